@@ -1,0 +1,176 @@
+//! The inner loop: hot and warm events, until something rarer happens.
+//!
+//! Which lists a flip changes is as good as random, so the loop does not branch on it: it writes
+//! each site past the end of a list and lets the length decide whether it stays.
+//!
+//! Unchecked indexing rests on three invariants, which debug builds check at every access:
+//! a list holds only real sites, whose four neighbours lie within `cells`; a cell is less than
+//! `STATES`; and each list has room for the five sites of every event left in the block.
+
+use super::Fast;
+use super::cell::{
+    Cell, HOT, JOINS_HOT_SHIFT, JOINS_WARM_SHIFT, ON_WARM_LIST, SEAM, Transition, UNIT_RATE, UP,
+    event,
+};
+use super::lists::neighbours_across_seam;
+use crate::engine::Until;
+use crate::engine::draws::BLOCK;
+use std::hint::select_unpredictable;
+
+/// Why a burst ended.
+pub enum Interruption {
+    /// The random numbers ran out, or the count of up spins reached a bound.
+    Routine,
+    /// The next event falls after the deadline; it has not been used up.
+    Deadline,
+    /// The cold stream has fired.
+    ColdEvent,
+    /// A flip at this place broke new ground near the window's edge.
+    NearEdge(u32),
+}
+
+/// A slice whose bounds only debug builds check.
+struct Unchecked<T> {
+    start: *mut T,
+    #[cfg(debug_assertions)]
+    room: usize,
+}
+
+impl<T: Copy> Unchecked<T> {
+    fn new(values: &mut Vec<T>) -> Self {
+        Self {
+            start: values.as_mut_ptr(),
+            #[cfg(debug_assertions)]
+            room: values.capacity(),
+        }
+    }
+
+    /// # Safety
+    /// `index` is within the capacity of the vector, which has not moved.
+    unsafe fn at(&self, index: usize) -> *mut T {
+        #[cfg(debug_assertions)]
+        assert!(index < self.room);
+        unsafe { self.start.add(index) }
+    }
+}
+
+fn high_half(a: u64, b: u64) -> u64 {
+    ((u128::from(a) * u128::from(b)) >> 64) as u64
+}
+
+impl Fast {
+    /// The count of up spins must be within the bounds of `until`.
+    #[inline(never)]
+    pub(super) fn burst(&mut self, until: Until) -> Interruption {
+        self.hot.reserve(5 * BLOCK + 1);
+        self.warm.reserve(5 * BLOCK + 1);
+        let (cells, hot, warm) = (
+            Unchecked::new(&mut self.cells),
+            Unchecked::new(&mut self.hot),
+            Unchecked::new(&mut self.warm),
+        );
+        let (mut hot_len, mut warm_len) = (self.hot.len(), self.warm.len());
+        let (tables, draws, width) = (&self.tables, &self.draws, self.model.lattice.width as usize);
+        let cold_rate = u64::from(self.window.area()) * tables.cold_ceiling;
+        let mut slow_rate = cold_rate + warm_len as u64 * tables.warm_ceiling;
+        let (mut time, mut next) = (self.last_event, draws.next);
+        // The low half counts up spins from the lower bound, so that one comparison tests both.
+        let (start, span) = (self.up_spins() - until.below, until.at_least - until.below);
+        let mut tally = u64::from(start);
+
+        let interruption = loop {
+            if next >= BLOCK || tally as u32 >= span {
+                break Interruption::Routine;
+            }
+            let hot_rate = hot_len as u64 * UNIT_RATE;
+            let due =
+                time + draws.waits[next] * UNIT_RATE as f64 / (hot_rate + slow_rate) as i64 as f64;
+            if due > until.time {
+                break Interruption::Deadline;
+            }
+            // uniform × total rate, in two terms: only the quick one waits for the last event.
+            let word = draws.words[next];
+            let position = (word >> 28) * hot_len as u64 + high_half(word, slow_rate);
+            (time, next) = (due, next + 1);
+
+            // SAFETY: the three invariants above. A slot is tested against its list's length.
+            unsafe {
+                let slot = (position / UNIT_RATE) as usize;
+                let (place, cell, own);
+                if slot < hot_len {
+                    place = *hot.at(slot) as usize;
+                    cell = *cells.at(place);
+                    if (position >> 4) as u32 > *tables.hot_limit.get_unchecked(usize::from(cell)) {
+                        continue;
+                    }
+                    own = *tables.picked.get_unchecked(usize::from(cell));
+                    hot_len -= 1;
+                    *hot.at(slot) = *hot.at(hot_len);
+                } else {
+                    let quotient =
+                        u128::from(position - hot_rate) * u128::from(tables.per_warm_site);
+                    let slot = (quotient >> 64) as usize;
+                    if slot >= warm_len {
+                        break Interruption::ColdEvent;
+                    }
+                    place = *warm.at(slot) as usize;
+                    let found = *cells.at(place);
+                    let chance = *tables.warm_chance.get_unchecked(usize::from(found));
+                    if (quotient >> 32) as u32 >= chance {
+                        let leaves = chance == 0;
+                        *warm.at(slot) =
+                            select_unpredictable(leaves, *warm.at(warm_len - 1), place as u32);
+                        *cells.at(place) = found ^ (ON_WARM_LIST * Cell::from(leaves));
+                        warm_len -= usize::from(leaves);
+                        slow_rate = cold_rate + warm_len as u64 * tables.warm_ceiling;
+                        continue;
+                    }
+                    // From here on, the same as a hot site's flip.
+                    cell = found | HOT;
+                    own = *tables.enlisted.get_unchecked(usize::from(found ^ UP));
+                }
+
+                let [left, right, below, above] = if cell & SEAM == 0 {
+                    [place - 1, place + 1, place - width, place + width]
+                } else {
+                    neighbours_across_seam(&self.model, place as u32).map(|place| place as usize)
+                };
+                let table = &tables.neighbour[event(cell)];
+                let after =
+                    |place: usize| (place, *table.get_unchecked(usize::from(*cells.at(place))));
+                let changes: [(usize, Transition); 5] =
+                    [(place, own), after(left), after(right), after(below), after(above)];
+                tally += tables.tally[event(cell)];
+                let mut any = 0;
+                for (place, transition) in changes {
+                    *cells.at(place) = transition as Cell;
+                    *hot.at(hot_len) = place as u32;
+                    hot_len += (transition >> JOINS_HOT_SHIFT) as usize;
+                    any |= transition;
+                }
+                if any & 1 << JOINS_WARM_SHIFT != 0 {
+                    for (place, transition) in changes {
+                        *warm.at(warm_len) = place as u32;
+                        warm_len += (transition >> JOINS_WARM_SHIFT & 1) as usize;
+                    }
+                    slow_rate = cold_rate + warm_len as u64 * tables.warm_ceiling;
+                    let (column, row) = self.model.lattice.position((place - width) as u32);
+                    if self.window.exposes(column, row) {
+                        break Interruption::NearEdge(place as u32);
+                    }
+                }
+            }
+        };
+
+        // SAFETY: every slot below the new lengths has been written.
+        unsafe {
+            self.hot.set_len(hot_len);
+            self.warm.set_len(warm_len);
+        }
+        (self.last_event, self.draws.next) = (time, next);
+        let change = (tally as u32).wrapping_sub(start) as i32;
+        self.up_spins = self.up_spins.wrapping_add_signed(change);
+        self.flips += (tally - u64::from(start)).wrapping_add_signed(-i64::from(change)) >> 32;
+        interruption
+    }
+}

@@ -1,0 +1,121 @@
+//! Keeping the lists complete, and the window clear of the droplet.
+
+use super::Fast;
+use super::cell::{
+    Cell, HOT, JOINS_HOT_SHIFT, JOINS_WARM_SHIFT, ON_HOT_LIST, ON_WARM_LIST, SEAM, STATES, UP,
+    UP_NEIGHBOURS,
+};
+use crate::engine::Region;
+use crate::model::Model;
+
+/// A cluster of this many spins is the droplet, not a flicker of the vapour.
+const DROPLET_SIZE: usize = 10;
+
+#[cold]
+pub(super) fn neighbours_across_seam(model: &Model, place: u32) -> [u32; 4] {
+    let width = model.lattice.width;
+    // Any ghost will do for a missing neighbour.
+    let mut places = [0; 4];
+    for (place, site) in places.iter_mut().zip(model.neighbours(place - width)) {
+        *place = site + width;
+    }
+    places
+}
+
+impl Fast {
+    /// The places of a site's neighbours; beyond a wall, a ghost's.
+    #[inline]
+    fn neighbours(&self, place: u32) -> [u32; 4] {
+        let width = self.model.lattice.width;
+        if self.cells[place as usize] & SEAM == 0 {
+            return [place - 1, place + 1, place - width, place + width];
+        }
+        neighbours_across_seam(&self.model, place)
+    }
+
+    /// Flips a spin and recounts its neighbours, leaving the lists to the caller.
+    pub(super) fn toggle(&mut self, place: u32) {
+        self.cells[place as usize] ^= UP;
+        let change: i16 = if self.cells[place as usize] & UP != 0 { 1 } else { -1 };
+        self.up_spins = self.up_spins.wrapping_add_signed(change.into());
+        for neighbour in self.neighbours(place) {
+            let cell = &mut self.cells[neighbour as usize];
+            *cell = cell
+                .wrapping_add_signed(change * i16::from(*cell & UP_NEIGHBOURS != UP_NEIGHBOURS));
+        }
+    }
+
+    /// Puts a site and its neighbours on the lists that they belong on.
+    pub(super) fn enlist_around(&mut self, place: u32) {
+        self.enlist(place);
+        for neighbour in self.neighbours(place) {
+            self.enlist(neighbour);
+        }
+    }
+
+    #[inline]
+    fn enlist(&mut self, place: u32) {
+        let cell = &mut self.cells[place as usize];
+        let transition = self.tables.enlisted[usize::from(*cell) % STATES];
+        *cell = transition as Cell;
+        if transition >> JOINS_HOT_SHIFT != 0 {
+            self.hot.push(place);
+        } else if transition >> JOINS_WARM_SHIFT != 0 {
+            self.warm.push(place);
+        }
+    }
+
+    pub(super) fn rebuild_lists(&mut self, up_sites: &[u32]) {
+        for place in self.hot.drain(..).chain(self.warm.drain(..)) {
+            self.cells[place as usize] &= !(HOT | ON_HOT_LIST | ON_WARM_LIST);
+        }
+        for site in up_sites {
+            self.enlist_around(site + self.model.lattice.width);
+        }
+        self.widen_window(self.window);
+    }
+
+    pub(super) fn widen_window(&mut self, window: Region) {
+        let lattice = self.model.lattice;
+        self.window = window;
+        self.up_spins_outside = if window == Region::whole(lattice) {
+            0
+        } else {
+            window.up_spins_outside(&self.model, self.tables.h_b).round() as u32
+        };
+        // Only a wall can lift a site with no up neighbour out of the cold tier.
+        for row in [0, lattice.height - 1].into_iter().filter(|&row| row < window.top) {
+            for column in window.left..window.right {
+                self.enlist((row + 1) * lattice.width + column);
+            }
+        }
+    }
+
+    /// Widens the window if the droplet has just come near its edge at `place`.
+    pub(super) fn shelter(&mut self, place: u32) {
+        let cell = self.cells[place as usize];
+        if cell & UP == 0 || cell & UP_NEIGHBOURS == 0 {
+            return;
+        }
+        let lattice = self.model.lattice;
+        let (column, row) = lattice.position(place - lattice.width);
+        let needed = self.window.sheltering(column, row, lattice);
+        if needed != self.window && self.is_in_droplet(place) {
+            self.widen_window(needed);
+        }
+    }
+
+    pub(super) fn is_in_droplet(&self, place: u32) -> bool {
+        let mut cluster = vec![place];
+        let mut explored = 0;
+        while explored < cluster.len() && cluster.len() < DROPLET_SIZE {
+            for neighbour in self.neighbours(cluster[explored]) {
+                if self.cells[neighbour as usize] & UP != 0 && !cluster.contains(&neighbour) {
+                    cluster.push(neighbour);
+                }
+            }
+            explored += 1;
+        }
+        cluster.len() >= DROPLET_SIZE
+    }
+}

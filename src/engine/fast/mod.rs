@@ -1,0 +1,159 @@
+//! The fast engine: the reference engine's process in continuous time, without its rejections.
+//!
+//! Three Poisson streams propose flips, each at the ceiling of its tier (see [`cell::Tier`]): one
+//! to the sites on the hot list, one to those on the warm list, and one to all sites. A stream
+//! flips only a site of its own tier, with probability rate/ceiling, so each site flips at exactly
+//! its own rate provided that **every hot or warm site is on its list, once**. A list may also hold
+//! sites that have left its tier; they are dropped when they are next picked. That spares the
+//! search and the index that removing them at once would need.
+
+mod burst;
+mod cell;
+mod events;
+mod lists;
+#[cfg(test)]
+mod tests;
+
+use super::draws::Draws;
+use super::{Configuration, Region, Stop, Stream, Until, WindowTerms};
+use crate::model::Model;
+use cell::{Cell, GHOST, SEAM, Tables, UP, down_cell};
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+pub struct Fast {
+    model: Model,
+    tables: Tables,
+    /// The lattice between two rows of ghosts, so that a wall needs no test. A site's place here
+    /// is its number plus the width.
+    cells: Vec<Cell>,
+    /// Places on the hot list.
+    hot: Vec<u32>,
+    /// Places on the warm list.
+    warm: Vec<u32>,
+    /// Up spins among the cells.
+    up_spins: u32,
+    flips: u64,
+    /// When the last event happened. The next one is due a wait after this, however often the
+    /// caller stops to look in between.
+    last_event: f64,
+    now: f64,
+    draws: Draws,
+    window: Region,
+    /// The mean count of up spins that the window leaves out.
+    up_spins_outside: u32,
+    window_expiry: f64,
+    /// `window_expiry` from the quench on; nothing nucleates before it.
+    expiry_after_quench: f64,
+}
+
+impl Fast {
+    pub fn new(model: Model, terms: Option<WindowTerms>, stream: Stream) -> Self {
+        let mut engine = Self {
+            model,
+            tables: Tables::new(model, 0.0),
+            cells: empty_cells(&model),
+            hot: Vec::new(),
+            warm: Vec::new(),
+            up_spins: 0,
+            flips: 0,
+            last_event: 0.0,
+            now: 0.0,
+            draws: Draws::new(stream),
+            window: terms.map_or(Region::whole(model.lattice), |terms| terms.region),
+            up_spins_outside: 0,
+            window_expiry: f64::INFINITY,
+            expiry_after_quench: terms.map_or(f64::INFINITY, |terms| terms.expiry),
+        };
+        engine.rebuild_lists(&[]);
+        engine
+    }
+
+    pub fn quench(&mut self, h_b: f64) {
+        self.tables = Tables::new(self.model, h_b);
+        self.window_expiry = self.expiry_after_quench;
+        self.rebuild_lists(&self.up_sites());
+        self.restart_clock(0.0);
+    }
+
+    pub fn run(&mut self, until: Until) -> Stop {
+        let stop = self.run_events(Until { time: until.time.min(self.window_expiry), ..until });
+        if stop == Stop::Time && self.now >= self.window_expiry {
+            self.restart_clock(self.window_expiry);
+            self.window_expiry = f64::INFINITY;
+            self.widen_window(Region::whole(self.model.lattice));
+            return Stop::Pause;
+        }
+        stop
+    }
+
+    /// The pending wait is known to be longer than the time since the last event, so it is no
+    /// longer exponential and must go.
+    fn restart_clock(&mut self, time: f64) {
+        self.draws.word();
+        (self.last_event, self.now) = (time, time);
+    }
+
+    pub fn time(&self) -> f64 {
+        self.now
+    }
+
+    pub fn up_spins(&self) -> u32 {
+        self.up_spins + self.up_spins_outside
+    }
+
+    pub fn flips(&self) -> u64 {
+        self.flips
+    }
+
+    pub fn add_spins(&self, region: Region, sums: &mut [u32]) {
+        let rows = self.cells.chunks(self.model.lattice.width as usize).skip(1);
+        for (cells, sums) in rows.zip(sums.chunks_mut(region.width() as usize)) {
+            for (cell, sum) in cells[region.left as usize..].iter().zip(sums) {
+                *sum += u32::from(cell & UP != 0);
+            }
+        }
+    }
+
+    fn up_sites(&self) -> Vec<u32> {
+        const STRIDE: usize = 32;
+        let mut sites = Vec::with_capacity(self.up_spins as usize);
+        for (chunk, cells) in
+            self.cells[self.model.lattice.width as usize..].chunks(STRIDE).enumerate()
+        {
+            if sites.len() == self.up_spins as usize {
+                break;
+            }
+            if cells.iter().fold(0, |any, cell| any | cell) & UP != 0 {
+                let numbered = ((chunk * STRIDE) as u32..).zip(cells);
+                sites.extend(numbered.filter(|(_, cell)| *cell & UP != 0).map(|(site, _)| site));
+            }
+        }
+        sites
+    }
+
+    pub fn configuration(&self) -> Configuration {
+        Configuration { up_sites: self.up_sites(), window: self.window }
+    }
+
+    pub fn restore(&mut self, configuration: &Configuration) {
+        for &site in self.up_sites().iter().chain(&configuration.up_sites) {
+            self.toggle(site + self.model.lattice.width);
+        }
+        self.window = configuration.window;
+        self.rebuild_lists(&configuration.up_sites);
+        self.restart_clock(0.0);
+    }
+}
+
+fn empty_cells(model: &Model) -> Vec<Cell> {
+    let (width, height) = (model.lattice.width, model.lattice.height);
+    let row_of_cells = |row: u32| -> Vec<Cell> {
+        let wraps = model.walls.is_none() && (row == 0 || row + 1 == height);
+        let seam = |column: u32| if wraps || column == 0 || column + 1 == width { SEAM } else { 0 };
+        (0..width).map(|column| down_cell(model.ground(column, row)) | seam(column)).collect()
+    };
+    let ghosts = vec![GHOST; width as usize];
+    let middle = row_of_cells(1).repeat(height as usize - 2);
+    [&ghosts[..], &row_of_cells(0), &middle, &row_of_cells(height - 1), &ghosts].concat()
+}

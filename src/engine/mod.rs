@@ -1,0 +1,171 @@
+//! Engines: three ways to sample one stochastic process, in which every site attempts a flip at
+//! rate 1 per MCS. They know nothing of files, threads or measures.
+
+mod cluster;
+mod draws;
+mod fast;
+mod reference;
+#[cfg(test)]
+pub mod tests;
+mod window;
+
+pub use cluster::largest_cluster;
+pub use draws::Stream;
+pub use window::{Region, WindowTerms};
+
+use crate::model::Model;
+use fast::Fast;
+use reference::Reference;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Changes whenever the same seed would give another record.
+pub const STREAM_VERSION: u32 = 1;
+
+/// Which engine runs a scan.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum EngineKind {
+    /// Skips rejected attempts, and lone spins far from the droplet where that is safe.
+    #[default]
+    Fast,
+    /// Skips rejected attempts, on the whole lattice: no approximation.
+    Full,
+    /// The paper's algorithm: pick a site, accept or reject.
+    Reference,
+}
+
+impl EngineKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fast => "fast",
+            Self::Full => "full",
+            Self::Reference => "reference",
+        }
+    }
+}
+
+/// When [`Engine::run`] should return. Stopping never changes the trajectory.
+#[derive(Clone, Copy, Debug)]
+pub struct Until {
+    pub time: f64,
+    /// Stop at the flip that brings the count of up spins to this or more.
+    pub at_least: u32,
+    /// Stop at the flip that brings it below this.
+    pub below: u32,
+}
+
+impl Until {
+    pub fn time(time: f64) -> Self {
+        Self { time, at_least: u32::MAX, below: 0 }
+    }
+
+    pub fn or_at_least(self, at_least: u32) -> Self {
+        Self { at_least, ..self }
+    }
+
+    fn reached(&self, up_spins: u32) -> Option<Stop> {
+        if up_spins >= self.at_least {
+            Some(Stop::Above)
+        } else {
+            (up_spins < self.below).then_some(Stop::Below)
+        }
+    }
+}
+
+/// Why [`Engine::run`] returned.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stop {
+    Time,
+    Above,
+    Below,
+    /// A few milliseconds of work are done; call again. This is what lets a job stop promptly.
+    Pause,
+}
+
+/// The spins at one instant.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Configuration {
+    pub up_sites: Vec<u32>,
+    window: Region,
+}
+
+/// One lattice, its clock and its random numbers. Serialising it saves the trajectory exactly.
+#[derive(Serialize, Deserialize)]
+pub enum Engine {
+    Fast(Box<Fast>),
+    Reference(Box<Reference>),
+}
+
+macro_rules! either {
+    ($engine:expr, $inner:ident => $call:expr) => {
+        match $engine {
+            Engine::Fast($inner) => $call,
+            Engine::Reference($inner) => $call,
+        }
+    };
+}
+
+impl Engine {
+    /// All spins down, at H_b = 0 and time 0. Only the `fast` kind looks at `window`.
+    pub fn new(
+        kind: EngineKind,
+        model: Model,
+        window: Option<WindowTerms>,
+        stream: Stream,
+    ) -> Self {
+        match kind {
+            EngineKind::Fast => Self::Fast(Box::new(Fast::new(model, window, stream))),
+            EngineKind::Full => Self::Fast(Box::new(Fast::new(model, None, stream))),
+            EngineKind::Reference => Self::Reference(Box::new(Reference::new(model, stream))),
+        }
+    }
+
+    /// Sets the bulk field and restarts the clock.
+    pub fn quench(&mut self, h_b: f64) {
+        either!(self, engine => engine.quench(h_b))
+    }
+
+    pub fn run(&mut self, until: Until) -> Stop {
+        either!(self, engine => engine.run(until))
+    }
+
+    /// [`Self::run`], without pauses.
+    pub fn run_through(&mut self, until: Until) -> Stop {
+        loop {
+            match self.run(until) {
+                Stop::Pause => {}
+                stop => return stop,
+            }
+        }
+    }
+
+    /// MCS since the last quench or restore.
+    pub fn time(&self) -> f64 {
+        either!(self, engine => engine.time())
+    }
+
+    /// The count of up spins, including the mean count outside the window.
+    pub fn up_spins(&self) -> u32 {
+        either!(self, engine => engine.up_spins())
+    }
+
+    /// Flips made so far.
+    pub fn flips(&self) -> u64 {
+        either!(self, engine => engine.flips())
+    }
+
+    /// Adds 1 to `sums`, which covers `region` row by row, wherever the spin is up.
+    pub fn add_spins(&self, region: Region, sums: &mut [u32]) {
+        either!(self, engine => engine.add_spins(region, sums))
+    }
+
+    pub fn configuration(&self) -> Configuration {
+        either!(self, engine => engine.configuration())
+    }
+
+    /// Continues from `configuration` with fresh random numbers, at time 0.
+    pub fn restore(&mut self, configuration: &Configuration) {
+        either!(self, engine => engine.restore(configuration))
+    }
+}

@@ -1,0 +1,155 @@
+//! The window, which is the fast engine's one approximation.
+//!
+//! Outside a rectangle around the droplet, a down spin with no up neighbour does not flip. Every
+//! other flip happens, anywhere. The rectangle grows to keep a margin around the droplet.
+//! `docs/method.md` gives the bound on the error.
+
+use crate::model::{Ground, Lattice, Model};
+use crate::theory::Coexistence;
+use libm::exp;
+use serde::{Deserialize, Serialize};
+
+/// Sites kept between the droplet and the window's edge.
+const MARGIN: u32 = 6;
+/// The most that the chance of a missed nucleation may be, for one replica.
+const MISSED_NUCLEATION: f64 = 1e-3;
+/// A threshold must lie this many deviations above the count that the window leaves out.
+const THRESHOLD_CLEARANCE: f64 = 50.0;
+/// A window that would expire sooner than this many MCS is not worth opening.
+const SHORTEST_LIFE: f64 = 1e3;
+/// Above this density of the vapour, the series for it is not to be trusted.
+const DILUTE: f64 = 2e-3;
+
+/// A rectangle that stands on the bottom wall: columns `left..right`, rows `0..top`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Region {
+    pub left: u32,
+    pub right: u32,
+    pub top: u32,
+}
+
+impl Region {
+    pub fn whole(lattice: Lattice) -> Self {
+        Self { left: 0, right: lattice.width, top: lattice.height }
+    }
+
+    /// The patch with `side` more columns on each side, and `rows` rows, cut to the lattice.
+    pub fn around_patch(model: &Model, side: u32, rows: u32) -> Self {
+        let (patch, lattice) = (model.patch(), model.lattice);
+        Self {
+            left: patch.start.saturating_sub(side),
+            right: (patch.end + side).min(lattice.width),
+            top: rows.min(lattice.height),
+        }
+    }
+
+    pub fn width(self) -> u32 {
+        self.right - self.left
+    }
+
+    pub fn area(self) -> u32 {
+        self.width() * self.top
+    }
+
+    pub fn sites(self, lattice: Lattice) -> impl Iterator<Item = u32> {
+        (0..self.top).flat_map(move |row| {
+            (self.left..self.right).map(move |column| row * lattice.width + column)
+        })
+    }
+
+    /// Whether a site is within the margin of the region's edge, or beyond it.
+    pub(super) fn exposes(self, column: u32, row: u32) -> bool {
+        (column < self.left + MARGIN) | (column + MARGIN >= self.right) | (row + MARGIN >= self.top)
+    }
+
+    /// This region, grown to keep the margin around a site.
+    pub(super) fn sheltering(self, column: u32, row: u32, lattice: Lattice) -> Self {
+        let top = self.top.max(row + MARGIN + 1).min(lattice.height);
+        if column < MARGIN || column + MARGIN >= lattice.width {
+            return Self { top, ..Self::whole(lattice) };
+        }
+        Self {
+            left: self.left.min(column - MARGIN),
+            right: self.right.max(column + MARGIN + 1),
+            top,
+        }
+    }
+
+    /// The mean count of up spins outside this region.
+    pub(super) fn up_spins_outside(self, model: &Model, h_b: f64) -> f64 {
+        let width = model.lattice.width;
+        let outer = width - self.width();
+        let top = if self.top < model.lattice.height { width } else { outer };
+        let bulk = model.lattice.sites() - self.area() - outer - top;
+        [(Ground::Bulk, bulk), (Ground::OuterWall, outer), (Ground::TopWall, top)]
+            .iter()
+            .map(|&(ground, sites)| f64::from(sites) * vapour_density(model, ground, h_b))
+            .sum()
+    }
+}
+
+/// The metastable vapour's density, from the low-temperature series in u = e^{−4K}, y = e^{2K·H_b}.
+fn vapour_density(model: &Model, ground: Ground, h_b: f64) -> f64 {
+    let k = 1.0 / model.temperature();
+    let (u, y) = (exp(-4.0 * k), exp(2.0 * k * h_b));
+    if ground == Ground::Bulk {
+        return u * u * y * (1.0 + u * y * (4.0 + u * (-5.0 + 18.0 * y + 4.0 * y * y)));
+    }
+    // A lone spin, a pair along the wall, and a pair that stands on it.
+    let wall = exp(2.0 * k * (1.0 + model.wall_field(ground)));
+    u * u * y * wall * (1.0 + 2.0 * u * y * (wall + 1.0))
+}
+
+/// Permission to use a window.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct WindowTerms {
+    /// The window at the start.
+    pub(super) region: Region,
+    /// MCS after the quench at which it opens to the whole lattice.
+    pub(super) expiry: f64,
+}
+
+impl WindowTerms {
+    /// The terms for a quench to `h_b`, or `None` wherever the rest of the lattice could nucleate,
+    /// or could matter to the lowest threshold, which is a count of up spins.
+    pub fn new(model: &Model, h_b: f64, lowest_threshold: u32) -> Option<Self> {
+        let walls =
+            model.attractive_patch().filter(|walls| walls.h_w1 <= 0.0 && walls.h_w2 <= 0.0)?;
+        let phases = Coexistence::at(model.t)?;
+        let (lattice, region) = (model.lattice, Region::around_patch(model, MARGIN, MARGIN + 1));
+
+        // One try per site and MCS over Winterbottom's barrier: measured prefactors are far lower.
+        let ceiling = |sites: u32, h_w: Option<f64>| {
+            let barrier = phases.nucleation_barrier_wulff(h_b, h_w).unwrap_or(f64::INFINITY);
+            f64::from(sites) * exp(-barrier / phases.temperature())
+        };
+        let nucleation_rate = ceiling(lattice.sites(), None)
+            + ceiling(lattice.width, Some(walls.h_w1))
+            + ceiling(lattice.width, Some(walls.h_w2));
+        let expiry = MISSED_NUCLEATION / nucleation_rate;
+
+        let roomy = lattice.width >= 2 * region.width() && lattice.height >= 4 * region.top;
+        let dilute = vapour_density(model, Ground::Bulk, h_b) < DILUTE;
+        let clear = || {
+            let outside = region.up_spins_outside(model, h_b);
+            f64::from(lowest_threshold) >= outside + THRESHOLD_CLEARANCE * outside.sqrt().max(1.0)
+        };
+        (roomy && dilute && expiry >= SHORTEST_LIFE && clear()).then_some(Self { region, expiry })
+    }
+
+    /// The same terms, starting from a window that includes `region`.
+    pub fn covering(self, region: Region) -> Self {
+        let Region { left, right, top } = self.region;
+        let region = Region {
+            left: left.min(region.left),
+            right: right.max(region.right),
+            top: top.max(region.top),
+        };
+        Self { region, ..self }
+    }
+
+    /// The terms, if they hold for a whole lifetime of `mcs`, however it is pieced together.
+    pub fn lasting(self, mcs: f64) -> Option<Self> {
+        (mcs <= self.expiry).then_some(Self { expiry: f64::INFINITY, ..self })
+    }
+}

@@ -1,0 +1,55 @@
+//! Intervals for any function of independent units.
+
+use super::{Estimate, Moments, student_95};
+
+/// Above this many units, they are left out in groups, so that the cost stays linear.
+const MOST_GROUPS: usize = 64;
+
+/// `statistic` of all units, with Student's interval from its values as each is left out in turn.
+pub fn jackknife<T>(
+    units: &[T],
+    statistic: impl Fn(&mut dyn Iterator<Item = &T>) -> Option<f64>,
+) -> Estimate {
+    let groups = units.len().min(MOST_GROUPS);
+    let without = |group: usize| {
+        statistic(
+            &mut units
+                .iter()
+                .enumerate()
+                .filter(|(k, _)| k % groups != group)
+                .map(|(_, unit)| unit),
+        )
+    };
+    interval(statistic(&mut units.iter()), (0..groups).map(without))
+}
+
+/// The same for several statistics of one summed vector, such as a density field. Each unit adds
+/// itself to a vector of `length` zeros.
+pub fn jackknife_sums<T>(
+    units: &[T],
+    length: usize,
+    add: impl Fn(&T, &mut [f64]),
+    statistics: impl Fn(&[f64]) -> Vec<Option<f64>>,
+) -> Vec<Estimate> {
+    let groups = units.len().min(MOST_GROUPS);
+    let (mut total, mut parts) = (vec![0.0; length], vec![vec![0.0; length]; groups]);
+    for (k, unit) in units.iter().enumerate() {
+        add(unit, &mut total);
+        add(unit, &mut parts[k % groups]);
+    }
+    let without = |part: &Vec<f64>| {
+        statistics(&total.iter().zip(part).map(|(all, part)| all - part).collect::<Vec<_>>())
+    };
+    let replicates: Vec<_> = parts.iter().map(without).collect();
+    statistics(&total)
+        .into_iter()
+        .enumerate()
+        .map(|(k, value)| interval(value, replicates.iter().map(|values| values[k])))
+        .collect()
+}
+
+fn interval(value: Option<f64>, replicates: impl Iterator<Item = Option<f64>>) -> Estimate {
+    let replicates = Moments::of(replicates.map(|value| value.unwrap_or(f64::NAN)));
+    let error = replicates.standard_error() * (replicates.count as f64 - 1.0);
+    Estimate::around(value.unwrap_or(f64::NAN), student_95(replicates.count) * error)
+}

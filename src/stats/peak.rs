@@ -1,0 +1,202 @@
+//! The peak of a distribution of waiting times, by maximum likelihood with censoring.
+//!
+//! A kernel estimate misplaces the top of a sharp rise with a long tail, so two shapes are fitted
+//! instead. The peak is that of the better fit, and the interval holds every peak that the profile
+//! likelihood of either allows: one shape alone gives intervals that are too narrow.
+
+use super::{Estimate, Moments, Observation, Survival, Z_95};
+use crate::theory::root;
+use argmin::core::{CostFunction, Executor, State};
+use argmin::solver::neldermead::NelderMead;
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+
+const FEWEST_EVENTS: usize = 10;
+/// The shapes are only close to the truth, so the interval stops narrowing at this many events.
+const MOST_TRUSTED_EVENTS: f64 = 500.0;
+/// Beyond the earliest few, which shape the rise, times are pooled into about this many groups.
+const GROUPS: usize = 60;
+
+/// A family of distributions, by the mode and the logarithms of two widths.
+#[derive(Clone, Copy)]
+enum Shape {
+    /// Many quick steps and one slow one: a normal variable plus an exponential one.
+    SlowestStep,
+    /// Steps of many lengths: a shifted log-normal variable.
+    LogNormal,
+}
+
+pub fn peak(survival: &Survival) -> Estimate {
+    let times = Moments::of(survival.events());
+    let scale = times.deviation();
+    if times.count < FEWEST_EVENTS || scale == 0.0 {
+        return Estimate::default();
+    }
+    let sample = Sample::new(survival, scale);
+    let (first, centre) = (sample.first, times.mean / scale);
+    let starts = [
+        (Shape::SlowestStep, [centre, -0.2, -0.8]),
+        (Shape::SlowestStep, [first + 0.15, -3.0, 0.0]),
+        (Shape::LogNormal, [centre, 0.0, -2.0]),
+    ];
+    let mut fits = starts
+        .map(|(shape, start)| (shape, minimise(&start, |p| sample.cost(shape, p[0], p[1], p[2]))));
+    fits.sort_by(|a, b| a.1.1.total_cmp(&b.1.1));
+    let (best, least) = &fits[0].1;
+
+    // Signed distance, in normal deviates, from the edge of the interval.
+    let beyond = |mode: f64| {
+        let profile = |(shape, (fit, _)): &(Shape, (Vec<f64>, f64))| {
+            // A sharp rise cannot reach a distant mode, so start from one that is wide enough.
+            let start = [fit[1].max(((mode - first).abs() / 4.0).ln()), fit[2]];
+            minimise(&start, |p| sample.cost(*shape, mode, p[0], p[1])).1
+        };
+        let contenders = fits.iter().filter(|(_, (_, cost))| *cost < least + Z_95 * Z_95);
+        let cost = contenders.map(profile).fold(f64::INFINITY, f64::min);
+        (2.0 * (cost - least)).max(0.0).sqrt() - Z_95
+    };
+    let edge = |direction: f64| {
+        let (mut inside, mut step) =
+            (0.0, 2.0 / (times.count as f64).min(MOST_TRUSTED_EVENTS).sqrt());
+        while beyond(best[0] + direction * step) < 0.0 {
+            (inside, step) = (step, 2.0 * step);
+            if step > 100.0 {
+                return f64::NAN;
+            }
+        }
+        let mut convergence = roots::SimpleConvergency { eps: step * 2e-3, max_iter: 40 };
+        let found = roots::find_root_brent(
+            inside,
+            step,
+            |d| beyond(best[0] + direction * d),
+            &mut convergence,
+        );
+        (best[0] + direction * found.unwrap_or(step)) * scale
+    };
+    let (low, high) = (edge(-1.0), edge(1.0));
+
+    let last = survival.sorted[survival.replicas() - 1];
+    if !last.is_event() && (high.is_nan() || high >= last.time()) {
+        Estimate::at_least(low.min(last.time()).max(0.0))
+    } else if low > 0.0 {
+        Estimate::new(best[0] * scale, low, high)
+    } else {
+        // The rise is too quick for these few events to resolve.
+        Estimate::new(f64::NAN, 0.0, high)
+    }
+}
+
+/// Scaled observations with their weights.
+struct Sample {
+    groups: Vec<(Observation, f64)>,
+    first: f64,
+}
+
+impl Sample {
+    fn new(survival: &Survival, scale: f64) -> Self {
+        let (events, censored): (Vec<Observation>, Vec<Observation>) =
+            survival.sorted.iter().partition(|o| o.is_event());
+        let weight = (MOST_TRUSTED_EVENTS / events.len() as f64).min(1.0);
+        let mut groups = Vec::new();
+        let mut pool = |observations: &[Observation], kind: fn(f64) -> Observation| {
+            let mut done = 0;
+            while done < observations.len() {
+                let size = (1 + done / 10)
+                    .min(observations.len().div_ceil(GROUPS))
+                    .min(observations.len() - done);
+                let mean =
+                    Moments::of(observations[done..][..size].iter().map(|o| o.time() / scale)).mean;
+                let group = (kind(mean), weight * size as f64);
+                match groups.last_mut() {
+                    Some((last, total)) if *last == group.0 => *total += group.1,
+                    _ => groups.push(group),
+                }
+                done += size;
+            }
+        };
+        pool(&events, Observation::Event);
+        pool(&censored, Observation::Censored);
+        Self { groups, first: events[0].time() / scale }
+    }
+
+    /// Minus the log-likelihood, less ln σ. With few events in the rise, the plain likelihood
+    /// prefers a step at the first event; the penalty is worth one event against that.
+    fn cost(&self, shape: Shape, mode: f64, ln_sigma: f64, ln_tail: f64) -> f64 {
+        let sigma = ln_sigma.clamp(-12.0, 6.0).exp();
+        let cost = match shape {
+            Shape::SlowestStep => {
+                self.slowest_step_cost(mode, sigma, ln_tail.min(16.0).exp().max(sigma / 20.0))
+            }
+            Shape::LogNormal => self.log_normal_cost(mode, sigma, ln_tail.clamp(-6.0, 0.0).exp()),
+        };
+        cost - sigma.ln()
+    }
+
+    fn log_normal_cost(&self, mode: f64, sigma: f64, skew: f64) -> f64 {
+        let cost = |&(observation, weight): &(Observation, f64)| {
+            let stretch = (1.0 + skew * (observation.time() - mode) / sigma).max(1e-9).ln();
+            let z = stretch / skew - skew;
+            weight
+                * match observation {
+                    Observation::Event(_) => 0.5 * (z * z + TAU.ln()) + sigma.ln() + stretch,
+                    Observation::Censored(_) => -ln_normal_cdf(-z),
+                }
+        };
+        self.groups.iter().map(cost).sum()
+    }
+
+    fn slowest_step_cost(&self, mode: f64, sigma: f64, tau: f64) -> f64 {
+        let k = sigma / tau;
+        // At the mode, φ(y)/Φ(y) = k, where y = z − k.
+        let y = root(-k - 1.0, 10.0, |y| -0.5 * (y * y + TAU.ln()) - ln_normal_cdf(y) - k.ln())
+            .unwrap_or(0.0);
+        let log_likelihood = |&(observation, weight): &(Observation, f64)| {
+            let z = (observation.time() - mode) / sigma + y + k;
+            let ln_tau_density = k * (0.5 * k - z) + ln_normal_cdf(z - k);
+            weight
+                * match observation {
+                    Observation::Event(_) => ln_tau_density - tau.ln(),
+                    Observation::Censored(_) => {
+                        (ln_normal_cdf(-z).exp() + ln_tau_density.exp()).max(1e-300).ln()
+                    }
+                }
+        };
+        -self.groups.iter().map(log_likelihood).sum::<f64>()
+    }
+}
+
+fn ln_normal_cdf(y: f64) -> f64 {
+    match y {
+        ..-30.0 => -0.5 * (y * y + TAU.ln()) - (-y).ln() - 1.0 / (y * y),
+        8.0.. => 0.0,
+        _ => (0.5 * libm::erfc(-y * FRAC_1_SQRT_2)).ln(),
+    }
+}
+
+struct Cost<'a>(&'a dyn Fn(&[f64]) -> f64);
+
+impl CostFunction for Cost<'_> {
+    type Param = Vec<f64>;
+    type Output = f64;
+
+    fn cost(&self, parameters: &Vec<f64>) -> Result<f64, argmin::core::Error> {
+        Ok(self.0(parameters))
+    }
+}
+
+/// The place and value of the minimum near `start`.
+fn minimise(start: &[f64], cost: impl Fn(&[f64]) -> f64) -> (Vec<f64>, f64) {
+    let mut simplex = vec![start.to_vec(); start.len() + 1];
+    for (axis, corner) in simplex[1..].iter_mut().enumerate() {
+        corner[axis] += 0.25;
+    }
+    let descend = || {
+        let solver = NelderMead::new(simplex).with_sd_tolerance(3e-4).ok()?;
+        let state = Executor::new(Cost(&cost), solver)
+            .configure(|state| state.max_iters(300))
+            .run()
+            .ok()?
+            .state;
+        Some((state.get_best_param()?.clone(), state.get_best_cost()))
+    };
+    descend().unwrap_or_else(|| (start.to_vec(), cost(start)))
+}

@@ -1,0 +1,101 @@
+//! Censored times, and Kaplan and Meier's estimate of their distribution.
+
+use super::{Estimate, Moments, Z_95, student_95};
+
+/// What one replica showed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Observation {
+    /// It happened at this time.
+    Event(f64),
+    /// It had not happened by this time.
+    Censored(f64),
+}
+
+impl Observation {
+    pub fn time(self) -> f64 {
+        let (Self::Event(time) | Self::Censored(time)) = self;
+        time
+    }
+
+    pub fn is_event(self) -> bool {
+        matches!(self, Self::Event(_))
+    }
+
+    /// What would have been seen by looking only until `horizon`.
+    pub fn until(self, horizon: f64) -> Self {
+        if self.time() > horizon { Self::Censored(horizon) } else { self }
+    }
+}
+
+/// Observations in order of time, with an event before a censoring at the same time.
+pub struct Survival {
+    pub(super) sorted: Vec<Observation>,
+}
+
+impl Survival {
+    pub fn new(observations: impl IntoIterator<Item = Observation>) -> Self {
+        let mut sorted: Vec<Observation> = observations.into_iter().collect();
+        sorted.sort_by(|a, b| a.time().total_cmp(&b.time()).then(b.is_event().cmp(&a.is_event())));
+        Self { sorted }
+    }
+
+    pub fn replicas(&self) -> usize {
+        self.sorted.len()
+    }
+
+    pub fn events(&self) -> impl Iterator<Item = f64> {
+        self.sorted.iter().filter(|o| o.is_event()).map(|o| o.time())
+    }
+
+    /// The chance of surviving past each event, with Greenwood's variance on the log-log scale.
+    pub fn curve(&self) -> impl Iterator<Item = (f64, Estimate)> {
+        let (mut survival, mut greenwood) = (1.0, 0.0);
+        let at_risk = (1..=self.replicas()).rev().map(|n| n as f64);
+        self.sorted.iter().zip(at_risk).filter(|(o, _)| o.is_event()).map(
+            move |(event, at_risk)| {
+                survival *= 1.0 - 1.0 / at_risk;
+                greenwood += 1.0 / (at_risk * (at_risk - 1.0));
+                if survival == 0.0 {
+                    // Greenwood's formula fails at the last event; this is the exact binomial bound.
+                    let high = 1.0 - 0.025f64.powf(1.0 / self.replicas() as f64);
+                    return (event.time(), Estimate::new(0.0, 0.0, high));
+                }
+                let spread = (Z_95 * greenwood.sqrt() / -f64::ln(survival)).exp();
+                (
+                    event.time(),
+                    Estimate::new(survival, survival.powf(spread), survival.powf(1.0 / spread)),
+                )
+            },
+        )
+    }
+
+    /// Where the curve, and each edge of its band, falls to one half.
+    pub fn median(&self) -> Estimate {
+        let mut median = Estimate::default();
+        for (time, survival) in self.curve() {
+            let reached = |s: Option<f64>| s.is_some_and(|s| s <= 0.5 + 1e-12).then_some(time);
+            median.value = median.value.or(reached(survival.value));
+            median.low = median.low.or(reached(survival.low));
+            median.high = median.high.or(reached(survival.high));
+        }
+        // Below six replicas, not even their whole range holds the median 95% of the time.
+        if self.replicas() < 6 {
+            return Estimate { value: median.value, ..Estimate::default() };
+        }
+        Estimate { low: median.low.or(self.sorted.last().map(|o| o.time())), ..median }
+    }
+
+    /// The mean. Any censoring leaves only a lower bound: that of the times as far as watched.
+    pub fn mean(&self) -> Estimate {
+        let times = Moments::of(self.sorted.iter().map(|o| o.time()));
+        // Waiting times are skewed, so the interval is taken on a logarithmic scale.
+        let factor = (student_95(times.count) * times.standard_error() / times.mean).exp();
+        match self.events().count() {
+            _ if times.count == 0 => Estimate::default(),
+            events if events == times.count => {
+                Estimate::new(times.mean, times.mean / factor, times.mean * factor)
+            }
+            _ => Estimate::at_least(times.mean / factor),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Droplets with the lattice's true equilibrium shape, cosh x + cosh y = cosh 2K / tanh 2K.
+//!
+//! In a field H_b, one unit of x or y is T/(2 m H_b) lattice spacings, and a piece of the shape
+//! that is in balance with the field costs T²/(2 m H_b) for each unit of its area.
+
+use super::{Coexistence, PinnedDroplet, positive};
+use libm::{acosh, atan2, cosh, sinh, tanh};
+use std::f64::consts::PI;
+
+impl Coexistence {
+    /// R_in = f_int/T: the radius of the circle inscribed in the Wulff shape.
+    pub fn inscribed_radius(&self) -> f64 {
+        self.f_int / self.temperature
+    }
+
+    /// The upper half of the Wulff shape, for |x| ≤ R_in.
+    pub fn wulff_y(&self, x: f64) -> Option<f64> {
+        let two_k = 2.0 / self.temperature;
+        let cosh_y = cosh(two_k) / tanh(two_k) - cosh(x);
+        (x.abs() <= self.inscribed_radius()).then(|| acosh(cosh_y.max(1.0)))
+    }
+
+    /// The angle between the shape and a horizontal wall that cuts it at x.
+    pub(super) fn wulff_angle(&self, x: f64) -> Option<f64> {
+        Some(atan2(sinh(x), sinh(self.wulff_y(x)?)))
+    }
+
+    /// ∫ y dx.
+    fn area_under(&self, from: f64, to: f64) -> f64 {
+        quadrature::integrate(|x| self.wulff_y(x).unwrap_or(0.0), from, to, 1e-11).integral
+    }
+
+    /// The area above the chord from −x to x.
+    fn cap_area(&self, x: f64) -> f64 {
+        2.0 * (self.area_under(0.0, x) - x * self.wulff_y(x).unwrap_or(0.0))
+    }
+
+    fn wulff_scale(&self, h_b: f64) -> Option<f64> {
+        positive(self.temperature / (2.0 * self.m_coex * h_b))
+    }
+
+    /// ΔF* of the critical Wulff droplet, for H_b > 0: in the bulk, or on a uniform wall with field
+    /// `h_w` by Winterbottom's construction. Its area is ΔF*/(2 m H_b).
+    pub fn nucleation_barrier_wulff(&self, h_b: f64, h_w: Option<f64>) -> Option<f64> {
+        let whole = 4.0 * self.area_under(0.0, self.inscribed_radius());
+        let area = h_w.map_or(whole, |h_w| {
+            let cap =
+                self.wall_cut(h_w).map_or(0.0, |x| self.cap_area(x.min(self.inscribed_radius())));
+            if h_w > 0.0 { cap } else { whole - cap }
+        });
+        Some(self.temperature * self.wulff_scale(h_b)? * area)
+    }
+
+    /// H_b^crit for the Wulff shape with the exact contact angle: T x_w/(m b), below T_w.
+    pub fn h_crit_wulff(&self, b: f64, h_w: f64) -> Option<f64> {
+        positive(h_w)?;
+        positive(self.temperature * self.wall_cut(h_w)? / (self.m_coex * b))
+    }
+
+    /// The pinned Wulff droplet, for 0 < H_b ≤ H_b^spin. Its baseline ends at x = b m H_b/T, and
+    /// ΔF₂ = 2T²/(m H_b) · ∫ y dx from there to R_in.
+    pub fn pinned_wulff(&self, b: f64, h_b: f64) -> Option<PinnedDroplet> {
+        let scale = self.wulff_scale(h_b)?;
+        let x = positive(b / (2.0 * scale))?;
+        let (y, theta_min, cap) = (self.wulff_y(x)?, self.wulff_angle(x)?, self.cap_area(x));
+        Some(PinnedDroplet {
+            theta_min,
+            theta_max: PI - theta_min,
+            area: scale * scale * cap,
+            free_energy: self.temperature * scale * (cap + 2.0 * x * y),
+            barrier: 4.0 * self.temperature * scale * self.area_under(x, self.inscribed_radius()),
+        })
+    }
+}
