@@ -59,11 +59,12 @@ pub enum Response {
 }
 
 /// The x at which the fitted η is zero: where the rate is 1, or the odds are even. η must rise.
-pub fn crossing(points: &[(f64, f64)], response: Response) -> Option<f64> {
+/// The points are (x, y, weight).
+pub fn crossing(points: &[(f64, f64, f64)], response: Response) -> Option<f64> {
     let (mut intercept, mut slope) = (0.0, 0.0);
     // Iteratively reweighted least squares, with the steps clipped while they are large.
     for _ in 0..200 {
-        let working = points.iter().map(|&(x, y)| {
+        let working = points.iter().map(|&(x, y, prior_weight)| {
             let eta: f64 = intercept + slope * x;
             let (residual, weight) = match response {
                 Response::Rate => (y * (-eta).exp() - 1.0, 1.0),
@@ -72,10 +73,10 @@ pub fn crossing(points: &[(f64, f64)], response: Response) -> Option<f64> {
                     (y - chance, chance * (1.0 - chance))
                 }
             };
-            (x, residual / weight, weight)
+            (x, residual / weight, weight * prior_weight)
         });
         let (shift, tilt) = least_squares(working)?;
-        let step = points.iter().map(|&(x, _)| (shift + tilt * x).abs()).fold(0.0, f64::max);
+        let step = points.iter().map(|&(x, ..)| (shift + tilt * x).abs()).fold(0.0, f64::max);
         intercept += shift / step.max(1.0);
         slope += tilt / step.max(1.0);
         if step < 1e-9 {

@@ -43,6 +43,10 @@ impl Survival {
         self.sorted.len()
     }
 
+    pub fn time_watched(&self) -> f64 {
+        self.sorted.iter().map(|o| o.time()).sum()
+    }
+
     pub fn events(&self) -> impl Iterator<Item = f64> {
         self.sorted.iter().filter(|o| o.is_event()).map(|o| o.time())
     }

@@ -11,7 +11,7 @@ const PASSING_P: f64 = 0.1;
 /// P(τ) ∝ e^{−(τ − wait)/tau} for τ > wait.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tail {
-    pub wait: Estimate,
+    pub wait: Option<f64>,
     pub tau: Estimate,
     /// The events after the waiting time.
     pub events: usize,
@@ -26,7 +26,7 @@ pub fn tail(survival: &Survival) -> Tail {
     let events: Vec<f64> = survival.events().collect();
     if events.len() <= FEWEST_EVENTS {
         // Mostly censored: the time watched still bounds the lifetime.
-        let watched: f64 = survival.sorted.iter().map(|o| o.time()).sum();
+        let watched = survival.time_watched();
         let low = if 2 * events.len() < survival.replicas() {
             watched / gamma_quantile(events.len() + 1, 0.975)
         } else {
@@ -69,7 +69,7 @@ fn fit(survival: &Survival, wait: f64) -> Tail {
     let (low, high) = (gamma_quantile(events + censored, 0.975), gamma_quantile(events, 0.025));
     let uniforms: Vec<f64> = at_events.iter().map(|at| at / on_test).filter(|&u| u < 1.0).collect();
     Tail {
-        wait: Estimate::without_interval(wait),
+        wait: Some(wait),
         tau: Estimate::new(on_test / events as f64, on_test / low, on_test / high),
         events,
         p_value: (!uniforms.is_empty()).then(|| anderson_darling(&uniforms)),

@@ -196,9 +196,9 @@ fn crossings_cover_where_a_mean_of_logarithms_would_not() {
         assert_covers(0.1, 1000, |seed| {
             let mut rng = ChaCha8Rng::seed_from_u64(seed);
             let mut draw = |x: f64| match response {
-                Response::Rate => (x, (x - 0.1).exp() * gamma(&mut rng, 3) / 3.0),
+                Response::Rate => (x, (x - 0.1).exp() * gamma(&mut rng, 3) / 3.0, 1.0),
                 Response::Outcome => {
-                    (x, f64::from(rng.random_bool(1.0 / (1.0 + (3.0 * (0.1 - x)).exp()))))
+                    (x, f64::from(rng.random_bool(1.0 / (1.0 + (3.0 * (0.1 - x)).exp()))), 1.0)
                 }
             };
             let units: Vec<_> = (0..32).map(|_| [-0.5, -0.3, 0.3, 0.5].map(&mut draw)).collect();

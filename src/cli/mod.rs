@@ -1,0 +1,124 @@
+//! The command line: one file for each command.
+
+/// Calls a function that is generic over the measure with the one that a scan asks for.
+macro_rules! with_measure {
+    ($scan:expr, $function:ident($($argument:expr),*)) => {
+        match $scan.physics.measure {
+            $crate::scan::MeasureKind::Kinetics => $function::<$crate::measure::kinetics::Kinetics>($($argument),*),
+            $crate::scan::MeasureKind::Rate => $function::<$crate::measure::rate::Rate>($($argument),*),
+            $crate::scan::MeasureKind::Limit => $function::<$crate::measure::limit::Limit>($($argument),*),
+            $crate::scan::MeasureKind::Droplet => $function::<$crate::measure::droplet::Droplet>($($argument),*),
+        }
+    };
+}
+
+mod console;
+mod example;
+mod options;
+mod paper;
+mod progress;
+mod replay;
+mod report;
+mod scan;
+mod status;
+mod submit;
+mod theory;
+
+use crate::scan::BadInput;
+use clap::{CommandFactory, Parser};
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+/// Measures how long nucleation takes, for a droplet pinned to a patch of wall in the 2D Ising
+/// lattice gas.
+#[derive(Parser)]
+#[command(
+    name = "ensemble",
+    version,
+    after_help = "Start with: ensemble example quick > quick.json && ensemble scan quick.json\n\n\
+Exit status: 0 done, 2 bad input, 75 stopped early and ready to resume, 1 anything else."
+)]
+enum Command {
+    /// Run or resume a scan, write its results and print the main table
+    Scan(scan::Arguments),
+    /// Show what is done and what is left in a results folder
+    Status(status::Arguments),
+    /// Rebuild every result from what a folder holds, finished or not
+    Report(report::Arguments),
+    /// Run a scan on Slurm, as a job array that requeues itself
+    Submit(submit::Arguments),
+    /// Print the closed forms for one point
+    Theory(theory::Arguments),
+    /// Run one recorded replica again, exactly, and draw it
+    Replay(replay::Arguments),
+    /// Reproduce the figures and tables of Trobo, Albano and Binder's paper
+    Paper(paper::Arguments),
+    /// List the example scans, or print one
+    Example(example::Arguments),
+    /// Print the JSON Schema of scan files
+    Schema,
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// How a command ended, short of an error.
+#[derive(Clone, Copy, PartialEq)]
+enum Outcome {
+    Done,
+    Stopped,
+}
+
+/// Runs the `ensemble` command. The first argument is the program's name.
+///
+/// ```
+/// let status = ensemble::run(["ensemble", "theory", "--t", "0.4", "--json"]);
+/// assert_eq!(status, std::process::ExitCode::SUCCESS);
+/// ```
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
+    let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    let command = match Command::try_parse_from(&arguments) {
+        Ok(command) => command,
+        Err(error) => {
+            let _ = error.print();
+            return ExitCode::from(error.exit_code() as u8);
+        }
+    };
+    match dispatch(command) {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::Stopped) => {
+            let command = arguments
+                .iter()
+                .map(|argument| console::quoted(&argument.to_string_lossy()))
+                .collect::<Vec<_>>()
+                .join(" ");
+            console::note(&format!(
+                "Everything so far is saved. To go on, run the same command again:\n  {command}"
+            ));
+            ExitCode::from(75)
+        }
+        Err(error) => {
+            console::note(&format!("error: {error:#}"));
+            ExitCode::from(if error.is::<BadInput>() { 2 } else { 1 })
+        }
+    }
+}
+
+fn dispatch(command: Command) -> anyhow::Result<Outcome> {
+    match command {
+        Command::Scan(arguments) => return scan::run(&arguments),
+        Command::Paper(arguments) => return paper::run(&arguments),
+        Command::Status(arguments) => status::run(&arguments),
+        Command::Report(arguments) => report::run(&arguments),
+        Command::Submit(arguments) => submit::run(&arguments),
+        Command::Theory(arguments) => theory::run(&arguments),
+        Command::Replay(arguments) => replay::run(&arguments),
+        Command::Example(arguments) => example::run(&arguments),
+        Command::Schema => console::print(&crate::scan::schema()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "ensemble", &mut script);
+            console::print(&String::from_utf8_lossy(&script))
+        }
+    }?;
+    Ok(Outcome::Done)
+}

@@ -1,0 +1,55 @@
+//! A bar on a terminal; in a log, a plain line at ever longer intervals.
+
+use super::console;
+use crate::report::words::duration;
+use crate::schedule::Workload;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+
+const BAR_STEPS: f64 = 1000.0;
+
+pub struct Progress {
+    bar: Option<ProgressBar>,
+    started: Instant,
+    next_line: Duration,
+    units: u64,
+    threads: usize,
+}
+
+impl Progress {
+    pub fn new(units: u64, threads: usize) -> Self {
+        let style = ProgressStyle::with_template("{bar:40} {msg}")
+            .ok()
+            .filter(|_| std::io::stderr().is_terminal());
+        let bar = style.map(|style| ProgressBar::new(BAR_STEPS as u64).with_style(style));
+        Self { bar, started: Instant::now(), next_line: Duration::from_secs(30), units, threads }
+    }
+
+    pub fn show(&mut self, workload: &Workload) {
+        let (left, elapsed) = (workload.units_left(), self.started.elapsed());
+        let seconds_left = workload.seconds_left().iter().sum::<f64>()
+            / (self.threads as u64).min(left).max(1) as f64;
+        let line = format!(
+            "{}/{} units in {}; {} to go",
+            self.units - left,
+            self.units,
+            duration(elapsed.as_secs_f64()),
+            duration(seconds_left)
+        );
+        if let Some(bar) = &self.bar {
+            // By time, since the units of two points can differ a thousandfold.
+            bar.set_position((BAR_STEPS / (1.0 + seconds_left / elapsed.as_secs_f64())) as u64);
+            bar.set_message(line);
+        } else if elapsed >= self.next_line {
+            console::note(&line);
+            self.next_line = elapsed + elapsed.min(Duration::from_secs(1800));
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}

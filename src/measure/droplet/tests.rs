@@ -1,0 +1,93 @@
+use super::*;
+use crate::measure::tests::run;
+use crate::measure::{Finished, Sample};
+use crate::stats::Estimate;
+use crate::stats::tests::assert_agree;
+
+fn measured(keys: &str) -> Shape {
+    let (physics, sample) =
+        run::<Droplet>(&format!(r#"{{"measure": "droplet", "t": 0.4, {keys}}}"#));
+    Shape::new(&physics, &sample)
+}
+
+#[track_caller]
+fn assert_matches(estimate: Estimate, expected: f64, its_error: f64) {
+    assert_agree(
+        estimate.value.unwrap(),
+        expected,
+        estimate.standard_error().unwrap().hypot(its_error),
+    );
+}
+
+/// Time averages from an independent C simulator in a box of 91 × 50, where the wall and the bulk
+/// add 0.8 up spins. It gave errors for the counts only; the others' are scaled from those.
+#[test]
+fn droplet_matches_an_independent_simulator() {
+    let cases = [(0.0, 14.51, 0.06, 10.59, 0.2461), (0.02, 76.8, 0.9, 26.5, 0.629)];
+    for (h_b, up_spins, error, b_eff, centre) in cases {
+        let shape =
+            measured(&format!(r#""b": 51, "h_b": {h_b}, "observation_mcs": 6e5, "replicas": 24"#));
+        assert_matches(shape.delta_m, up_spins - 0.8, f64::hypot(error, 0.05));
+        assert_matches(shape.b_eff, b_eff, b_eff * error / up_spins);
+        assert_matches(shape.profiles.unwrap().centre[0], centre, centre * error / up_spins);
+    }
+}
+
+#[test]
+fn fast_engine_gives_the_reference_engines_droplet() {
+    let system = r#""b": 13, "h_b": 0.08, "lattice": {"width": 60, "height": 32}, "observation_mcs": 4e4, "equilibration_mcs": 0, "replicas": 24"#;
+    let [fast, reference] =
+        ["fast", "reference"].map(|engine| measured(&format!(r#"{system}, "engine": "{engine}""#)));
+    for (fast, reference) in [
+        (fast.delta_m, reference.delta_m),
+        (fast.b_eff, reference.b_eff),
+        (fast.theta_eff, reference.theta_eff),
+    ] {
+        assert_matches(fast, reference.value.unwrap(), reference.standard_error().unwrap());
+    }
+}
+
+#[test]
+fn an_escape_is_counted_and_left_out_of_the_average() {
+    let system = r#""b": 25, "h_b": 0.066, "observation_mcs": 3e5, "replicas": 32"#;
+    let [early, late] = [0.02, 0.3].map(|density| {
+        measured(&format!(r#"{system}, "thresholds": {{"nucleation": {density}}}"#))
+    });
+    assert!(early.escaped > 8 && early.escaped < 32);
+    // The same trajectories, followed to fifteen times the size, give the same droplet.
+    assert_eq!(early.delta_m, late.delta_m);
+    let above_spinodal = measured(r#""b": 25, "h_b": 0.1, "replicas": 4"#);
+    assert_eq!((above_spinodal.escaped, above_spinodal.delta_m.value), (4, None));
+}
+
+#[test]
+fn lengths_and_angle_of_known_fields_are_recovered() {
+    let scan =
+        crate::scan::Scan::parse(r#"{"measure": "droplet", "t": 0.4, "b": 51, "h_b": 0}"#, "test")
+            .unwrap();
+    let shape_of = |density: &dyn Fn(f64, f64) -> f64| {
+        let (lattice, point) = (scan.physics.lattice, scan.points[0]);
+        let positions =
+            region(&scan.physics.model(point)).sites(lattice).map(|site| lattice.position(site));
+        let sums = positions
+            .map(|(column, row)| {
+                (1e9 * density(f64::from(column) - 226.0, f64::from(row + 1))) as u32
+            })
+            .collect();
+        let record = Record { looks: 1_000_000_000, interval_mcs: 1.0, sums, ..Record::default() };
+        Shape::new(
+            &scan.physics,
+            &Sample {
+                point,
+                finished: vec![Finished { index: 0, stream_version: 1, record }],
+                in_flight: Vec::new(),
+            },
+        )
+    };
+    let step = shape_of(&|_, y| 1.0 / (1.0 + ((y - 10.7) / 3.0).exp()));
+    assert!((step.h_eff.value.unwrap() - 10.7).abs() < 0.1);
+    let decay = shape_of(&|_, y| (-y / 0.8).exp());
+    assert!(!decay.has_inflection && (decay.h_eff.value.unwrap() - 0.8).abs() < 1e-4);
+    let wedge = shape_of(&|x, y| (20.0 - y / 0.5f64.tan() - x.abs()).clamp(0.0, 1.0));
+    assert!((wedge.theta_eff.value.unwrap() - 0.5).abs() < 1e-6);
+}

@@ -1,0 +1,108 @@
+//! From one point's records to the distributions of τ_N and τ_G.
+
+use super::{Record, Rungs};
+use crate::measure::Sample;
+use crate::model::Point;
+use crate::stats::{Estimate, Moments, Observation, Survival, Tail, Z_95, peak, tail};
+
+/// One replica's two times. A replica that never nucleated has no time of growth.
+#[derive(Clone, Copy, Debug)]
+pub struct Times {
+    pub tau_n: Observation,
+    pub tau_g: Option<Observation>,
+}
+
+impl Record {
+    pub fn passage(&self, rung: usize) -> Observation {
+        self.passages
+            .get(rung)
+            .map_or(Observation::Censored(self.watched), |&time| Observation::Event(time))
+    }
+
+    pub fn times(&self, rungs: Rungs) -> Times {
+        let tau_n = self.passage(rungs.nucleation);
+        let tau_g = tau_n.is_event().then(|| match self.passage(rungs.growth) {
+            Observation::Event(time) => Observation::Event(time - tau_n.time()),
+            Observation::Censored(time) => Observation::Censored(time - tau_n.time()),
+        });
+        Times { tau_n, tau_g }
+    }
+}
+
+impl Sample<Record> {
+    /// The distribution of whatever time `read` takes from a record.
+    ///
+    /// Finished replicas are the quick ones, and how far the others have come depends on their
+    /// fate too. So all are censored at the one time that every started replica has reached.
+    pub fn survival(&self, read: impl Fn(&Record) -> Option<Observation>) -> Survival {
+        let unresolved = self
+            .in_flight
+            .iter()
+            .filter_map(|unit| read(&unit.record))
+            .filter(|seen| !seen.is_event());
+        let horizon = unresolved.map(Observation::time).fold(f64::INFINITY, f64::min);
+        let started = self.finished.iter().chain(&self.in_flight);
+        Survival::new(started.filter_map(|unit| read(&unit.record)).map(|seen| seen.until(horizon)))
+    }
+}
+
+pub struct Distribution {
+    pub survival: Survival,
+    pub mean: Estimate,
+    pub median: Estimate,
+    pub peak: Estimate,
+}
+
+impl Distribution {
+    fn new(survival: Survival) -> Self {
+        Self { mean: survival.mean(), median: survival.median(), peak: peak(&survival), survival }
+    }
+}
+
+pub struct PointEstimates {
+    pub point: Point,
+    pub tau_n: Distribution,
+    pub tau_g: Distribution,
+    pub tail: Tail,
+    /// τ_G/τ_N, of the peaks and of the means.
+    pub ratio_of_peaks: Estimate,
+    pub ratio_of_means: Estimate,
+    /// The mean first passage to each rung of the ladder.
+    pub passages: Vec<Estimate>,
+}
+
+impl PointEstimates {
+    pub fn new(sample: &Sample<Record>, rungs: Rungs, ladder_length: usize) -> Self {
+        let tau_n = Distribution::new(sample.survival(|record| Some(record.times(rungs).tau_n)));
+        let tau_g = Distribution::new(sample.survival(|record| record.times(rungs).tau_g));
+        Self {
+            point: sample.point,
+            tail: tail(&tau_n.survival),
+            ratio_of_peaks: tau_g.peak.over(tau_n.peak),
+            ratio_of_means: ratio_of_means(sample, rungs, tau_g.mean.over(tau_n.mean)),
+            passages: (0..ladder_length)
+                .map(|rung| sample.survival(|record| Some(record.passage(rung))).mean())
+                .collect(),
+            tau_n,
+            tau_g,
+        }
+    }
+}
+
+/// Both times come from the same replicas, so a complete sample's interval takes them in pairs.
+fn ratio_of_means(sample: &Sample<Record>, rungs: Rungs, unpaired: Estimate) -> Estimate {
+    let Some(ratio) =
+        unpaired.value.filter(|_| sample.in_flight.is_empty() && sample.finished.len() >= 30)
+    else {
+        return unpaired;
+    };
+    let pairs = || {
+        sample
+            .records()
+            .map(|record| record.times(rungs))
+            .map(|times| (times.tau_n.time(), times.tau_g.map_or(0.0, Observation::time)))
+    };
+    let error = Moments::of(pairs().map(|(n, g)| g / ratio - n)).standard_error()
+        / Moments::of(pairs().map(|(n, _)| n)).mean;
+    Estimate::around(ratio.ln(), Z_95 * error).map(f64::exp)
+}

@@ -1,0 +1,110 @@
+//! How the times depend on the field, at one (t, b): the paper's Fig. 16.
+
+use super::{Distribution, PointEstimates};
+use crate::model::Point;
+use crate::scan::FieldRange;
+use crate::stats::{Estimate, Line, line};
+use crate::theory::Coexistence;
+
+/// The paper fits H_b > 0.04 at b = 51. This multiple of H_b^spin is the same range for any b.
+const ABOVE_SPINODAL: f64 = 1.134;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FitKind {
+    /// ln τ_N against 1/H_b.
+    LnTauNSlope,
+    /// ln τ_G against ln H_b.
+    TauGExponent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Statistic {
+    Peak,
+    Mean,
+}
+
+impl Statistic {
+    pub const BOTH: [Self; 2] = [Self::Peak, Self::Mean];
+
+    pub fn name(self) -> &'static str {
+        if self == Self::Peak { "peak" } else { "mean" }
+    }
+
+    pub fn of(self, distribution: &Distribution) -> Estimate {
+        if self == Self::Peak { distribution.peak } else { distribution.mean }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub kind: FitKind,
+    pub statistic: Statistic,
+    /// The fields that went in, in rising order.
+    pub fields: Vec<f64>,
+    /// `None` with fewer than three of them.
+    pub line: Option<Line>,
+}
+
+impl Fit {
+    fn new<'a>(
+        kind: FitKind,
+        statistic: Statistic,
+        points: impl Iterator<Item = &'a PointEstimates>,
+        time: impl Fn(&PointEstimates) -> Estimate,
+    ) -> Self {
+        let usable = points
+            .map(|point| (point.point.h_b, time(point).map(f64::ln)))
+            .filter(|(h_b, y)| *h_b > 0.0 && y.value.is_some());
+        let (fields, times): (Vec<f64>, Vec<Estimate>) = usable.unzip();
+        let abscissa =
+            |h_b: &f64| if kind == FitKind::LnTauNSlope { h_b.recip() } else { h_b.ln() };
+        Self {
+            kind,
+            statistic,
+            line: line(&fields.iter().map(abscissa).zip(times).collect::<Vec<_>>()),
+            fields,
+        }
+    }
+
+    pub fn value(&self) -> Estimate {
+        self.line.map(|line| line.slope).unwrap_or_default()
+    }
+}
+
+fn in_slope_range(point: Point, range: Option<FieldRange>) -> bool {
+    match range {
+        Some(FieldRange { from, to }) => {
+            from.is_none_or(|from| point.h_b >= from) && to.is_none_or(|to| point.h_b <= to)
+        }
+        None => {
+            let h_spin = Coexistence::at(point.t).and_then(|phases| phases.h_spin(point.b.into()));
+            h_spin.is_none_or(|h_spin| point.h_b > ABOVE_SPINODAL * h_spin)
+        }
+    }
+}
+
+/// The slope and the exponent, each from the peaks and from the means.
+pub fn fits(points: &[PointEstimates], range: Option<FieldRange>) -> Vec<Fit> {
+    let in_range = || points.iter().filter(|point| in_slope_range(point.point, range));
+    let slopes = Statistic::BOTH.map(|statistic| {
+        Fit::new(FitKind::LnTauNSlope, statistic, in_range(), |point| statistic.of(&point.tau_n))
+    });
+    let exponents = Statistic::BOTH.map(|statistic| {
+        Fit::new(FitKind::TauGExponent, statistic, points.iter(), |point| {
+            statistic.of(&point.tau_g)
+        })
+    });
+    [slopes, exponents].concat()
+}
+
+/// The slope of the means, with nucleation at each rung of the ladder in turn.
+pub fn ladder_fits(points: &[PointEstimates], range: Option<FieldRange>) -> Vec<Fit> {
+    let in_range = || points.iter().filter(|point| in_slope_range(point.point, range));
+    (0..points[0].passages.len())
+        .map(|rung| {
+            Fit::new(FitKind::LnTauNSlope, Statistic::Mean, in_range(), |point| {
+                point.passages[rung]
+            })
+        })
+        .collect()
+}

@@ -1,0 +1,56 @@
+//! Running a recorded replica again, and looking at it on the way. Looking changes nothing.
+
+use super::{Kinetics, Record};
+use crate::engine::Until;
+use crate::measure::Measure;
+use crate::model::Point;
+use crate::scan::Physics;
+
+/// The lattice at one instant.
+#[derive(Clone)]
+pub struct Snapshot {
+    pub time: f64,
+    pub up_sites: Vec<u32>,
+}
+
+pub struct Replay {
+    pub record: Record,
+    /// At the first passage to each density that was asked for and reached.
+    pub passages: Vec<(f64, Snapshot)>,
+    /// At each time that was asked for, and then at the end.
+    pub frames: Vec<Snapshot>,
+}
+
+impl Replay {
+    /// `densities` and `times` must rise.
+    pub fn run(
+        physics: &Physics,
+        point: Point,
+        index: u32,
+        densities: &[f64],
+        times: &[f64],
+    ) -> Self {
+        let mut unit = Kinetics::start(physics, point, index);
+        let (mut passages, mut frames) = (Vec::new(), Vec::new());
+        let count = |k: usize| {
+            densities.get(k).map_or(u32::MAX, |&density| physics.lattice.spins_at(density))
+        };
+        let time = |k: usize| times.get(k).copied().unwrap_or(f64::INFINITY);
+        loop {
+            let record = unit
+                .advance_until(Until::time(time(frames.len())).or_at_least(count(passages.len())));
+            let Some(engine) = unit.engine() else { continue };
+            let snapshot =
+                || Snapshot { time: engine.time(), up_sites: engine.configuration().up_sites };
+            while engine.up_spins() >= count(passages.len()) {
+                passages.push((densities[passages.len()], snapshot()));
+            }
+            if engine.time() >= time(frames.len()) || record.is_some() {
+                frames.push(snapshot());
+            }
+            if let Some(record) = record {
+                return Self { record, passages, frames };
+            }
+        }
+    }
+}

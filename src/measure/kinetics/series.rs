@@ -1,0 +1,70 @@
+//! ρ(τ) and ρ⊥(τ), the density of the centre column, on a logarithmic grid of times.
+
+use crate::engine::{Engine, Region};
+use crate::model::{Lattice, Model};
+use crate::stats::{Estimate, Moments};
+use serde::{Deserialize, Serialize};
+
+/// Only a point's first replicas keep a series, so that the journal stays small.
+pub const REPLICAS: u32 = 128;
+
+/// Sixteen times a decade, from 10 MCS. Part of the journal's format.
+pub fn grid_time(step: usize) -> f64 {
+    libm::round(libm::exp10(1.0 + step as f64 / 16.0))
+}
+
+/// Counts of up spins at each grid time that the replica lived to see, and then at its end.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Series {
+    lattice: Vec<u32>,
+    column: Vec<u32>,
+}
+
+impl Series {
+    pub(super) fn next_time(&self) -> f64 {
+        grid_time(self.steps())
+    }
+
+    pub(super) fn look(&mut self, engine: &Engine, model: &Model) {
+        let (left, top) = (model.centre_column(), model.lattice.height);
+        let mut column = vec![0; top as usize];
+        engine.add_spins(Region { left, right: left + 1, top }, &mut column);
+        self.lattice.push(engine.up_spins());
+        self.column.push(column.iter().sum());
+    }
+
+    pub fn steps(&self) -> usize {
+        self.lattice.len()
+    }
+
+    /// ρ and ρ⊥ at a step of the grid. A replica that has ended stays at its last values.
+    pub fn densities(&self, step: usize, lattice: Lattice) -> [f64; 2] {
+        let at =
+            |counts: &[u32]| f64::from(counts.get(step).or(counts.last()).copied().unwrap_or(0));
+        [
+            at(&self.lattice) / f64::from(lattice.sites()),
+            at(&self.column) / f64::from(lattice.height),
+        ]
+    }
+}
+
+/// The mean over replicas at one time.
+pub struct SeriesMean {
+    pub time: f64,
+    /// ρ and ρ⊥.
+    pub densities: [Estimate; 2],
+}
+
+impl SeriesMean {
+    pub fn of(series: &[&Series], lattice: Lattice) -> Vec<Self> {
+        let mean = |step: usize, which: usize| {
+            Moments::of(series.iter().map(|series| series.densities(step, lattice)[which]))
+                .estimate()
+                .map(|rho| rho.clamp(0.0, 1.0))
+        };
+        let steps = series.iter().map(|series| series.steps()).max().unwrap_or(0);
+        (0..steps)
+            .map(|step| Self { time: grid_time(step), densities: [mean(step, 0), mean(step, 1)] })
+            .collect()
+    }
+}

@@ -1,0 +1,100 @@
+use super::estimates::Times;
+use super::series::grid_time;
+use super::*;
+use crate::measure::tests::run;
+use crate::measure::{Finished, Sample};
+use crate::stats::Observation::{Censored, Event};
+use crate::stats::tests::{assert_agree, exponential};
+use rand::SeedableRng;
+
+#[test]
+fn nucleation_time_is_the_master_equations() {
+    let (physics, sample) = run::<Kinetics>(
+        r#"{"t": 0.5, "b": 2, "h_b": 0.3, "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0,
+            "thresholds": {"nucleation": 0.5, "growth": 1}, "replicas": 10000}"#,
+    );
+    let ladder = Ladder::new(physics.thresholds);
+    let estimates =
+        PointEstimates::new(&sample, ladder.rungs(physics.thresholds), ladder.densities.len());
+    assert_agree(estimates.tau_n.mean.value.unwrap(), 271.653, 267.886 / 100.0);
+}
+
+#[test]
+fn a_nucleated_droplet_gets_as_long_again_and_the_rest_are_censored() {
+    let (physics, sample) = run::<Kinetics>(
+        r#"{"t": 0.4, "b": 15, "h_b": 0.14, "lattice": {"width": 200, "height": 120}, "observation_mcs": 1500, "thresholds": {"nucleation": 0.025, "growth": 1}, "replicas": 60}"#,
+    );
+    let rungs = Ladder::new(physics.thresholds).rungs(physics.thresholds);
+    let (mut waiting, mut growing) = (0, 0);
+    for record in sample.records() {
+        match record.times(rungs) {
+            Times { tau_n: Censored(1500.0), tau_g: None } => waiting += 1,
+            Times { tau_n: Event(..1500.0), tau_g: Some(Censored(1499.999..1500.001)) } => {
+                growing += 1
+            }
+            Times { tau_n: Event(..1500.0), tau_g: Some(Event(..1500.0)) } => {}
+            other => panic!("{other:?}"),
+        }
+    }
+    assert!(waiting > 0 && growing > 0, "{waiting} {growing}");
+}
+
+#[test]
+fn keeping_a_series_changes_no_passage() {
+    let (physics, sample) = run::<Kinetics>(
+        r#"{"t": 0.4, "b": 25, "h_b": 0.1, "thresholds": {"growth": 0.1}, "replicas": 1}"#,
+    );
+    let mut blind = Unit { series: None, ..Kinetics::start(&physics, sample.point, 0) };
+    let record = std::iter::repeat_with(|| Kinetics::advance(&mut blind)).flatten().next().unwrap();
+    let watched = &sample.finished[0].record;
+    assert_eq!(record.passages, watched.passages);
+    let series = watched.series.as_ref().unwrap();
+    assert!(
+        grid_time(series.steps() - 2) <= watched.watched
+            && watched.watched < grid_time(series.steps() - 1)
+    );
+    assert_eq!(series.densities(1000, physics.lattice)[0], 0.1);
+}
+
+/// 200 workers run replicas with τ = 1, whose growth costs them as much again, and are stopped.
+#[test]
+fn unfinished_scan_is_unbiased_where_its_finished_replicas_are_not() {
+    let (mut rng, rungs) =
+        (rand_chacha::ChaCha8Rng::seed_from_u64(1), Rungs { nucleation: 0, growth: 1 });
+    let (mut events, mut on_test, mut finished_times) = (0.0, 0.0, Vec::new());
+    for _ in 0..4000 {
+        let mut sample = Sample {
+            point: Point { t: 0.4, b: 51, h_b: 0.034 },
+            finished: Vec::new(),
+            in_flight: Vec::new(),
+        };
+        for _worker in 0..200 {
+            let mut wall_clock = 1.5;
+            while wall_clock > 0.0 {
+                let tau = exponential(&mut rng);
+                let watched = if wall_clock < tau {
+                    wall_clock
+                } else {
+                    tau + (0.1 * (wall_clock - tau)).min(0.1)
+                };
+                let passages =
+                    [tau, tau + 0.1].into_iter().filter(|&time| time <= watched).collect();
+                wall_clock -= tau + 1.0;
+                let list =
+                    if wall_clock >= 0.0 { &mut sample.finished } else { &mut sample.in_flight };
+                list.push(Finished {
+                    index: 0,
+                    stream_version: 1,
+                    record: Record { passages, watched, series: None },
+                });
+            }
+        }
+        let survival = sample.survival(|record| Some(record.times(rungs).tau_n));
+        events += survival.events().count() as f64;
+        on_test += survival.time_watched();
+        finished_times.extend(sample.records().map(|record| record.passages[0]));
+    }
+    assert!(events > 2000.0);
+    assert_agree(on_test / events, 1.0, events.sqrt().recip());
+    assert!(crate::stats::Moments::of(finished_times).mean < 0.3);
+}

@@ -1,0 +1,81 @@
+use super::*;
+use crate::engine::tests::MASTER_EQUATION;
+use crate::measure::kinetics::Kinetics;
+use crate::measure::tests::run;
+use crate::measure::tests::run_unit;
+use crate::stats::Moments;
+use crate::stats::tests::{assert_agree, assert_covers};
+
+fn measured(keys: &str) -> Lifetime {
+    let (physics, sample) = run::<Rate>(&format!(r#"{{"measure": "rate", {keys}}}"#));
+    Lifetime::new(&physics, &sample)
+}
+
+fn small_lattice(t: f64, h_b: f64, up_spins: u32) -> String {
+    let density = f64::from(up_spins) / 12.0;
+    format!(
+        r#""t": {t}, "b": 2, "h_b": {h_b}, "lattice": {{"width": 4, "height": 3}}, "equilibration_mcs": 0, "thresholds": {{"nucleation": {density}}}"#
+    )
+}
+
+#[test]
+fn lifetime_is_the_master_equations() {
+    for (t, h_b, up_spins, dynamics, mean, _) in MASTER_EQUATION {
+        let dynamics = serde_json::json!(dynamics);
+        let ln_tau = measured(&format!(
+            r#"{}, "dynamics": {dynamics}, "replicas": 1000"#,
+            small_lattice(t, h_b, up_spins)
+        ))
+        .ln_tau;
+        assert!(ln_tau.standard_error().unwrap() < 0.025);
+        assert_agree(ln_tau.value.unwrap(), mean.ln(), ln_tau.standard_error().unwrap());
+    }
+}
+
+#[test]
+fn interval_of_the_default_units_covers_the_master_equations_lifetime() {
+    let (t, h_b, up_spins, _, mean, _) = MASTER_EQUATION[2];
+    let scan = crate::scan::Scan::parse(
+        &format!(r#"{{"measure": "rate", {}}}"#, small_lattice(t, h_b, up_spins)),
+        "test",
+    )
+    .unwrap();
+    assert_covers(mean.ln(), 200, |seed| {
+        let (physics, point) = (Physics { seed, ..scan.physics }, scan.points[0]);
+        let records: Vec<Record> =
+            (0..scan.replicas).map(|index| run_unit::<Rate>(&physics, point, index)).collect();
+        jackknife(&records, |units| lifetime(units).map(f64::ln))
+    });
+}
+
+#[test]
+fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
+    let pinned = r#""t": 0.4, "b": 13, "lattice": {"width": 64, "height": 40}"#;
+    let periodic = r#""t": 0.8, "walls": "periodic", "lattice": {"width": 32, "height": 32}, "equilibration_mcs": 50"#;
+    for (system, h_b, threshold, sampled) in
+        [(pinned, 0.13, 0.1, true), (pinned, 0.2, 0.1, false), (periodic, 0.09, 0.5, true)]
+    {
+        let keys = format!(
+            r#"{system}, "h_b": {h_b}, "thresholds": {{"nucleation": {threshold}, "growth": {threshold}}}"#
+        );
+        let (_, direct) = run::<Kinetics>(&format!(r#"{{{keys}, "replicas": 500}}"#));
+        let direct = Moments::of(direct.records().map(|record| record.watched));
+        let lifetime = measured(&format!(r#"{keys}, "replicas": 48"#));
+        assert_eq!(lifetime.sampled > 0, sampled);
+        let error =
+            lifetime.ln_tau.standard_error().unwrap().hypot(direct.standard_error() / direct.mean);
+        assert_agree(lifetime.ln_tau.value.unwrap(), direct.mean.ln(), error);
+    }
+}
+
+#[test]
+fn two_slow_steps_and_hopeless_barriers_are_explained() {
+    // The patch takes long to cover, and the droplet then takes far longer to leave it.
+    let two_steps =
+        measured(r#""t": 0.25, "b": 16, "h_b": 0.085, "walls": {"h_w3": 0.8}, "replicas": 2"#);
+    assert_eq!((two_steps.obstacle, two_steps.ln_tau.value), (Some(Obstacle::SecondBasin), None));
+    assert_eq!(
+        measured(r#""t": 0.4, "b": 51, "h_b": 0.001, "replicas": 1"#).obstacle,
+        Some(Obstacle::TooRare)
+    );
+}

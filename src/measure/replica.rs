@@ -1,0 +1,48 @@
+//! The start that every measure shares: all spins down, equilibration at H_b = 0, and the quench.
+
+use crate::engine::{Engine, Stop, Stream, Until, WindowTerms};
+use crate::model::Point;
+use crate::scan::Physics;
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+pub struct Replica {
+    pub engine: Engine,
+    /// The end of equilibration and the field that follows, until the quench has happened.
+    pending_quench: Option<(f64, f64)>,
+}
+
+impl Replica {
+    pub fn new(
+        physics: &Physics,
+        point: Point,
+        window: Option<WindowTerms>,
+        stream: Stream,
+    ) -> Self {
+        let engine = Engine::new(physics.engine, physics.model(point), window, stream);
+        Self { engine, pending_quench: Some((physics.equilibration_mcs, point.h_b)) }
+    }
+
+    pub fn is_quenched(&self) -> bool {
+        self.pending_quench.is_none()
+    }
+
+    /// Runs the quenched replica. Before the quench it equilibrates instead, and returns a pause.
+    pub fn run(&mut self, until: Until) -> Stop {
+        let Some((end, h_b)) = self.pending_quench else { return self.engine.run(until) };
+        if self.engine.run(Until::time(end)) == Stop::Time {
+            self.engine.quench(h_b);
+            self.pending_quench = None;
+        }
+        Stop::Pause
+    }
+}
+
+/// The window's terms for a measure that looks only at the nucleation threshold.
+pub fn window_for_nucleation(physics: &Physics, point: Point) -> Option<WindowTerms> {
+    WindowTerms::new(
+        &physics.model(point),
+        point.h_b,
+        physics.lattice.spins_at(physics.thresholds.nucleation),
+    )
+}

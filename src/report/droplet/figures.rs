@@ -1,0 +1,272 @@
+//! The figures of a `droplet` scan: the counterparts of the paper's Figs. 3 to 9 and 12.
+
+use crate::chart::{Axis, Figure, Ink, Series, Style, outline};
+use crate::measure::droplet::{Profiles, Shape};
+use crate::model::Point;
+use crate::report::words::{self, FIELD_AXIS, SCALED_FIELD_AXIS, field_label, label};
+use crate::report::{MOST_CURVES, MOST_PANELS, spread};
+use crate::stats::Estimate;
+use crate::theory::Coexistence;
+
+const ROW_AXIS: &str = "Row $i$";
+const COLUMN_AXIS: &str = "Columns from the patch's centre";
+pub const ANGLE_AXIS: &str = "$θ$_{eff} (degrees)";
+
+pub fn all(systems: &[&[Shape]], sites: f64) -> Vec<Figure> {
+    let mut figures = Vec::new();
+    for system in spread(systems, MOST_PANELS) {
+        let largest =
+            system.iter().rev().find_map(|shape| Some((shape.point, shape.profiles.as_ref()?)));
+        let panels = largest.into_iter().flat_map(|(point, profiles)| {
+            [density_map(point, profiles), row_profiles(point, profiles)]
+        });
+        for mut panel in panels.chain([centre_profiles(system), contours(system)]) {
+            if systems.len() > 1 {
+                panel.name = format!("{}_{}", panel.name, words::system_tag(system[0].point));
+            }
+            figures.push(panel);
+        }
+    }
+    if systems.iter().any(|system| system.len() > 1) {
+        figures.extend(across_fields(&spread(systems.iter().copied(), MOST_CURVES), sites));
+    }
+    figures
+}
+
+/// The distance of each column of the region from the middle of the region, which is the patch's.
+fn columns(profiles: &Profiles) -> impl Iterator<Item = f64> {
+    let width = profiles.region.width();
+    (0..width).map(move |column| f64::from(column) - f64::from(width - 1) / 2.0)
+}
+
+/// The rows in which there is anything to see.
+fn rows_shown(profiles: &Profiles) -> usize {
+    profiles
+        .centre
+        .iter()
+        .take_while(|rho| rho.value > Some(0.01))
+        .count()
+        .max(4)
+        .min(profiles.centre.len())
+}
+
+pub fn density_map(point: Point, profiles: &Profiles) -> Figure {
+    const LEVELS: [f64; 6] = [0.02, 0.1, 0.3, 0.5, 0.7, 0.9];
+    let (width, half) = (profiles.region.width(), f64::from(profiles.region.width()) / 2.0);
+    let (x, y) = (
+        Axis::linear(COLUMN_AXIS).from(-half).to(half),
+        Axis::linear(ROW_AXIS).from(0.5).to((rows_shown(profiles) as f64 + 2.0).max(half * 0.7)),
+    );
+    let figure =
+        Figure::new("density_map", "The mean density ρ(i, j) of the droplet, true to scale.", x, y);
+    figure.true_to_scale().heading(words::typeset(&words::point(point))).with(
+        LEVELS.iter().enumerate().map(|(k, &level)| {
+            let sites = (0..)
+                .zip(&profiles.density)
+                .filter(|(_, rho)| rho.value > Some(level))
+                .map(|(site, _)| (site % width, site / width + 1));
+            let loops: Vec<Vec<(f64, f64)>> = outline(sites, 0)
+                .iter()
+                .map(|corners| corners.iter().map(|&(x, y)| (x + 0.5 - half, y)).collect())
+                .collect();
+            Series::shapes(
+                format!("$ρ$ > {level}"),
+                Style::Area,
+                Ink::Ordered(LEVELS.len() - 1 - k, LEVELS.len()),
+                &loops,
+            )
+        }),
+    )
+}
+
+pub fn row_profiles(point: Point, profiles: &Profiles) -> Figure {
+    let rows = spread(
+        profiles
+            .density
+            .chunks(profiles.region.width() as usize)
+            .enumerate()
+            .take(rows_shown(profiles)),
+        8,
+    );
+    let figure = Figure::new(
+        "row_profiles",
+        "The density along rows at rising distance from the wall.",
+        Axis::linear(COLUMN_AXIS),
+        Axis::linear("$ρ$($i$, $j$)").from(0.0),
+    );
+    figure.heading(words::typeset(&words::point(point))).with(rows.iter().enumerate().map(
+        |(k, (row, densities))| {
+            Series::estimates(
+                format!("$i$ = {}", row + 1),
+                Style::Line,
+                Ink::Ordered(k, rows.len()),
+                columns(profiles).zip(densities.iter().copied()),
+            )
+        },
+    ))
+}
+
+fn by_field(
+    figure: Figure,
+    system: &[Shape],
+    data: impl Fn(&Profiles) -> Vec<(f64, Estimate)>,
+) -> Figure {
+    let shapes = spread(
+        system.iter().filter_map(|shape| Some((shape.point, shape.profiles.as_ref()?))),
+        MOST_CURVES,
+    );
+    let series = shapes.iter().enumerate().map(|(k, (point, profiles))| {
+        Series::estimates(
+            field_label(point.h_b),
+            Style::Line,
+            Ink::Ordered(k, shapes.len()),
+            data(profiles),
+        )
+    });
+    figure.heading(words::typeset(&words::system(system[0].point))).with(series)
+}
+
+pub fn centre_profiles(system: &[Shape]) -> Figure {
+    let rows = system
+        .iter()
+        .filter_map(|shape| shape.profiles.as_ref())
+        .map(rows_shown)
+        .max()
+        .unwrap_or(0);
+    let figure = Figure::new(
+        "centre_profiles",
+        "The density in the column through the patch's centre.",
+        Axis::linear(ROW_AXIS).from(0.0),
+        Axis::linear("$ρ$($i$, $j$_{half})").from(0.0),
+    );
+    by_field(figure, system, |profiles| {
+        (1..).map(f64::from).zip(profiles.centre.iter().copied()).take(rows).collect()
+    })
+}
+
+pub fn contours(system: &[Shape]) -> Figure {
+    let figure = Figure::new(
+        "contours",
+        "The droplet's contour, ±l_eff/2 in each row, true to scale.",
+        Axis::linear("±$l$_{eff} / 2 (sites)"),
+        Axis::linear(ROW_AXIS).from(0.0),
+    );
+    by_field(figure.true_to_scale(), system, |profiles| {
+        let rows = (1..).map(f64::from).zip(&profiles.l_eff).take(rows_shown(profiles));
+        let side: Vec<(f64, Estimate)> = rows
+            .filter_map(|(row, l_eff)| Some((l_eff.value? / 2.0, Estimate::without_interval(row))))
+            .collect();
+        side.iter().map(|&(x, row)| (-x, row)).chain(side.iter().rev().copied()).collect()
+    })
+}
+
+/// One series of points for each (t, b).
+pub fn by_system(
+    figure: Figure,
+    systems: &[&[Shape]],
+    datum: impl Fn(&Shape) -> (f64, Estimate),
+) -> Figure {
+    let (heading, labels) =
+        words::system_labels(&systems.iter().map(|system| system[0].point).collect::<Vec<_>>());
+    let series = systems.iter().zip(labels).enumerate().map(|(k, (system, name))| {
+        Series::estimates(
+            label(&[&name], "measured"),
+            Style::Points,
+            Ink::Nth(k),
+            system.iter().map(&datum),
+        )
+    });
+    figure.heading(heading).with(series)
+}
+
+/// Δρ as the paper draws it: a full box where most replicas escaped.
+pub fn excess_or_full(shape: &Shape, sites: f64) -> Estimate {
+    if 2 * shape.escaped > shape.replicas {
+        Estimate::without_interval(1.0)
+    } else {
+        shape.delta_m.map(|mass| mass / sites)
+    }
+}
+
+pub fn across_fields(systems: &[&[Shape]], sites: f64) -> Vec<Figure> {
+    let b = |shape: &Shape| f64::from(shape.point.b);
+    let theta = |shape: &Shape| shape.theta_eff.map(f64::to_degrees);
+    let plain = |name: &str, caption: &str, y: Axis, value: &dyn Fn(&Shape) -> Estimate| {
+        by_system(Figure::new(name, caption, Axis::linear(FIELD_AXIS), y), systems, |shape| {
+            (shape.point.h_b, value(shape))
+        })
+    };
+    let scaled = |name: &str, caption: &str, y: Axis, value: &dyn Fn(&Shape) -> Estimate| {
+        by_system(
+            Figure::new(name, caption, Axis::linear(SCALED_FIELD_AXIS), y),
+            systems,
+            |shape| (b(shape) * shape.point.h_b, value(shape)),
+        )
+    };
+    let from_zero = |label: &str| Axis::linear(label).from(0.0);
+    // In these variables the theory depends on t alone, so it is drawn if there is just one.
+    let phases = Coexistence::at(systems[0][0].point.t)
+        .filter(|_| systems.iter().all(|system| system[0].point.t == systems[0][0].point.t));
+    let theory = |value: fn(crate::theory::PinnedDroplet) -> f64| {
+        phases.into_iter().flat_map(move |phases| {
+            let range = (0.0, phases.h_spin(1.0).unwrap_or(0.0));
+            [
+                Series::curve("circle", Style::Line, Ink::Black, range, |field| {
+                    phases.pinned_circle(1.0, field).map(value)
+                })
+                .guide(),
+                Series::curve("Wulff", Style::Dashed, Ink::Black, range, |field| {
+                    phases.pinned_wulff(1.0, field).map(value)
+                })
+                .guide(),
+            ]
+        })
+    };
+    vec![
+        plain(
+            "h_eff",
+            "The droplet's height: its inflection point, or its decay length where it has none.",
+            from_zero("$h$_{eff} (sites)"),
+            &|shape| shape.h_eff,
+        ),
+        scaled(
+            "h_eff_scaled",
+            "The height in scaled variables.",
+            from_zero("$h$_{eff} / $b$"),
+            &|shape| shape.h_eff.map(|h| h / b(shape)),
+        ),
+        plain(
+            "b_eff",
+            "The share of the patch that the droplet covers.",
+            from_zero("$b$_{eff} / $b$").to(1.0),
+            &|shape| shape.b_eff.map(|l| l / b(shape)),
+        ),
+        scaled(
+            "b_eff_scaled",
+            "That share against the scaling variable.",
+            from_zero("$b$_{eff} / $b$").to(1.0),
+            &|shape| shape.b_eff.map(|l| l / b(shape)),
+        ),
+        plain("theta_eff", "The effective contact angle.", from_zero(ANGLE_AXIS), &theta),
+        scaled(
+            "theta_eff_scaled",
+            "The angle against the scaling variable, with θ_min of the pinned droplet.",
+            from_zero(ANGLE_AXIS).to(90.0),
+            &theta,
+        )
+        .with(theory(|droplet| droplet.theta_min.to_degrees())),
+        plain(
+            "excess",
+            "The excess density. Where most replicas escaped it is drawn as 1, a full box.",
+            Axis::log("Δ$ρ$"),
+            &|shape| excess_or_full(shape, sites),
+        ),
+        scaled(
+            "excess_scaled",
+            "The excess mass in scaled variables, with the pinned droplet's area.",
+            from_zero("Δ$m$ / $b$^{2}"),
+            &|shape| shape.delta_m.map(|m| m / b(shape).powi(2)),
+        )
+        .with(theory(|droplet| droplet.area)),
+    ]
+}

@@ -1,0 +1,173 @@
+//! Pictures of one replica: the counterparts of the paper's Figs. 2 and 11.
+
+use super::words;
+use crate::chart::{Axis, Figure, Ink, Series, Style, outline};
+use crate::engine::{Region, STREAM_VERSION};
+use crate::measure::Finished;
+use crate::measure::droplet::region;
+use crate::measure::kinetics::{Ladder, Record, Replay, Snapshot};
+use crate::model::{Model, Point};
+use crate::scan::{BadInput, Physics};
+use anyhow::{Result, bail};
+
+/// The densities of the paper's Fig. 11b and 11a, and a few beyond.
+const EARLY: [f64; 9] = [0.0006, 0.001, 0.0025, 0.005, 0.0075, 0.01, 0.022, 0.037, 0.052];
+const LATE: [f64; 9] = [0.052, 0.1, 0.153, 0.26, 0.42, 0.493, 0.556, 0.75, 0.9];
+/// Outlines shorter than this are flickers, which the fast engine draws only near the droplet.
+const SHORTEST_OUTLINE: usize = 9;
+
+fn panel(name: &str, caption: &str, model: &Model, view: Region) -> Figure {
+    let x =
+        Axis::linear("Column $j$").from(f64::from(view.left) + 0.5).to(f64::from(view.right) + 0.5);
+    let patch =
+        [f64::from(model.patch().start), f64::from(model.patch().end)].map(|column| column + 0.5);
+    // A bar just below the first row marks the patch.
+    let depth = 0.5 - f64::from(view.width()) / 70.0;
+    let bar = vec![(patch[0], 0.5), (patch[1], 0.5), (patch[1], depth), (patch[0], depth)];
+    let figure = Figure::new(
+        name,
+        caption,
+        x,
+        Axis::linear("Row $i$").from(depth).to(f64::from(view.top) + 0.5),
+    );
+    figure.true_to_scale().with(
+        (model.b > 0).then(|| Series::shapes("patch", Style::Area, Ink::Nth(1), &[bar]).guide()),
+    )
+}
+
+fn shape(label: String, style: Style, ink: Ink, model: &Model, snapshot: &Snapshot) -> Series {
+    let sites = snapshot
+        .up_sites
+        .iter()
+        .map(|&site| model.lattice.position(site))
+        .map(|(column, row)| (column + 1, row + 1));
+    let shortest = if model.lattice.sites() < 1000 { 0 } else { SHORTEST_OUTLINE };
+    Series::shapes(label, style, ink, &outline(sites, shortest))
+}
+
+/// The largest first, so that each lies on top of the next.
+fn nested(figure: Figure, model: &Model, passages: &[&(f64, Snapshot)]) -> Figure {
+    figure.with(passages.iter().enumerate().rev().map(|(k, (density, snapshot))| {
+        shape(
+            format!("{density} [{:.0}]", snapshot.time),
+            Style::Area,
+            Ink::Ordered(k, passages.len()),
+            model,
+            snapshot,
+        )
+    }))
+}
+
+/// A few frames of the wait, and then many of the depinning and the growth.
+fn frame_times(physics: &Physics, record: &Record) -> Vec<f64> {
+    let tau_n =
+        record.passages.get(Ladder::new(physics.thresholds).rungs(physics.thresholds).nucleation);
+    let leaving = tau_n.map_or(0.0, |tau_n| (tau_n - (record.watched - tau_n).max(1e4)).max(0.0));
+    let waiting = (0..12).map(|k| leaving * f64::from(k) / 12.0).filter(|_| leaving > 0.0);
+    waiting
+        .chain((0..48).map(|k| leaving + (record.watched - leaving) * f64::from(k) / 48.0))
+        .collect()
+}
+
+/// Runs the replica again, checks it against its record, and draws it.
+pub fn figures(
+    physics: &Physics,
+    point: Point,
+    unit: &Finished<Record>,
+    release: &str,
+) -> Result<Vec<Figure>> {
+    if unit.stream_version != STREAM_VERSION {
+        bail!(BadInput(format!(
+            "replica {} has stream version {}, and this release draws version {STREAM_VERSION}; an exact replay needs release {release} of ensemble",
+            unit.index, unit.stream_version
+        )));
+    }
+    let mut densities: Vec<f64> = EARLY
+        .into_iter()
+        .chain(LATE)
+        .filter(|&density| density < physics.thresholds.growth)
+        .collect();
+    densities.push(physics.thresholds.growth);
+    densities.dedup();
+    let replay =
+        Replay::run(physics, point, unit.index, &densities, &frame_times(physics, &unit.record));
+    if (&replay.record.passages, replay.record.watched)
+        != (&unit.record.passages, unit.record.watched)
+    {
+        bail!(
+            "the replay of replica {} differs from its record, which release {release} made; please report this",
+            unit.index
+        );
+    }
+
+    let (model, heading) = (
+        physics.model(point),
+        format!("{}, replica {}", words::typeset(&words::point(point)), unit.index),
+    );
+    let whole = Region::whole(model.lattice);
+    let near = |spins: u32| {
+        let reach = (1.1 * f64::from(spins).sqrt()) as u32 + 10;
+        if model.attractive_patch().is_some() {
+            Region::around_patch(
+                &model,
+                (reach * 7 / 10).saturating_sub(model.b / 2).max(10),
+                reach,
+            )
+        } else {
+            whole
+        }
+    };
+    let among = |wanted: &dyn Fn(f64) -> bool| {
+        replay.passages.iter().filter(|(density, _)| wanted(*density)).collect::<Vec<_>>()
+    };
+    let (early, late) =
+        (among(&|density| density <= LATE[0]), among(&|density| density >= LATE[0]));
+    let early_view = near(early.last().map_or(0, |(_, snapshot)| snapshot.up_sites.len() as u32));
+    let grew = !late.is_empty();
+    let pinned_view = if model.attractive_patch().is_some() {
+        Region { top: region(&model).top.min(model.b * 6 / 10 + 5), ..region(&model) }
+    } else {
+        whole
+    };
+    let last_view = if grew { whole } else { pinned_view };
+
+    let frame = |style: Style, snapshot: &Snapshot| {
+        shape(format!("$τ$ = {:.0} MCS", snapshot.time), style, Ink::Nth(0), &model, snapshot)
+    };
+    let mut animation = panel(
+        "animation",
+        "The droplet as it waits, depins and grows. The wait passes quickly.",
+        &model,
+        last_view,
+    );
+    animation.series.iter_mut().for_each(|series| series.in_legend = false);
+    // An empty frame is still a frame.
+    animation.series.extend(replay.frames.iter().map(|snapshot| frame(Style::Frame, snapshot)));
+    let key = "; $ρ$ [$τ$ in MCS]:";
+    Ok(vec![
+        nested(
+            panel(
+                "outlines",
+                "The droplet when it first reached each density, with the times in brackets.",
+                &model,
+                whole,
+            ),
+            &model,
+            &late,
+        )
+        .heading(heading.clone() + key),
+        nested(
+            panel("early", "The same near the patch, for the lower densities.", &model, early_view),
+            &model,
+            &early,
+        )
+        .heading(heading.clone() + key),
+        panel("last", "The droplet when watching ended.", &model, last_view)
+            .with(replay.frames.last().map(|snapshot| frame(Style::Area, snapshot)))
+            .heading(&heading),
+        animation.heading(heading),
+    ]
+    .into_iter()
+    .filter(Figure::has_data)
+    .collect())
+}

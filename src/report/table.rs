@@ -1,0 +1,230 @@
+//! Tables, for programs and for people.
+
+use crate::model::Point;
+use crate::stats::Estimate;
+use maud::{Markup, html};
+use serde_json::{Value, json};
+use std::fmt;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cell {
+    Empty,
+    Number(f64),
+    Text(Box<str>),
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Empty => Ok(()),
+            Self::Number(x) if *x == 0.0 || (1e-5..1e15).contains(&x.abs()) => {
+                write!(formatter, "{x}")
+            }
+            Self::Number(x) => write!(formatter, "{x:e}"),
+            Self::Text(text) => formatter.write_str(text),
+        }
+    }
+}
+
+/// A value that fills one or more cells of a row.
+pub trait Cells {
+    fn append_to(self, row: &mut Vec<Cell>);
+}
+
+/// A number to keep to its last bit. Other numbers keep seven digits, which hides the last-bit
+/// differences between machines' logarithms.
+pub struct Exact(pub f64);
+
+impl Cells for Exact {
+    fn append_to(self, row: &mut Vec<Cell>) {
+        row.push(if self.0.is_finite() { Cell::Number(self.0) } else { Cell::Empty });
+    }
+}
+
+impl Cells for f64 {
+    fn append_to(self, row: &mut Vec<Cell>) {
+        Exact(format!("{self:.6e}").parse().unwrap_or(f64::NAN) + 0.0).append_to(row);
+    }
+}
+
+impl Cells for u32 {
+    fn append_to(self, row: &mut Vec<Cell>) {
+        Exact(self.into()).append_to(row);
+    }
+}
+
+impl Cells for usize {
+    fn append_to(self, row: &mut Vec<Cell>) {
+        Exact(self as f64).append_to(row);
+    }
+}
+
+impl Cells for bool {
+    fn append_to(self, row: &mut Vec<Cell>) {
+        u32::from(self).append_to(row);
+    }
+}
+
+impl Cells for String {
+    fn append_to(self, row: &mut Vec<Cell>) {
+        row.push(Cell::Text(self.into()));
+    }
+}
+
+impl Cells for &str {
+    fn append_to(self, row: &mut Vec<Cell>) {
+        row.push(Cell::Text(self.into()));
+    }
+}
+
+impl<T: Cells> Cells for Option<T> {
+    fn append_to(self, row: &mut Vec<Cell>) {
+        match self {
+            Some(value) => value.append_to(row),
+            None => row.push(Cell::Empty),
+        }
+    }
+}
+
+impl<T: Cells, const N: usize> Cells for [T; N] {
+    fn append_to(self, row: &mut Vec<Cell>) {
+        self.into_iter().for_each(|value| value.append_to(row));
+    }
+}
+
+impl Cells for Estimate {
+    fn append_to(self, row: &mut Vec<Cell>) {
+        [self.value, self.low, self.high].append_to(row);
+    }
+}
+
+impl Cells for Point {
+    fn append_to(self, row: &mut Vec<Cell>) {
+        [self.t, self.b.into(), self.h_b].map(Exact).append_to(row);
+    }
+}
+
+/// Appends a row of anything that is [`Cells`].
+macro_rules! row {
+    ($table:expr, $($value:expr),+ $(,)?) => {{
+        let mut row = Vec::with_capacity($table.columns.len());
+        $($crate::report::table::Cells::append_to($value, &mut row);)+
+        debug_assert_eq!(row.len(), $table.columns.len(), "{}", $table.name);
+        $table.rows.push(row);
+    }};
+}
+pub(crate) use row;
+
+#[derive(Clone)]
+pub struct Table {
+    /// A file's stem, or a title.
+    pub name: String,
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    /// `columns` are separated by `|`. A name that ends in `±` is an estimate's three columns.
+    pub fn new(name: impl Into<String>, columns: &str) -> Self {
+        let expand = |column: &str| match column.trim().strip_suffix('±') {
+            Some(stem) => vec![stem.into(), format!("{stem}_low"), format!("{stem}_high")],
+            None => vec![column.trim().into()],
+        };
+        Self {
+            name: name.into(),
+            columns: columns.split('|').flat_map(expand).collect(),
+            rows: Vec::new(),
+        }
+    }
+
+    /// Moves each of the first `count` columns that never changes into the title.
+    pub fn with_constants_in_title(mut self, count: usize) -> Self {
+        let mut constants = Vec::new();
+        for column in (0..count).rev() {
+            if self.rows.len() > 1
+                && self.rows.iter().all(|row| row[column] == self.rows[0][column])
+            {
+                constants.insert(
+                    0,
+                    format!("{} = {}", self.columns.remove(column), self.rows[0][column]),
+                );
+                self.rows.iter_mut().for_each(|row| drop(row.remove(column)));
+            }
+        }
+        if !constants.is_empty() {
+            self.name = format!("{} at {}", self.name, constants.join(", "));
+        }
+        self
+    }
+
+    pub fn csv(&self) -> anyhow::Result<Vec<u8>> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        writer.write_record(&self.columns)?;
+        for row in &self.rows {
+            writer.write_record(row.iter().map(Cell::to_string))?;
+        }
+        Ok(writer.into_inner()?)
+    }
+
+    /// One object for each row.
+    pub fn json(&self) -> Value {
+        let value = |cell: &Cell| match *cell {
+            Cell::Empty => Value::Null,
+            Cell::Number(x) if x.fract() == 0.0 && x.abs() < 1e15 => json!(x as i64),
+            Cell::Number(x) => json!(x),
+            Cell::Text(ref text) => json!(text),
+        };
+        self.rows
+            .iter()
+            .map(|row| {
+                Value::Object(self.columns.iter().cloned().zip(row.iter().map(value)).collect())
+            })
+            .collect()
+    }
+
+    fn lines(&self) -> impl Iterator<Item = Vec<String>> {
+        [self.columns.clone()]
+            .into_iter()
+            .chain(self.rows.iter().map(|row| row.iter().map(Cell::to_string).collect()))
+    }
+
+    /// Aligned columns under the title.
+    pub fn text(&self) -> String {
+        let lines: Vec<Vec<String>> = self.lines().collect();
+        let widths: Vec<usize> = (0..self.columns.len())
+            .map(|k| lines.iter().map(|line| line[k].chars().count()).max().unwrap_or(0))
+            .collect();
+        let join = |line: &Vec<String>| {
+            line.iter()
+                .zip(&widths)
+                .map(|(cell, &width)| format!("{cell:>width$}"))
+                .collect::<Vec<_>>()
+                .join("  ")
+                + "\n"
+        };
+        let rule = join(&widths.iter().map(|&width| "─".repeat(width)).collect());
+        format!(
+            "{}\n{}{rule}{}",
+            self.name,
+            join(&lines[0]),
+            lines[1..].iter().map(join).collect::<String>()
+        )
+    }
+
+    pub fn markdown(&self) -> String {
+        let mut lines: Vec<Vec<String>> = self.lines().collect();
+        lines.insert(1, vec!["---:".into(); self.columns.len()]);
+        lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
+    }
+
+    pub fn html(&self) -> Markup {
+        let class = |text: &str| (text.chars().count() > 28).then_some("prose");
+        html! {
+            h3 { (super::page::symbols(&self.name)) }
+            div.scroll tabindex="0" { table {
+                thead { tr { @for column in &self.columns { th { (super::page::symbols(column)) } } } }
+                tbody { @for line in self.lines().skip(1) { tr { @for cell in &line { td class=[class(cell)] { (super::page::symbols(cell)) } } } } }
+            } }
+        }
+    }
+}

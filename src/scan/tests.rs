@@ -1,0 +1,128 @@
+use super::*;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+const CLEAN: &str = r#"{"t": 0.4, "b": 51, "h_b": [0.1, 0.2, 0.3], "replicas": 1000}"#;
+
+fn parse(text: &str) -> Scan {
+    Scan::parse(text, "scan").unwrap()
+}
+
+#[test]
+fn files_as_people_type_them_give_the_clean_scan() {
+    let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
+        format!("{mark}{CLEAN}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
+    let variants = [
+        format!("\u{feff}{CLEAN}").into_bytes(),
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+        utf16("", u16::to_le_bytes),
+        [b"// caf\xe9\r\n", CLEAN.replace(", \"", ",\r\n\"").as_bytes()].concat(),
+        CLEAN.replace("0.3]", "0.3, /* more? */ ]").replace('}', ",}").into_bytes(),
+        CLEAN.replace("h_b", "H_b").into_bytes(),
+        CLEAN.replace("1000", "1e3").replace("51", "51.0").into_bytes(),
+        CLEAN.replace("1000", "\"1000\"").replace("0.4", "\" 0.4\"").into_bytes(),
+        CLEAN.replace("[0.1, 0.2, 0.3]", r#"{"from": 0.1, "to": 0.3, "step": 0.1}"#).into_bytes(),
+        CLEAN.replace("[0.1, 0.2, 0.3]", "[0.3, 0.1, 0.2, 0.1]").into_bytes(),
+    ];
+    let clean = parse(CLEAN);
+    for bytes in variants {
+        let scan = parse(&syntax::decode(&bytes).unwrap());
+        assert_eq!(
+            (scan.physics, scan.points, scan.replicas),
+            (clean.physics, clean.points.clone(), 1000)
+        );
+    }
+}
+
+#[test]
+fn bad_files_name_every_key_involved_and_the_remedy() {
+    let cases: [(&str, &[&str]); 18] = [
+        ("\n\n\n\"replica\": 5", &["unknown key \"replica\" (line 4); did you mean \"replicas\"?"]),
+        (r#""H_b": 0.1"#, &["\"H_b\"", "\"h_b\"", "twice"]),
+        (r#""T": 0.9"#, &["\"T\"", "ambiguous", "T/T_c"]),
+        (r#""sead": 1, "width": 3"#, &["\"seed\"", "inside \"lattice\""]),
+        (r#""lattice": {"width": 40}"#, &["\"b\"", "\"lattice.width\""]),
+        (r#""lattice": {"heigth": 40}"#, &["\"height\""]),
+        (r#""lattice": {"width": 1e9, "height": 1e9}"#, &["\"lattice\"", "limit"]),
+        (
+            r#""thresholds": {"nucleation": 0.6}"#,
+            &["\"thresholds.nucleation\"", "\"thresholds.growth\""],
+        ),
+        (r#""thresholds": {"growth": 1.5}"#, &["\"thresholds.growth\"", "up to 1"]),
+        (r#""name": "../up""#, &["\"name\"", "leave the results folder"]),
+        (r#""replicas": 2.5"#, &["\"replicas\"", "whole"]),
+        (r#""replicas": 1e12"#, &["\"replicas\"", "limit"]),
+        (r#""seed": -1"#, &["\"seed\"", "whole"]),
+        (r#""dynamics": "kawasaki""#, &["\"dynamics\"", "\"glauber\""]),
+        (r#""measure": "limit""#, &["\"h_b\"", "remove"]),
+        (r#""observation_mcs": "1,5""#, &["\"observation_mcs\"", "number"]),
+        (r#""observation_mcs": 1e999"#, &["\"observation_mcs\"", "number"]),
+        (r#""seed": 1 "name": "x""#, &["line 1", "commas"]),
+    ];
+    for (extra, expected) in cases {
+        let BadInput(message) =
+            Scan::parse(&format!(r#"{{"t": 0.4, "b": 51, "h_b": 0.05, {extra}}}"#), "scan")
+                .unwrap_err();
+        assert!(expected.iter().all(|part| message.contains(part)), "{extra}: {message}");
+    }
+    let range = |step: &str| {
+        format!(r#"{{"t": 0.4, "b": 5, "h_b": {{"from": 0, "to": 1, "step": {step}}}}}"#)
+    };
+    for (text, expected) in [
+        (range("0"), "\"h_b.step\" (line 1) is zero"),
+        (range("1e-300"), "limit"),
+        (range("-1"), "swap"),
+        ("[".repeat(500_000), "nesting"),
+    ] {
+        assert!(Scan::parse(&text, "scan").unwrap_err().0.contains(expected), "{expected}");
+    }
+}
+
+#[test]
+fn a_changed_key_is_named() {
+    let other = parse(&CLEAN.replace('}', r#", "seed": 2, "lattice": {"height": 9}}"#));
+    let differences = other.physics.differences_from(&parse(CLEAN).physics);
+    assert_eq!(
+        differences,
+        ["\"seed\" is 0 there and 2 here", "\"lattice.height\" is 300 there and 9 here"]
+    );
+}
+
+#[test]
+fn shipped_schema_is_that_of_the_types() {
+    assert_eq!(
+        include_str!("../../scans/scan.schema.json"),
+        schema(),
+        "run: ensemble schema > scans/scan.schema.json"
+    );
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn saved_scan_reads_back_to_the_last_bit(t in 0.1..2.0f64, h_b in 0.0..1.0f64, seed: u64, name in "[a-z\"<&$% é]{0,8}x") {
+        let scan = parse(&serde_json::json!({"t": t, "b": [3, 9], "h_b": h_b, "seed": seed, "name": name}).to_string());
+        prop_assert_eq!(scan.points[1], Point { t, b: 9, h_b });
+        prop_assert_eq!(parse(&scan.to_json()), scan);
+    }
+
+    #[test]
+    fn ranges_give_the_decimals_that_a_list_would(from in 0..2000u32, step in 1..300u32, steps in 0..40u32) {
+        let decimal = |k: u32| f64::from(from + k * step) / 1e4;
+        let range = serde_json::json!({"from": decimal(0), "to": decimal(steps), "step": f64::from(step) / 1e4});
+        let scan = parse(&serde_json::json!({"t": 0.4, "b": 5, "h_b": range}).to_string());
+        prop_assert_eq!(scan.points.iter().map(|point| point.h_b).collect::<Vec<_>>(), (0..=steps).map(decimal).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn damaged_file_is_refused_or_reads_back(at in 0..CLEAN.len(), junk in "[\\[\\]{}\",:0-9e./*\\\\é-]{0,4}") {
+        let text = format!("{}{junk}{}", &CLEAN[..at], &CLEAN[at + 1..]);
+        match Scan::parse(&text, "scan") {
+            Ok(scan) => prop_assert_eq!(parse(&scan.to_json()), scan),
+            Err(BadInput(message)) => prop_assert!(message.contains(';'), "no remedy in: {}", message),
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The threads. Workers post to a board; the calling thread alone moves it to the disk, so a slow
+//! file system never holds up a simulation.
+
+use super::checkpoint::{self, SavedUnit};
+use super::{Checkpoints, Journal, Plan, State, StopRequest, UnitId, Workload};
+use crate::measure::Measure;
+use crate::scan::Scan;
+use anyhow::{Context, Result};
+use rayon::prelude::*;
+use std::collections::HashMap;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+const FLUSH_EVERY: Duration = Duration::from_millis(500);
+const POST_PROGRESS_EVERY: Duration = Duration::from_millis(100);
+const SAVE_EVERY: Duration = Duration::from_secs(30);
+/// A unit's progress is journalled again only once it has grown by this factor, which bounds the
+/// lines that one unit can add.
+const NOTABLE_PROGRESS: f64 = 1.25;
+
+/// The cores that this job was given, which on a shared node are not all that it can see.
+pub fn default_threads() -> usize {
+    let visible = std::thread::available_parallelism().map_or(1, usize::from);
+    let variables = [
+        "RAYON_NUM_THREADS",
+        "SLURM_CPUS_PER_TASK",
+        "SLURM_CPUS_ON_NODE",
+        "NSLOTS",
+        "NCPUS",
+        "LSB_DJOB_NUMPROC",
+    ];
+    let granted = variables
+        .iter()
+        .find_map(|name| std::env::var(name).ok()?.parse().ok().filter(|&cores: &usize| cores > 0));
+    granted.map_or(visible, |cores| cores.min(visible))
+}
+
+struct Board<R> {
+    /// With their seconds.
+    finished: Vec<(UnitId, f64, R)>,
+    /// With their seconds and the simulated time reached.
+    running: HashMap<UnitId, (f64, f64, R)>,
+    saved: HashMap<UnitId, SavedUnit>,
+    has_new_saves: bool,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub struct Pool<'a> {
+    pub scan: &'a Scan,
+    pub checkpoints: &'a Checkpoints,
+    pub stop: &'a StopRequest,
+    pub threads: usize,
+}
+
+impl Pool<'_> {
+    /// Runs the plan until it is done or a stop is due. `show` is told of the work that is left.
+    pub fn run<M: Measure>(
+        &self,
+        plan: &mut Plan,
+        mut journal: Journal,
+        mut show: impl FnMut(&Workload),
+    ) -> Result<()> {
+        let Plan { units, workload } = plan;
+        let threads =
+            rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(units.len())).build();
+        let threads = threads.context("cannot start the threads; ask for fewer with --threads")?;
+        let board = Mutex::new(Board {
+            finished: Vec::new(),
+            running: HashMap::new(),
+            saved: HashMap::new(),
+            has_new_saves: false,
+        });
+        let (sender, receiver) = mpsc::channel();
+        let mut journalled = HashMap::new();
+        std::thread::scope(|scope| {
+            let (board, units) = (&board, &*units);
+            scope.spawn(move || {
+                // The bridge hands units out one at a time, in order, to whichever thread is free.
+                let wanted = units.iter().take_while(|_| !self.stop.is_due(Instant::now()));
+                sender.send(threads.install(|| {
+                    wanted.par_bridge().try_for_each(|&unit| self.work::<M>(unit, board))
+                }))
+            });
+            loop {
+                let outcome = receiver.recv_timeout(FLUSH_EVERY);
+                let last = !matches!(outcome, Err(RecvTimeoutError::Timeout));
+                self.flush(board, &mut journal, &mut journalled, workload, last)
+                    .inspect_err(|_| self.stop.raise())?;
+                show(workload);
+                if last {
+                    return outcome?;
+                }
+            }
+        })
+    }
+
+    fn work<M: Measure>(&self, id: UnitId, board: &Mutex<Board<M::Record>>) -> Result<()> {
+        let (point, started) = (self.scan.points[id.point as usize], Instant::now());
+        let resumed = self.checkpoints.units.get(&id).and_then(|saved| {
+            Some((postcard::from_bytes(&saved.state).ok()?, saved.steps, saved.seconds))
+        });
+        let (mut unit, mut steps, earlier) =
+            resumed.unwrap_or_else(|| (M::start(&self.scan.physics, point, id.index), 0, 0.0));
+        let (mut next_post, mut next_save) = (started, started + SAVE_EVERY);
+        loop {
+            let record = M::advance(&mut unit);
+            steps += 1;
+            let now = Instant::now();
+            let seconds = earlier + (now - started).as_secs_f64();
+            if let Some(record) = record {
+                let mut board = lock(board);
+                board.running.remove(&id);
+                board.saved.remove(&id);
+                board.finished.push((id, seconds, record));
+                return Ok(());
+            }
+            let stopping = self.stop.is_due(now);
+            if (stopping || now >= next_post)
+                && let Some((reached, record)) = M::progress(&unit)
+            {
+                lock(board).running.insert(id, (seconds, reached, record));
+                next_post = now + POST_PROGRESS_EVERY;
+            }
+            if stopping || now >= next_save {
+                let saved = SavedUnit {
+                    point,
+                    index: id.index,
+                    steps,
+                    seconds,
+                    state: postcard::to_stdvec(&unit)?,
+                };
+                let mut board = lock(board);
+                board.saved.insert(id, saved);
+                (board.has_new_saves, next_save) = (true, now + SAVE_EVERY);
+            }
+            if stopping {
+                return Ok(());
+            }
+        }
+    }
+
+    fn flush<R: Clone + serde::Serialize>(
+        &self,
+        board: &Mutex<Board<R>>,
+        journal: &mut Journal,
+        journalled: &mut HashMap<UnitId, f64>,
+        workload: &mut Workload,
+        last: bool,
+    ) -> Result<()> {
+        let mut posted = lock(board);
+        let (finished, running) = (std::mem::take(&mut posted.finished), posted.running.clone());
+        let saved = std::mem::take(&mut posted.has_new_saves)
+            .then(|| posted.saved.values().cloned().collect::<Vec<_>>());
+        drop(posted);
+
+        // The slow units first: the quick ones on the disk without them would be a biased sample.
+        for (id, (seconds, reached, record)) in running {
+            if last
+                || journalled.get(&id).is_none_or(|earlier| reached > NOTABLE_PROGRESS * earlier)
+            {
+                journalled.insert(id, reached);
+                journal.push(
+                    self.scan.points[id.point as usize],
+                    id.index,
+                    State::Reached(reached),
+                    seconds,
+                    &record,
+                )?;
+            }
+        }
+        for (id, seconds, record) in finished {
+            journalled.remove(&id);
+            journal.push(
+                self.scan.points[id.point as usize],
+                id.index,
+                State::Done,
+                seconds,
+                &record,
+            )?;
+            workload.record(id, seconds);
+        }
+        journal.flush()?;
+        saved.map_or(Ok(()), |units| {
+            checkpoint::write(&journal.checkpoint_path(), &self.scan.physics, &units)
+        })
+    }
+}
