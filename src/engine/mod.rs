@@ -84,7 +84,7 @@ pub enum Stop {
 }
 
 /// The spins at one instant.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Configuration {
     pub up_sites: Vec<u32>,
     window: Region,

@@ -21,7 +21,7 @@ const SHORTEST_LIFE: f64 = 1e3;
 const DILUTE: f64 = 2e-3;
 
 /// A rectangle that stands on the bottom wall: columns `left..right`, rows `0..top`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Region {
     pub left: u32,
     pub right: u32,

@@ -44,7 +44,7 @@ pub fn barrier(model: &Model, h_b: f64) -> f64 {
 /// ln τ, to within a few. It falls steadily with H_b.
 pub fn ln_lifetime(model: &Model, h_b: f64) -> f64 {
     let attempt_time = match model.attractive_patch() {
-        Some(_) => 20.0 * f64::from(model.b) * slowness(model),
+        Some(_) => 200.0 * sqrt(f64::from(model.b)),
         None => 5e3 / f64::from(model.lattice.sites()),
     };
     barrier(model, h_b) + log(attempt_time / h_b)

@@ -1,4 +1,5 @@
-//! The search for a long observation: rough rates home in, then two careful ones straddle the field.
+//! The search for a long observation. Each rate says where the field should be, and the next is
+//! taken just to one side of that, until two careful ones have been taken near it.
 
 use super::{Probe, Record, field_with_forecast, ln_lifetime_sought};
 use crate::engine::Stream;
@@ -8,12 +9,13 @@ use crate::model::Point;
 use crate::scan::Physics;
 use serde::{Deserialize, Serialize};
 
+/// Enough to tell the way, while the search is far off.
 const ROUGH_SUCCESSES: u32 = 16;
-const MOST_ROUGH_RUNS: u32 = 24;
-/// A rough run that misses ln τ by less than this has found the neighbourhood.
-const NEAR: f64 = 1.5;
-/// The probes lie this far to either side, in ln τ.
-const STRADDLE: f64 = 0.6;
+const MOST_RUNS: usize = 32;
+/// A run that misses ln τ by less than this is in the neighbourhood.
+const NEAR: f64 = 2.5;
+/// Runs aim this far to one side, in ln τ, and then to the other.
+const STRADDLE: f64 = 0.4;
 /// Sets the streams of one unit's runs apart; each run uses fewer branches than this.
 const BRANCHES_PER_RUN: u32 = 32;
 
@@ -21,7 +23,7 @@ const BRANCHES_PER_RUN: u32 = 32;
 pub fn successes(physics: &Physics, point: Point) -> u32 {
     let ln_tau = |h_b: f64| forecast::ln_lifetime(&physics.model(point), h_b);
     let steepness = (ln_tau(0.99 * point.h_b) - ln_tau(point.h_b)) / 0.01;
-    (2e5 / (steepness * steepness)).clamp(32.0, 400.0) as u32
+    (3e5 / (steepness * steepness)).clamp(ROUGH_SUCCESSES.into(), 400.0) as u32
 }
 
 #[derive(Serialize, Deserialize)]
@@ -30,80 +32,59 @@ pub struct RateSearch {
     /// Where the present run is.
     point: Point,
     stream: Stream,
-    runs: u32,
     sampling: Sampling,
-    /// Each rough run's forecast, and how far its ln τ missed.
-    rough: Vec<(f64, f64)>,
-    /// How far the forecast must move to move ln τ by one: about 1, wherever the theory holds.
-    gain: f64,
-    /// The forecast of ln τ at the field that the rough runs found.
-    found: Option<f64>,
+    /// Whether the present run is a careful one.
+    careful: bool,
+    /// Whether the run before it was careful and near, so that this one is the last.
+    last: bool,
+    side: f64,
+    /// Each run's forecast, and how far its ln τ missed.
+    history: Vec<(f64, f64)>,
     record: Record,
 }
 
 impl RateSearch {
-    pub fn new(physics: &Physics, guess: Point, stream: Stream) -> Self {
-        let sampling = Sampling::new(physics, guess, stream, ROUGH_SUCCESSES);
-        Self {
-            physics: *physics,
-            point: guess,
-            stream,
-            runs: 0,
-            sampling,
-            rough: Vec::new(),
-            gain: 1.0,
-            found: None,
-            record: Record::default(),
-        }
+    pub fn new(physics: &Physics, guess: Point, stream: Stream, start_low: bool) -> Self {
+        let side = if start_low { STRADDLE } else { -STRADDLE };
+        let point = Point { h_b: field_with_forecast(&physics.model(guess), ln_lifetime_sought(physics) + side), ..guess };
+        let sampling = Sampling::new(physics, point, stream, successes(physics, point));
+        let record = Record { gain: 1.0, ..Record::default() };
+        Self { physics: *physics, point, stream, sampling, careful: true, last: false, side, history: Vec::new(), record }
     }
 
     pub fn advance(&mut self) -> Option<Record> {
         let run = self.sampling.advance()?;
-        self.runs += 1;
-        self.record.obstacle = run.obstacle;
         let (model, sought) = (self.physics.model(self.point), ln_lifetime_sought(&self.physics));
-        let next_forecast = if let Some(found) = self.found {
+        if run.obstacle.is_some() || self.history.len() == MOST_RUNS {
+            return Some(Record { obstacle: run.obstacle, ..Record::default() });
+        }
+        if self.careful {
             self.record_probe(&run, libm::exp(sought));
-            found - STRADDLE * self.gain
-        } else {
-            // A run in which no trial got through says only that the lifetime is long.
-            let miss =
-                rate::lifetime([&run].into_iter()).map_or(3.0, |tau| libm::log(tau) - sought);
-            let forecast = forecast::ln_lifetime(&model, self.point.h_b);
-            self.adjust_gain(forecast, miss);
-            let corrected = forecast - miss.clamp(-6.0, 6.0) * self.gain;
-            self.found = (miss.abs() < NEAR).then_some(corrected);
-            self.found.map_or(corrected, |found| found + STRADDLE * self.gain)
-        };
-        let lost = self.found.is_none() && self.runs == MOST_ROUGH_RUNS;
-        if self.record.probes.len() == 2 || run.obstacle.is_some() || lost {
+        }
+        if self.last {
             return Some(self.record.clone());
         }
-        self.point.h_b = field_with_forecast(&model, next_forecast);
-        let successes = if self.found.is_some() {
-            successes(&self.physics, self.point)
-        } else {
-            ROUGH_SUCCESSES
-        };
-        self.sampling = Sampling::new(
-            &self.physics,
-            self.point,
-            self.stream.branch(self.runs * BRANCHES_PER_RUN),
-            successes,
-        );
+        // A run in which no trial got through says only that the lifetime is long.
+        let miss = rate::lifetime([&run].into_iter()).map_or(NEAR, |tau| libm::log(tau) - sought);
+        let (forecast, near) = (forecast::ln_lifetime(&model, self.point.h_b), miss.abs() < NEAR);
+        self.adjust_gain(forecast, miss);
+        (self.last, self.careful, self.side) = (self.careful && near, near, -self.side);
+        self.point.h_b = field_with_forecast(&model, forecast + (self.side - miss.clamp(-6.0, 6.0)) * self.record.gain);
+        let successes = if near { successes(&self.physics, self.point) } else { ROUGH_SUCCESSES };
+        let stream = self.stream.branch(self.history.len() as u32 * BRANCHES_PER_RUN);
+        self.sampling = Sampling::new(&self.physics, self.point, stream, successes);
         None
     }
 
-    /// Takes the secant to the latest rough run that differs by more than the noise.
+    /// Takes the secant to the latest run that differs by more than the noise.
     fn adjust_gain(&mut self, forecast: f64, miss: f64) {
-        let distinct =
-            self.rough.iter().rev().find(|(_, earlier)| (earlier - miss).abs() > 2.0 * NEAR);
+        let distinct = self.history.iter().rev().find(|(_, earlier)| (earlier - miss).abs() > NEAR);
         if let Some((earlier_forecast, earlier)) = distinct {
-            self.gain = ((forecast - earlier_forecast) / (miss - earlier)).clamp(0.05, 100.0);
-        } else if !self.rough.is_empty() && miss.abs() >= NEAR {
-            self.gain *= 1.5;
+            self.record.gain = ((forecast - earlier_forecast) / (miss - earlier)).clamp(0.05, 100.0);
+        } else if !self.history.is_empty() && miss.abs() >= NEAR {
+            self.record.gain *= 1.5;
         }
-        self.rough.push((forecast, miss));
+        self.history.push((forecast, miss));
     }
 
     fn record_probe(&mut self, run: &rate::Record, lifetime_sought: f64) {

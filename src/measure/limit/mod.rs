@@ -1,6 +1,6 @@
 //! `limit`: H_b^max, the field at which half of the replicas nucleate within the observation time.
 //!
-//! A unit is one whole search, which ends with probes on both sides of its own answer. The answer
+//! A unit is one whole search, whose last runs probe both sides of its own answer. The answer
 //! is then fitted to the probes of all units, because a mean of their own answers would be biased.
 
 mod by_rates;
@@ -22,8 +22,10 @@ use std::f64::consts::LN_2;
 
 const LOWEST_FIELD: f64 = 1e-4;
 const HIGHEST_FIELD: f64 = 10.0;
+/// In ln τ. Within this of the answer, ln τ is straight in the forecast.
+const PROBE_REACH: f64 = 2.5;
 
-/// One measurement near the answer.
+/// One measurement.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Probe {
     pub h_b: f64,
@@ -36,8 +38,10 @@ pub struct Probe {
 pub struct Record {
     /// Whether the probes are direct runs, rather than rates.
     pub direct: bool,
-    /// Empty if the search found no field with a lifetime near the one sought.
+    /// In the order made. Empty if the search found no field with a lifetime near the one sought.
     pub probes: Vec<Probe>,
+    /// By rates: how far the forecast moves for ln τ to move by one.
+    pub gain: f64,
     /// By rates: the time that leaving the basin takes once it has begun.
     pub transit_mcs: f64,
     pub obstacle: Option<Obstacle>,
@@ -86,7 +90,7 @@ impl Measure for Limit {
         if needs_direct_runs(physics, point) {
             Search::ByRuns(Box::new(Staircase::new(physics, guess, stream)))
         } else {
-            Search::ByRates(Box::new(RateSearch::new(physics, guess, stream)))
+            Search::ByRates(Box::new(RateSearch::new(physics, guess, stream, index.is_multiple_of(2))))
         }
     }
 
@@ -103,7 +107,7 @@ impl Measure for Limit {
             f64::from(by_runs::RUNS)
                 * forecast::replica_seconds(physics, guess, physics.thresholds.nucleation)
         } else {
-            2.5 * super::rate::sampling_seconds(physics, guess, by_rates::successes(physics, guess))
+            2.0 * super::rate::sampling_seconds(physics, guess, by_rates::successes(physics, guess))
         }
     }
 }
@@ -130,12 +134,17 @@ impl FieldLimit {
         let abscissa =
             |h_b: f64| if direct { h_b.ln() } else { -forecast::ln_lifetime(&model, h_b) };
         let field = |x: f64| if direct { x.exp() } else { field_with_forecast(&model, -x) };
+        // Probes made on the way count if their field is near the answer, whatever their outcome.
+        let median = |value: &dyn Fn(&Record) -> Option<f64>| {
+            let mut values: Vec<f64> = sample.records().filter_map(value).collect();
+            values.sort_by(f64::total_cmp);
+            values.get(values.len() / 2).copied().unwrap_or(0.0)
+        };
+        let centre = median(&|record| record.probes.last().map(|probe| abscissa(probe.h_b)));
+        let reach = if direct { f64::INFINITY } else { PROBE_REACH * median(&|record| Some(record.gain)) };
         let probes = |record: &Record| {
-            record
-                .probes
-                .iter()
-                .map(|probe| (abscissa(probe.h_b), probe.outcome, probe.weight))
-                .collect()
+            let probes = record.probes.iter().map(|probe| (abscissa(probe.h_b), probe.outcome, probe.weight));
+            probes.filter(|&(x, ..)| (x - centre).abs() <= reach).collect()
         };
         let units: Vec<Vec<(f64, f64, f64)>> =
             sample.records().filter(|record| record.direct == direct).map(probes).collect();

@@ -1,6 +1,6 @@
 //! Finding the metastable basin.
 //!
-//! The walker is watched for a span of time, and the median and the ninth decile of its level are
+//! The walker is watched for a span of time, and the seventh and ninth deciles of its level are
 //! taken. If in the next span it shuttles between the two often enough, it has settled. If not, it
 //! was still drifting, or the span was too short, and the span doubles.
 
@@ -9,7 +9,7 @@ use super::walker::{Arrival, ESCAPED, Walker};
 use serde::{Deserialize, Serialize};
 
 const SAMPLES: usize = 128;
-const FEWEST_CYCLES: u32 = 8;
+const FEWEST_CYCLES: u32 = 5;
 const MOST_FLIPS: u64 = 2_000_000_000;
 const LONGEST_SPAN: f64 = 1e18;
 
@@ -68,7 +68,7 @@ impl BasinSearch {
                 levels.push(walker.level());
                 if levels.len() == SAMPLES {
                     levels.sort_unstable();
-                    let (floor, decile) = (levels[SAMPLES / 2], levels[SAMPLES * 9 / 10]);
+                    let (floor, decile) = (levels[SAMPLES * 7 / 10], levels[SAMPLES * 9 / 10]);
                     self.task =
                         Task::Count { floor, rim: decile.max(floor + 1), cycles: 0, rising: false };
                     self.start = walker.time();

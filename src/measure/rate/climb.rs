@@ -4,6 +4,9 @@
 //! threshold. The lifetime is exactly (mean length of a cycle)/(chance that a cycle escapes), and
 //! the trials estimate both. Each interface and its number of trials are fixed by pilot trials
 //! that are then thrown away, so the estimates are unbiased.
+//!
+//! Most of a failed trial is its long fall. So at each interface that it falls through, from the
+//! second one down, a coin either ends it or doubles its weight, which changes no expectation.
 
 use super::Obstacle;
 use super::basin::Basin;
@@ -13,11 +16,8 @@ use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
-const PILOTS: usize = 24;
-/// The next interface is the level that this many pilots reach: about one in three.
-const PILOTS_THROUGH: usize = 8;
 const MOST_PILOTS: usize = 1_000_000;
-const MOST_INTERFACES: u32 = 2000;
+const MOST_INTERFACES: usize = 2000;
 
 /// The mean time to leave the basin is ⟨exposure⟩/⟨rate⟩, over runs.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -26,7 +26,7 @@ pub struct Escape {
     pub rate: f64,
     /// The mean length of a cycle over that rough length: about 1.
     pub exposure: f64,
-    /// The mean time from the rim to the threshold, on the way out.
+    /// About the mean time from the rim to the threshold, on the way out.
     pub transit_mcs: f64,
     pub interfaces: u32,
 }
@@ -34,23 +34,42 @@ pub struct Escape {
 #[derive(Serialize, Deserialize)]
 enum Task {
     /// Collecting crossings of the rim. `entry` is the latest state at the floor.
-    Cross {
-        entry: State,
-        rising: bool,
-    },
+    Cross { entry: State, rising: bool },
     /// Finding how high trials get. `highest` holds each level above the interface that one reached.
-    Pilot {
-        pilots: usize,
-        highest: Vec<u32>,
-        peak: u32,
-    },
-    Trials {
-        goal: u32,
-        made: u32,
-        planned: u32,
-        mcs: f64,
-        successful_mcs: f64,
-    },
+    Pilot { pilots: usize, highest: Vec<u32>, peak: u32 },
+    Trials(Trials),
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Trials {
+    goal: u32,
+    made: u32,
+    planned: u32,
+    /// Trial k starts from the state at the share (k + offset)/planned of the total weight.
+    offset: f64,
+    /// Coins that the present trial has survived, and when it tossed the last.
+    coins: usize,
+    last_coin: f64,
+    weighted_mcs: f64,
+    successful_mcs: f64,
+}
+
+/// States with their weights, summed as far as each.
+#[derive(Default, Serialize, Deserialize)]
+struct Population(Vec<(f64, State)>);
+
+impl Population {
+    fn weight(&self) -> f64 {
+        self.0.last().map_or(0.0, |(total, _)| *total)
+    }
+
+    fn push(&mut self, state: State, weight: f64) {
+        self.0.push((self.weight() + weight, state));
+    }
+
+    fn at(&self, share: f64) -> &State {
+        &self.0[self.0.partition_point(|(total, _)| *total <= share * self.weight()).min(self.0.len() - 1)].1
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -60,28 +79,21 @@ pub struct Climb {
     patience: f64,
     generator: ChaCha8Rng,
     task: Task,
-    interface: u32,
-    /// States at the interface. Trials take them in turn, from a random one.
-    states: Vec<State>,
-    turn: usize,
-    next_states: Vec<State>,
-    /// The chance that a cycle gets to the interface.
+    /// Those reached so far, from the rim up.
+    interfaces: Vec<u32>,
+    /// At the highest of them.
+    states: Population,
+    next_states: Population,
+    /// The chance that a cycle gets that far.
     chance: f64,
-    /// The mean length of a cycle, as far as the interface.
+    /// The mean length of a cycle, as far as that.
     cycle_mcs: f64,
     transit_mcs: f64,
-    interfaces: u32,
 }
 
 impl Climb {
     /// The walker must have just fallen to the floor.
-    pub fn new(
-        basin: Basin,
-        walker: &mut Walker,
-        successes: u32,
-        patience: f64,
-        stream: Stream,
-    ) -> Self {
+    pub fn new(basin: Basin, walker: &mut Walker, successes: u32, patience: f64, stream: Stream) -> Self {
         let entry = walker.state();
         walker.restore(&entry);
         Self {
@@ -90,23 +102,31 @@ impl Climb {
             patience: patience + 100.0 * basin.cycle_mcs,
             generator: stream.generator(),
             task: Task::Cross { entry, rising: true },
-            interface: basin.rim,
-            states: Vec::new(),
-            turn: 0,
-            next_states: Vec::new(),
+            interfaces: Vec::new(),
+            states: Population::default(),
+            next_states: Population::default(),
             chance: 1.0,
             cycle_mcs: 0.0,
             transit_mcs: 0.0,
-            interfaces: 0,
         }
     }
 
+    fn interface(&self) -> u32 {
+        self.interfaces.last().copied().unwrap_or(0)
+    }
+
+    /// The level of the next coin, if there is one above the basin's floor.
+    fn coin_level(&self, coins: usize) -> Option<u32> {
+        self.interfaces.iter().rev().nth(2 + coins).copied()
+    }
+
     pub fn advance(&mut self, walker: &mut Walker) -> Result<Option<Escape>, Obstacle> {
+        let floor = |coins: usize| Some(self.coin_level(coins).unwrap_or(self.basin.floor));
         let (floor, goal) = match self.task {
             Task::Cross { rising: true, .. } => (None, self.basin.rim),
             Task::Cross { .. } => (Some(self.basin.floor), ESCAPED),
-            Task::Pilot { peak, .. } => (Some(self.basin.floor), peak.saturating_add(1)),
-            Task::Trials { goal, .. } => (Some(self.basin.floor), goal),
+            Task::Pilot { peak, .. } => (floor(0), peak.saturating_add(1)),
+            Task::Trials(Trials { goal, coins, .. }) => (floor(coins), goal),
         };
         // A polled level can jump, so a state may be past the goal before its trial starts.
         let rose = walker.level() >= goal
@@ -118,53 +138,61 @@ impl Climb {
         match self.task {
             Task::Cross { .. } => self.after_crossing(walker, rose),
             Task::Pilot { .. } => self.after_pilot(walker, rose)?,
-            Task::Trials { .. } => self.after_trial(walker, rose),
+            Task::Trials(_) => self.after_trial(walker, rose),
         }
-        if self.interfaces > MOST_INTERFACES || (self.chance > 0.0 && self.chance < 1e-200) {
+        if self.interfaces.len() > MOST_INTERFACES || (self.chance > 0.0 && self.chance < 1e-200) {
             return Err(Obstacle::TooRare);
         }
-        Ok((self.interface == ESCAPED || self.chance == 0.0).then(|| Escape {
+        Ok((self.interface() == ESCAPED || self.chance == 0.0).then(|| Escape {
             rate: self.chance / self.basin.cycle_mcs,
             exposure: self.cycle_mcs / self.basin.cycle_mcs,
             transit_mcs: self.transit_mcs,
-            interfaces: self.interfaces,
+            interfaces: self.interfaces.len() as u32,
         }))
     }
 
     fn after_crossing(&mut self, walker: &mut Walker, rose: bool) {
         let Task::Cross { entry, rising } = &mut self.task else { return };
+        // Crossings are cheap, and come in bursts, so it pays to take more of them.
+        let crossings = 2 * self.successes;
         if *rising {
-            self.cycle_mcs += walker.time() / f64::from(self.successes);
-            self.next_states.push(walker.state());
+            self.cycle_mcs += walker.time() / f64::from(crossings);
+            self.next_states.push(walker.state(), 1.0);
         } else if !rose {
             *entry = walker.state();
         }
         *rising = !*rising;
-        if self.next_states.len() == self.successes as usize {
-            self.reach_interface(walker);
+        if self.next_states.0.len() == crossings as usize {
+            self.reach(self.basin.rim, walker);
         } else if *rising {
             walker.restore(entry);
         }
     }
 
     fn after_pilot(&mut self, walker: &mut Walker, rose: bool) -> Result<(), Obstacle> {
+        let interface = self.interface();
         let Task::Pilot { pilots, highest, peak } = &mut self.task else { return Ok(()) };
+        // Following a pilot further than this would only time its growth.
+        let far_enough = interface.saturating_add(interface / 2 + 10);
         if rose {
             *peak = walker.level();
-            if *peak != ESCAPED {
+            if *peak < far_enough {
                 return Ok(());
             }
         }
         *pilots += 1;
-        highest.extend((*peak > self.interface).then_some(*peak));
-        *peak = self.interface;
-        if *pilots >= PILOTS && highest.len() >= PILOTS_THROUGH {
+        highest.extend((*peak > interface).then_some(*peak));
+        *peak = interface;
+        // The next interface is the level that one pilot in three reaches.
+        let wanted = (self.successes as usize / 6).clamp(4, 12);
+        if *pilots >= 3 * wanted && highest.len() >= wanted {
             highest.sort_unstable();
-            let goal = highest[highest.len() - PILOTS_THROUGH];
-            let through = highest.iter().filter(|&&level| level >= goal).count();
-            let planned = (self.successes as usize * *pilots).div_ceil(through) as u32;
-            self.task = Task::Trials { goal, made: 0, planned, mcs: 0.0, successful_mcs: 0.0 };
-            self.turn = self.generator.random_range(0..self.states.len() as u32) as usize;
+            let goal = highest[highest.len() - wanted];
+            let through = highest.iter().filter(|&&level| level >= goal.min(far_enough)).count();
+            // Past the point of no return, a few trials do for the rest of the way.
+            let is_certain = through == *pilots && goal >= far_enough;
+            let (goal, planned) = if is_certain { (ESCAPED, self.successes / 8 + 2) } else { (goal, (self.successes as usize * *pilots).div_ceil(through) as u32) };
+            self.task = Task::Trials(Trials { goal, planned, offset: self.generator.random(), ..Trials::default() });
         } else if *pilots == MOST_PILOTS {
             return Err(Obstacle::NoProgress);
         }
@@ -173,36 +201,42 @@ impl Climb {
     }
 
     fn after_trial(&mut self, walker: &mut Walker, rose: bool) {
-        let Task::Trials { goal, made, planned, mcs, successful_mcs } = &mut self.task else {
-            return;
-        };
-        let duration = if self.states[self.turn].level >= *goal { 0.0 } else { walker.time() };
-        (*made, *mcs) = (*made + 1, *mcs + duration);
+        let at_coin = matches!(self.task, Task::Trials(Trials { coins, .. }) if self.coin_level(coins).is_some());
+        let Task::Trials(trials) = &mut self.task else { return };
+        let (weight, time) = (libm::exp2(trials.coins as f64), walker.time());
+        trials.weighted_mcs += weight * (time - trials.last_coin);
         if rose {
-            *successful_mcs += duration;
-            self.next_states.push(walker.state());
+            trials.successful_mcs += weight * time;
+            self.next_states.push(walker.state(), weight);
+        } else if at_coin && walker.level() > self.basin.floor && self.generator.random() {
+            (trials.coins, trials.last_coin) = (trials.coins + 1, time);
+            return;
         }
-        if made < planned {
+        (trials.made, trials.coins, trials.last_coin) = (trials.made + 1, 0, 0.0);
+        if trials.made < trials.planned {
             return self.start_trial(walker);
         }
-        self.cycle_mcs += self.chance * *mcs / f64::from(*planned);
-        self.transit_mcs += *successful_mcs / self.next_states.len().max(1) as f64;
-        self.chance *= self.next_states.len() as f64 / f64::from(*planned);
-        self.interface = *goal;
-        if !self.next_states.is_empty() {
-            self.reach_interface(walker);
+        let (goal, planned, through) = (trials.goal, f64::from(trials.planned), self.next_states.weight());
+        self.cycle_mcs += self.chance * trials.weighted_mcs / planned;
+        self.chance *= through / planned;
+        if through > 0.0 {
+            self.transit_mcs += trials.successful_mcs / through;
+            self.reach(goal, walker);
         }
     }
 
-    fn reach_interface(&mut self, walker: &mut Walker) {
+    fn reach(&mut self, interface: u32, walker: &mut Walker) {
         self.states = std::mem::take(&mut self.next_states);
-        self.interfaces += 1;
-        self.task = Task::Pilot { pilots: 0, highest: Vec::new(), peak: self.interface };
+        self.interfaces.push(interface);
+        self.task = Task::Pilot { pilots: 0, highest: Vec::new(), peak: interface };
         self.start_trial(walker);
     }
 
     fn start_trial(&mut self, walker: &mut Walker) {
-        self.turn = (self.turn + 1) % self.states.len();
-        walker.restore(&self.states[self.turn]);
+        let share = match &self.task {
+            Task::Trials(trials) => (f64::from(trials.made) + trials.offset) / f64::from(trials.planned),
+            _ => self.generator.random(),
+        };
+        walker.restore(self.states.at(share));
     }
 }

@@ -25,8 +25,8 @@ pub enum Arrival {
 /// A state from which trials start.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct State {
-    pub level: u32,
-    configuration: Option<Configuration>,
+    level: u32,
+    configuration: Configuration,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -103,17 +103,14 @@ impl Walker {
     }
 
     pub fn state(&self) -> State {
-        State {
-            level: self.level,
-            configuration: (self.level != ESCAPED).then(|| self.replica.engine.configuration()),
-        }
+        // An escaped state is never run again, and would be the largest.
+        let configuration = if self.level == ESCAPED { Configuration::default() } else { self.replica.engine.configuration() };
+        State { level: self.level, configuration }
     }
 
-    /// Starts a trial from a state that has not escaped, at time 0.
+    /// Starts a trial from a state, at time 0.
     pub fn restore(&mut self, state: &State) {
-        if let Some(configuration) = &state.configuration {
-            self.replica.engine.restore(configuration);
-        }
+        self.replica.engine.restore(&state.configuration);
         (self.level, self.next_poll) = (state.level, self.poll_mcs.unwrap_or(0.0));
     }
 }
