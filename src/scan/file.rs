@@ -99,7 +99,8 @@ impl MeasureKind {
     pub(super) fn default_replicas(self) -> u32 {
         match self {
             Self::Kinetics => 200,
-            Self::Rate | Self::Limit => 24,
+            Self::Rate => 24,
+            Self::Limit => 14,
             Self::Droplet => 8,
         }
     }

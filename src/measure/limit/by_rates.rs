@@ -23,7 +23,7 @@ const BRANCHES_PER_RUN: u32 = 32;
 pub fn successes(physics: &Physics, point: Point) -> u32 {
     let ln_tau = |h_b: f64| forecast::ln_lifetime(&physics.model(point), h_b);
     let steepness = (ln_tau(0.99 * point.h_b) - ln_tau(point.h_b)) / 0.01;
-    (3e5 / (steepness * steepness)).clamp(ROUGH_SUCCESSES.into(), 400.0) as u32
+    (1.5e5 / (steepness * steepness)).clamp(ROUGH_SUCCESSES.into(), 400.0) as u32
 }
 
 #[derive(Serialize, Deserialize)]

@@ -6,7 +6,7 @@
 //! that are then thrown away, so the estimates are unbiased.
 //!
 //! Most of a failed trial is its long fall. So at each interface that it falls through, from the
-//! second one down, a coin either ends it or doubles its weight, which changes no expectation.
+//! third one down, a coin either ends it or doubles its weight, which changes no expectation.
 
 use super::Obstacle;
 use super::basin::Basin;
@@ -117,7 +117,7 @@ impl Climb {
 
     /// The level of the next coin, if there is one above the basin's floor.
     fn coin_level(&self, coins: usize) -> Option<u32> {
-        self.interfaces.iter().rev().nth(2 + coins).copied()
+        self.interfaces.iter().rev().nth(3 + coins).copied()
     }
 
     pub fn advance(&mut self, walker: &mut Walker) -> Result<Option<Escape>, Obstacle> {
@@ -154,7 +154,7 @@ impl Climb {
     fn after_crossing(&mut self, walker: &mut Walker, rose: bool) {
         let Task::Cross { entry, rising } = &mut self.task else { return };
         // Crossings are cheap, and come in bursts, so it pays to take more of them.
-        let crossings = 2 * self.successes;
+        let crossings = 8 * self.successes;
         if *rising {
             self.cycle_mcs += walker.time() / f64::from(crossings);
             self.next_states.push(walker.state(), 1.0);
