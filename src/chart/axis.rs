@@ -69,7 +69,7 @@ impl Scale {
     /// Each tick's value and, for a major one, its label.
     pub fn ticks(&self, most_labels: f64) -> Vec<(f64, Option<String>)> {
         let mut ticks = match self.logarithmic {
-            true if self.span() >= 0.8 => self.decade_ticks(most_labels),
+            true if self.span() >= 0.95 => self.decade_ticks(most_labels),
             true => even_ticks(10f64.powf(self.low), 10f64.powf(self.high), most_labels - 1.0),
             false => even_ticks(self.low, self.high, most_labels),
         };
@@ -79,7 +79,7 @@ impl Scale {
 
     fn decade_ticks(&self, most_labels: f64) -> Vec<(f64, Option<String>)> {
         let stride = (self.span() / (most_labels + 1.0)).ceil() as i32;
-        let in_full = self.span() < 2.0 && self.low > -3.0 && self.high < 4.0;
+        let in_full = self.span() < 2.0 && self.low > -3.0 && self.high < 5.0;
         let mut ticks = Vec::new();
         for exponent in self.low.floor() as i32..=self.high.ceil() as i32 {
             for digit in 1..=if stride == 1 { 9 } else { 1 } {

@@ -53,7 +53,7 @@ pub(super) fn tspans(markup: &str, size: f64) -> Markup {
             @let shift = offset(run.level) - offset(if k == 0 { 0 } else { runs[k - 1].level });
             tspan dy=[(shift != 0.0).then(|| format!("{shift:.1}"))]
                 font-size=[(run.level != 0).then(|| format!("{:.1}", 0.72 * size))]
-                font-style=[run.italic.then_some("italic")] { (run.text.replace(' ', "\u{a0}")) }
+                font-style=[run.italic.then_some("italic")] { (run.text) }
         }
     }
 }

@@ -62,7 +62,7 @@ fn px(value: f64) -> f64 {
 }
 
 fn text(markup: &str, x: f64, y: f64, size: f64, anchor: &str) -> Markup {
-    html! { text x=(px(x)) y=(px(y)) font-size=(size) text-anchor=(anchor) { (tspans(markup, size)) } }
+    html! { text x=(px(x)) y=(px(y)) font-size=(size) text-anchor=(anchor) xml:space="preserve" { (tspans(markup, size)) } }
 }
 
 fn polyline(points: impl Iterator<Item = (f64, f64)>) -> String {

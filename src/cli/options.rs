@@ -78,8 +78,9 @@ pub fn duration(text: &str) -> Result<Duration, String> {
         (None, 3) => &[3600, 60, 1],
         (None, 2) => &[60, 1],
         _ => {
-            return humantime::parse_duration(text)
-                .map_err(|_| "write a time with its unit, such as 90s, 45m, 8h or 08:00:00".into());
+            return humantime::parse_duration(text).map_err(|_| {
+                "write a time with its unit, such as 90s, 45m, 8h or 08:00:00".into()
+            });
         }
     };
     Ok(Duration::from_secs(

@@ -1,5 +1,41 @@
+//! `ensemble paper`.
+
+use super::options::Resources;
+use super::scan::Job;
+use super::{Outcome, console};
+use crate::paper;
+use crate::report::{Report, Reportable};
+use crate::schedule::{Shard, StopRequest};
+use anyhow::Result;
+use std::path::PathBuf;
+
 #[derive(clap::Args)]
-pub struct Arguments {}
-pub fn run(_: &Arguments) -> anyhow::Result<super::Outcome> {
-    todo!()
+pub struct Arguments {
+    /// Where to write; each scan gets a results folder under DIR/scans
+    #[arg(long, value_name = "DIR", default_value = "results/reproduction")]
+    out: PathBuf,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Outcome> {
+    let (stop, threads) =
+        (StopRequest::listen(arguments.resources.time_limit)?, arguments.resources.threads());
+    for (scan, folder) in paper::scans(&arguments.out)? {
+        folder.admit(&scan)?;
+        let job = Job { scan: &scan, folder: &folder, shard: Shard::WHOLE, threads, stop: &stop };
+        if with_measure!(scan, complete(&job))? == Outcome::Stopped {
+            return Ok(Outcome::Stopped);
+        }
+    }
+    console::note("Replaying the replicas of Figs. 2 and 11, and drawing.");
+    console::print(&paper::write(&arguments.out)?)?;
+    console::note(&format!("Wrote {}.", arguments.out.join("index.html").display()));
+    Ok(Outcome::Done)
+}
+
+fn complete<M: Reportable>(job: &Job) -> Result<Outcome> {
+    let Some(ledger) = job.simulate::<M>()? else { return Ok(Outcome::Stopped) };
+    let (report, provenance) = Report::new::<M>(job.scan, &ledger, job.scan.physics.thresholds);
+    report.write(&job.folder.path, job.scan, &provenance).map(|()| Outcome::Done)
 }

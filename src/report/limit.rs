@@ -163,8 +163,8 @@ fn figures(limits: &[FieldLimit]) -> Vec<Figure> {
     let first = limits[0].point;
     let along_b = limits.iter().filter(|limit| limit.point.t == first.t).count()
         > limits.iter().filter(|limit| limit.point.b == first.b).count();
-    let (abscissa, fixed): (fn(Point) -> f64, fn(Point) -> f64) =
-        if along_b { (|p| p.b.into(), |p| p.t) } else { (|p| p.t, |p| p.b.into()) };
+    let abscissa = |point: Point| if along_b { point.b.into() } else { point.t };
+    let fixed = |point: Point| if along_b { point.t } else { point.b.into() };
     let mut sorted: Vec<&FieldLimit> = limits.iter().collect();
     sorted.sort_by(|a, b| fixed(a.point).total_cmp(&fixed(b.point)));
     let families =

@@ -30,7 +30,7 @@ pub const EXAMPLES: &[Example] = &[
     example!("b25", "Exponential tails at b = 25 (Fig. 17b)"),
     example!("table1", "H_b^max against temperature (Table I)"),
     example!("table2", "H_b^max against the patch's length (Table II)"),
-    example!("barrier", "Lifetimes over twelve decades, against the depinning barrier"),
+    example!("barrier", "Lifetimes over twenty decades, against the depinning barrier"),
     example!("paper/snapshots", "Pinned droplets to replay (Fig. 2)"),
     example!("paper/profiles", "The droplet's profiles at b = 51 (Figs. 3a, 4, 6)"),
     example!("paper/scaling", "The droplet for several b (Figs. 3, 5, 7, 8b, 9a, 12)"),

@@ -9,8 +9,8 @@
 
 use super::Fast;
 use super::cell::{
-    Cell, HOT, JOINS_HOT_SHIFT, JOINS_WARM_SHIFT, ON_WARM_LIST, SEAM, Transition, UNIT_RATE, UP,
-    event,
+    Cell, HOT, JOINS_HOT_SHIFT, JOINS_WARM_SHIFT, ON_WARM_LIST, SEAM, STATES, Transition,
+    UNIT_RATE, UP, event,
 };
 use super::lists::neighbours_across_seam;
 use crate::engine::Until;
@@ -135,7 +135,9 @@ impl Fast {
                 } else {
                     neighbours_across_seam(&self.model, place as u32).map(|place| place as usize)
                 };
-                let table = &tables.neighbour[event(cell)];
+                // `tables.neighbour[event(cell)]`, in one shift instead of two.
+                let table = &tables.neighbour.as_flattened()
+                    [usize::from(cell & (HOT | UP)) * (STATES / usize::from(UP))..];
                 let after =
                     |place: usize| (place, *table.get_unchecked(usize::from(*cells.at(place))));
                 let changes: [(usize, Transition); 5] =

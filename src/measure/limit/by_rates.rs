@@ -46,10 +46,23 @@ pub struct RateSearch {
 impl RateSearch {
     pub fn new(physics: &Physics, guess: Point, stream: Stream, start_low: bool) -> Self {
         let side = if start_low { STRADDLE } else { -STRADDLE };
-        let point = Point { h_b: field_with_forecast(&physics.model(guess), ln_lifetime_sought(physics) + side), ..guess };
+        let point = Point {
+            h_b: field_with_forecast(&physics.model(guess), ln_lifetime_sought(physics) + side),
+            ..guess
+        };
         let sampling = Sampling::new(physics, point, stream, successes(physics, point));
         let record = Record { gain: 1.0, ..Record::default() };
-        Self { physics: *physics, point, stream, sampling, careful: true, last: false, side, history: Vec::new(), record }
+        Self {
+            physics: *physics,
+            point,
+            stream,
+            sampling,
+            careful: true,
+            last: false,
+            side,
+            history: Vec::new(),
+            record,
+        }
     }
 
     pub fn advance(&mut self) -> Option<Record> {
@@ -69,7 +82,10 @@ impl RateSearch {
         let (forecast, near) = (forecast::ln_lifetime(&model, self.point.h_b), miss.abs() < NEAR);
         self.adjust_gain(forecast, miss);
         (self.last, self.careful, self.side) = (self.careful && near, near, -self.side);
-        self.point.h_b = field_with_forecast(&model, forecast + (self.side - miss.clamp(-6.0, 6.0)) * self.record.gain);
+        self.point.h_b = field_with_forecast(
+            &model,
+            forecast + (self.side - miss.clamp(-6.0, 6.0)) * self.record.gain,
+        );
         let successes = if near { successes(&self.physics, self.point) } else { ROUGH_SUCCESSES };
         let stream = self.stream.branch(self.history.len() as u32 * BRANCHES_PER_RUN);
         self.sampling = Sampling::new(&self.physics, self.point, stream, successes);
@@ -80,7 +96,8 @@ impl RateSearch {
     fn adjust_gain(&mut self, forecast: f64, miss: f64) {
         let distinct = self.history.iter().rev().find(|(_, earlier)| (earlier - miss).abs() > NEAR);
         if let Some((earlier_forecast, earlier)) = distinct {
-            self.record.gain = ((forecast - earlier_forecast) / (miss - earlier)).clamp(0.05, 100.0);
+            self.record.gain =
+                ((forecast - earlier_forecast) / (miss - earlier)).clamp(0.05, 100.0);
         } else if !self.history.is_empty() && miss.abs() >= NEAR {
             self.record.gain *= 1.5;
         }

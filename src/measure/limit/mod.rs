@@ -90,7 +90,12 @@ impl Measure for Limit {
         if needs_direct_runs(physics, point) {
             Search::ByRuns(Box::new(Staircase::new(physics, guess, stream)))
         } else {
-            Search::ByRates(Box::new(RateSearch::new(physics, guess, stream, index.is_multiple_of(2))))
+            Search::ByRates(Box::new(RateSearch::new(
+                physics,
+                guess,
+                stream,
+                index.is_multiple_of(2),
+            )))
         }
     }
 
@@ -141,9 +146,13 @@ impl FieldLimit {
             values.get(values.len() / 2).copied().unwrap_or(0.0)
         };
         let centre = median(&|record| record.probes.last().map(|probe| abscissa(probe.h_b)));
-        let reach = if direct { f64::INFINITY } else { PROBE_REACH * median(&|record| Some(record.gain)) };
+        let reach =
+            if direct { f64::INFINITY } else { PROBE_REACH * median(&|record| Some(record.gain)) };
         let probes = |record: &Record| {
-            let probes = record.probes.iter().map(|probe| (abscissa(probe.h_b), probe.outcome, probe.weight));
+            let probes = record
+                .probes
+                .iter()
+                .map(|probe| (abscissa(probe.h_b), probe.outcome, probe.weight));
             probes.filter(|&(x, ..)| (x - centre).abs() <= reach).collect()
         };
         let units: Vec<Vec<(f64, f64, f64)>> =

@@ -34,9 +34,16 @@ pub struct Escape {
 #[derive(Serialize, Deserialize)]
 enum Task {
     /// Collecting crossings of the rim. `entry` is the latest state at the floor.
-    Cross { entry: State, rising: bool },
+    Cross {
+        entry: State,
+        rising: bool,
+    },
     /// Finding how high trials get. `highest` holds each level above the interface that one reached.
-    Pilot { pilots: usize, highest: Vec<u32>, peak: u32 },
+    Pilot {
+        pilots: usize,
+        highest: Vec<u32>,
+        peak: u32,
+    },
     Trials(Trials),
 }
 
@@ -68,7 +75,11 @@ impl Population {
     }
 
     fn at(&self, share: f64) -> &State {
-        &self.0[self.0.partition_point(|(total, _)| *total <= share * self.weight()).min(self.0.len() - 1)].1
+        &self.0[self
+            .0
+            .partition_point(|(total, _)| *total <= share * self.weight())
+            .min(self.0.len() - 1)]
+        .1
     }
 }
 
@@ -93,7 +104,13 @@ pub struct Climb {
 
 impl Climb {
     /// The walker must have just fallen to the floor.
-    pub fn new(basin: Basin, walker: &mut Walker, successes: u32, patience: f64, stream: Stream) -> Self {
+    pub fn new(
+        basin: Basin,
+        walker: &mut Walker,
+        successes: u32,
+        patience: f64,
+        stream: Stream,
+    ) -> Self {
         let entry = walker.state();
         walker.restore(&entry);
         Self {
@@ -191,8 +208,17 @@ impl Climb {
             let through = highest.iter().filter(|&&level| level >= goal.min(far_enough)).count();
             // Past the point of no return, a few trials do for the rest of the way.
             let is_certain = through == *pilots && goal >= far_enough;
-            let (goal, planned) = if is_certain { (ESCAPED, self.successes / 8 + 2) } else { (goal, (self.successes as usize * *pilots).div_ceil(through) as u32) };
-            self.task = Task::Trials(Trials { goal, planned, offset: self.generator.random(), ..Trials::default() });
+            let (goal, planned) = if is_certain {
+                (ESCAPED, self.successes / 8 + 2)
+            } else {
+                (goal, (self.successes as usize * *pilots).div_ceil(through) as u32)
+            };
+            self.task = Task::Trials(Trials {
+                goal,
+                planned,
+                offset: self.generator.random(),
+                ..Trials::default()
+            });
         } else if *pilots == MOST_PILOTS {
             return Err(Obstacle::NoProgress);
         }
@@ -216,7 +242,8 @@ impl Climb {
         if trials.made < trials.planned {
             return self.start_trial(walker);
         }
-        let (goal, planned, through) = (trials.goal, f64::from(trials.planned), self.next_states.weight());
+        let (goal, planned, through) =
+            (trials.goal, f64::from(trials.planned), self.next_states.weight());
         self.cycle_mcs += self.chance * trials.weighted_mcs / planned;
         self.chance *= through / planned;
         if through > 0.0 {
@@ -234,7 +261,9 @@ impl Climb {
 
     fn start_trial(&mut self, walker: &mut Walker) {
         let share = match &self.task {
-            Task::Trials(trials) => (f64::from(trials.made) + trials.offset) / f64::from(trials.planned),
+            Task::Trials(trials) => {
+                (f64::from(trials.made) + trials.offset) / f64::from(trials.planned)
+            }
             _ => self.generator.random(),
         };
         walker.restore(self.states.at(share));

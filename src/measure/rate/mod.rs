@@ -69,7 +69,7 @@ pub struct Record {
 #[derive(Serialize, Deserialize)]
 enum Phase {
     Basin(BasinSearch),
-    Climb(Climb),
+    Climb(Box<Climb>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -133,13 +133,13 @@ impl Sampling {
                     self.physics.thresholds.nucleation,
                 );
                 let patience = 20.0 * (basin.watched + growth) + 1e5 * forecast::slowness(&model);
-                self.phase = Phase::Climb(Climb::new(
+                self.phase = Phase::Climb(Box::new(Climb::new(
                     basin,
                     &mut self.walker,
                     self.successes,
                     patience,
                     self.stream,
-                ));
+                )));
             }
             Finding::Escaped if self.record.replicas == MOST_REPLICAS => return Ok(true),
             Finding::Escaped => {

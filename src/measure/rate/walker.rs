@@ -104,7 +104,11 @@ impl Walker {
 
     pub fn state(&self) -> State {
         // An escaped state is never run again, and would be the largest.
-        let configuration = if self.level == ESCAPED { Configuration::default() } else { self.replica.engine.configuration() };
+        let configuration = if self.level == ESCAPED {
+            Configuration::default()
+        } else {
+            self.replica.engine.configuration()
+        };
         State { level: self.level, configuration }
     }
 

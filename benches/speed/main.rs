@@ -1,0 +1,228 @@
+//! The engines against each other, as ratios from one run: `cargo bench --bench speed`.
+//!
+//! Machines are noisy, so the engines take turns over several rounds, and each keeps its best.
+
+mod n_fold;
+
+use ensemble::unstable::{
+    Dynamics, Engine, EngineKind, Lattice, Model, Point, Stream, Until, WindowTerms,
+};
+use n_fold::NFold;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+const ROUNDS: u32 = 5;
+/// A slower reference is taken as this, so that it cannot flatter the ratios.
+const SLOWEST_ATTEMPT: f64 = 3e-9;
+const EQUILIBRATION_MCS: f64 = 2e4;
+
+struct CountingAllocator;
+static IN_USE: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+
+// SAFETY: it passes every call on to the system's allocator.
+unsafe impl GlobalAlloc for CountingAllocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        PEAK.fetch_max(IN_USE.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        IN_USE.fetch_sub(layout.size(), Relaxed);
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: CountingAllocator = CountingAllocator;
+
+#[derive(Clone, Copy)]
+struct Workload {
+    name: &'static str,
+    model: Model,
+    h_b: f64,
+    /// MCS after the quench for the fast engine; `None` is a replica from set-up to ρ = 0.5.
+    mcs: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+struct Timing {
+    seconds: f64,
+    /// After the quench only: equilibration counts as time spent, not as work done.
+    mcs: f64,
+    flips: u64,
+}
+
+impl Timing {
+    fn per_mcs(self) -> f64 {
+        self.seconds / self.mcs
+    }
+}
+
+impl Workload {
+    fn stream(self, round: u32) -> Stream {
+        Stream::new(0, Point { t: self.model.t, b: self.model.b, h_b: self.h_b }, round)
+    }
+
+    /// The equilibration, and the end. Slower methods run `share` as long, to keep the bench short.
+    fn plan(self, share: f64) -> (f64, Until) {
+        match self.mcs {
+            Some(mcs) => (0.0, Until::time(mcs * share)),
+            None => {
+                (EQUILIBRATION_MCS, Until::time(1e9).or_at_least(self.model.lattice.spins_at(0.5)))
+            }
+        }
+    }
+
+    fn time(self, kind: EngineKind, round: u32) -> Timing {
+        let (equilibration, until) = match kind {
+            EngineKind::Fast => self.plan(1.0),
+            EngineKind::Full => self.plan(0.1),
+            // An attempt costs the same throughout, so a short run gives the cost of a long one.
+            EngineKind::Reference => {
+                (0.0, Until::time(1e8 / f64::from(self.model.lattice.sites())))
+            }
+        };
+        let started = Instant::now();
+        let window = WindowTerms::new(&self.model, self.h_b, self.model.lattice.spins_at(0.01));
+        let mut engine = Engine::new(kind, self.model, window, self.stream(round));
+        engine.run_through(Until::time(equilibration));
+        engine.quench(self.h_b);
+        engine.run_through(until);
+        Timing {
+            seconds: started.elapsed().as_secs_f64(),
+            mcs: engine.time(),
+            flips: engine.flips(),
+        }
+    }
+
+    fn time_n_fold(self, round: u32) -> Timing {
+        let ((equilibration, until), started) = (self.plan(0.05), Instant::now());
+        let mut lattice = NFold::new(self.model, self.stream(round));
+        lattice.run(0.0, Until::time(equilibration));
+        let mcs = lattice.run(self.h_b, until);
+        Timing { seconds: started.elapsed().as_secs_f64(), mcs, flips: lattice.flips }
+    }
+}
+
+fn workloads() -> [Workload; 7] {
+    let paper = Model::paper(0.4, 51);
+    let workload = |name, model, h_b, mcs| Workload { name, model, h_b, mcs };
+    [
+        workload("pinned, H_b = 0.03", paper, 0.03, Some(5e5)),
+        workload("whole replica, H_b = 0.05", paper, 0.05, None),
+        workload("cold, t = 0.3", Model { t: 0.3, ..paper }, 0.033, Some(5e5)),
+        workload(
+            "hot periodic, t = 0.8",
+            Model { t: 0.8, walls: None, b: 0, ..paper },
+            0.02,
+            Some(1500.0),
+        ),
+        workload(
+            "Glauber, pinned",
+            Model { dynamics: Dynamics::Glauber, ..paper },
+            0.03,
+            Some(5e5),
+        ),
+        workload(
+            "10 × the sites, pinned",
+            Model { lattice: Lattice { width: 1433, height: 949 }, ..paper },
+            0.03,
+            Some(1e5),
+        ),
+        workload(
+            "10 × the sites, replica",
+            Model { lattice: Lattice { width: 1433, height: 949 }, ..paper },
+            0.1,
+            None,
+        ),
+    ]
+}
+
+/// Seconds for `ensemble scan`, from start to exit.
+fn time_scan(threads: u32) -> std::io::Result<f64> {
+    let folder = tempfile::tempdir()?;
+    std::fs::write(
+        folder.path().join("s.json"),
+        r#"{"t": 0.4, "b": 51, "h_b": [0.05, 0.1], "replicas": 32}"#,
+    )?;
+    let started = Instant::now();
+    let mut scan = std::process::Command::new(env!("CARGO_BIN_EXE_ensemble"));
+    let output = scan
+        .current_dir(folder.path())
+        .args(["scan", "s.json", "--threads", &threads.to_string()])
+        .output()?;
+    assert!(output.status.success());
+    Ok(started.elapsed().as_secs_f64())
+}
+
+fn main() -> std::io::Result<()> {
+    println!(
+        "µs per MCS (ns per flip), best of {ROUNDS} rounds; the last column is reference over fast.\n"
+    );
+    println!(
+        "| {:<26} | {:>15} | {:>15} | {:>15} | {:>15} | {:>6} |",
+        "Workload", "reference", "n-fold way", "full", "fast", "ratio"
+    );
+    println!("|{:-<28}|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<7}:|", "", "");
+    for workload in workloads() {
+        let round = |round: u32| {
+            // The two slowest columns need no more than two rounds.
+            let slow = (round < 2)
+                .then(|| [workload.time_n_fold(round), workload.time(EngineKind::Full, round)]);
+            [
+                Some(workload.time(EngineKind::Reference, round)),
+                slow.map(|slow| slow[0]),
+                slow.map(|slow| slow[1]),
+                Some(workload.time(EngineKind::Fast, round)),
+            ]
+        };
+        let rounds: Vec<[Option<Timing>; 4]> = (0..ROUNDS).map(round).collect();
+        let best: Vec<Timing> = (0..4)
+            .filter_map(|k| {
+                rounds
+                    .iter()
+                    .filter_map(|round| round[k])
+                    .min_by(|a, b| a.per_mcs().total_cmp(&b.per_mcs()))
+            })
+            .collect();
+        let cell = |timing: &Timing| {
+            let micros = 1e6 * timing.per_mcs();
+            format!(
+                "{:>15}",
+                format!(
+                    "{micros:.*} ({:.0})",
+                    if micros < 10.0 { 2 } else { 0 },
+                    1e9 * timing.seconds / timing.flips as f64
+                )
+            )
+        };
+        let reference =
+            best[0].per_mcs().min(SLOWEST_ATTEMPT * f64::from(workload.model.lattice.sites()));
+        let ratio = reference / best[3].per_mcs();
+        println!(
+            "| {:<26} | {} | {ratio:>5.*}× |",
+            workload.name,
+            best.iter().map(cell).collect::<Vec<_>>().join(" | "),
+            usize::from(ratio < 10.0)
+        );
+    }
+
+    let before = IN_USE.load(Relaxed);
+    PEAK.store(before, Relaxed);
+    workloads()[1].time(EngineKind::Fast, 0);
+    println!(
+        "\nA whole replica's memory at its peak: {:.2} MB",
+        (PEAK.load(Relaxed) - before) as f64 / 1e6
+    );
+    let (mut one, mut two) = (f64::INFINITY, f64::INFINITY);
+    for _ in 0..3 {
+        (one, two) = (one.min(time_scan(1)?), two.min(time_scan(2)?));
+    }
+    println!(
+        "A scan on two threads against one: {:.2}× ({two:.2} s against {one:.2} s)",
+        one / two
+    );
+    Ok(())
+}

@@ -1,0 +1,228 @@
+//! The paper's figures that show simulations. Most are a scan's own figure under the paper's number.
+
+use super::evidence::{DropletRun, Evidence, KineticsRun, T};
+use super::tables::TABLE_II;
+use crate::chart::{Axis, Figure, Ink, Series, Style, power_of_ten};
+use crate::measure::Finished;
+use crate::measure::droplet::Shape;
+use crate::measure::kinetics::Record;
+use crate::model::{Lattice, Point, WallFields};
+use crate::report::droplet::figures::{ANGLE_AXIS, by_system, excess_or_full};
+use crate::report::words::FIELD_AXIS;
+use crate::report::{self, replay, theta_c_paper};
+use crate::schedule::RELEASE;
+use crate::theory::Coexistence;
+use anyhow::{Context, Result};
+use rayon::prelude::*;
+
+fn numbered(number: &str, mut figure: Figure) -> Figure {
+    figure.name = format!("fig{number}");
+    figure.caption = format!("Fig. {}. {}", number.trim_start_matches('0'), figure.caption);
+    figure
+}
+
+pub fn all(evidence: &Evidence) -> Result<Vec<Figure>> {
+    let Evidence { b51, b25, growth, profiles, scaling, temperatures, barrier, phases, .. } =
+        evidence;
+    let h_w3 = WallFields::default().h_w3;
+    let theta_c = theta_c_paper(phases, h_w3).unwrap_or(f64::NAN);
+    let contact_angle = Series::exact(
+        "$θ$_{c}, the paper's",
+        Style::Dotted,
+        Ink::Grey,
+        [0.0, 2.0].map(|x| (x, theta_c.to_degrees())),
+    )
+    .guide();
+    let without_theory = |mut figure: Figure| {
+        figure.series.retain(|series| !series.is_guide);
+        Figure { caption: "The angle against the scaling variable.".into(), ..figure }
+    };
+    let panels = [
+        ("03a", profiles.figure("centre_profiles")?),
+        ("03b", scaling.figure("h_eff")?),
+        ("03c", scaling.figure("h_eff_scaled")?),
+        ("04", profiles.figure("row_profiles")?),
+        ("05a", scaling.figure("b_eff")?),
+        ("05b", scaling.figure("b_eff_scaled")?),
+        ("06", profiles.figure("contours")?),
+        ("07a", scaling.figure("theta_eff")?),
+        ("07b", without_theory(scaling.figure("theta_eff_scaled")?)),
+        ("08a", temperatures.figure("excess")?),
+        ("08b", scaling.figure("excess")?.with(critical_droplets(phases, theta_c))),
+        ("09a", scaling.figure("excess_scaled")?),
+        ("09b", observation_times(evidence, 51)),
+        ("09c", observation_times(evidence, 101)),
+        ("10", baselines(evidence, h_w3)),
+        ("12a", angle_by_area(scaling)),
+        ("12b", scaling.figure("theta_eff_scaled")?.with([contact_angle])),
+        ("14a", growth.figure("density")?),
+        ("14b", growth.figure("linear_density")?),
+        ("15a", b51.figure("p_tau_n")?),
+        ("15b", b51.figure("p_tau_g")?),
+        ("16a", b51.figure("ratio")?),
+        ("16b", b51.figure("tau_n")?),
+        ("16c", b51.figure("tau_g")?),
+        ("17a", b51.figure("tails")?),
+        ("17b", b25.figure("tails")?),
+    ];
+    let mut figures: Vec<Figure> =
+        panels.into_iter().map(|(number, figure)| numbered(number, figure)).collect();
+    figures.extend(replays(evidence)?);
+    for figure in [
+        barrier.figure("barrier_circle")?,
+        barrier.figure("barrier_wulff")?,
+        b51.figure("threshold")?,
+    ] {
+        figures.push(Figure {
+            name: format!("new_{}", figure.name),
+            caption: format!("Not in the paper. {}", figure.caption),
+            ..figure
+        });
+    }
+    Ok(figures)
+}
+
+fn replays(evidence: &Evidence) -> Result<Vec<Figure>> {
+    let pinned = &evidence.snapshots.samples[0];
+    let growing = evidence.growth.samples.last().context("the growth scan has no points")?;
+    let mut by_time: Vec<&Finished<Record>> = growing.finished.iter().collect();
+    by_time.sort_by(|a, b| a.record.watched.total_cmp(&b.record.watched));
+
+    let draw = |run: &KineticsRun,
+                point: Point,
+                unit: &Finished<Record>,
+                panels: &[(&str, &str)]|
+     -> Result<Vec<Figure>> {
+        let figures = replay::figures(&run.scan.physics, point, unit, RELEASE)?;
+        Ok(figures
+            .into_iter()
+            .filter_map(|figure| {
+                Some(numbered(panels.iter().find(|(name, _)| *name == figure.name)?.1, figure))
+            })
+            .collect())
+    };
+    let snapshots =
+        pinned.finished.par_iter().zip(["02a", "02b", "02c"]).map(|(unit, number)| {
+            draw(&evidence.snapshots, pinned.point, unit, &[("last", number)])
+        });
+    let mut figures = snapshots.collect::<Result<Vec<_>>>()?.concat();
+    figures.extend(draw(
+        &evidence.growth,
+        growing.point,
+        by_time[by_time.len() / 2],
+        &[("outlines", "11a"), ("early", "11b")],
+    )?);
+    Ok(figures)
+}
+
+/// Eq. 5, for the paper's contact angle and for 70°.
+fn critical_droplets(phases: &Coexistence, theta_c: f64) -> [Series; 2] {
+    [(theta_c, Style::Dashed), (70f64.to_radians(), Style::Line)].map(|(theta, style)| {
+        let excess = |h_b: f64| {
+            Coexistence::pinned_area(2.0 * phases.critical_radius(h_b)? * theta.sin(), theta)
+        };
+        let density =
+            |h_b: f64| Some(phases.m_coex() * excess(h_b)? / f64::from(Lattice::default().sites()));
+        Series::curve(
+            format!("critical droplet, {:.0}°", theta.to_degrees()),
+            style,
+            Ink::Black,
+            (0.005, 0.15),
+            density,
+        )
+        .guide()
+    })
+}
+
+fn observation_times(evidence: &Evidence, b: u32) -> Figure {
+    let sites = f64::from(Lattice::default().sites());
+    let series = evidence.observations.iter().enumerate().map(|(k, run)| {
+        let shapes = run.points.iter().filter(|shape| shape.point.b == b);
+        let label = format!("$τ$_{{obs}} = {}", power_of_ten(run.scan.physics.observation_mcs));
+        Series::estimates(
+            label,
+            if k == 0 { Style::Points } else { Style::OpenPoints },
+            Ink::Nth(k),
+            shapes.map(|shape| (shape.point.h_b, excess_or_full(shape, sites))),
+        )
+    });
+    let limit = evidence
+        .table2
+        .points
+        .iter()
+        .find(|limit| limit.point.b == b)
+        .and_then(|limit| limit.h_b_max.value);
+    let which = if b == 51 {
+        "This is the patch that the paper's caption names."
+    } else {
+        "This is the patch that fits the paper's text."
+    };
+    let caption =
+        format!("The excess density for several observation times; 1 is a full box. {which}");
+    Figure::new("", caption, Axis::linear(FIELD_AXIS), Axis::log("Δ$ρ$"))
+        .heading(format!("$t$ = {T}, $b$ = {b}"))
+        .with(series.rev())
+        .with(limit.map(|h_b| {
+            Series::vertical("$H$_{b}^{max} at 2×10^{7}", Style::Dotted, Ink::Grey, h_b)
+        }))
+}
+
+fn baselines(evidence: &Evidence, h_w3: f64) -> Figure {
+    let line = |label: String, style: Style, ink: Ink, product: Option<f64>| {
+        Series::curve(label, style, ink, (0.008, 0.16), |h_b| Some(product? / h_b)).guide()
+    };
+    let predictions = [0.3, 0.35, T].into_iter().enumerate().map(|(k, t)| {
+        let product =
+            Coexistence::at(t).and_then(|phases| phases.h_crit(1.0, theta_c_paper(&phases, h_w3)?));
+        line(format!("$H$_{{b}}^{{crit}}, $t$ = {t}"), Style::Thin, Ink::Ordered(k, 4), product)
+    });
+    let measured = evidence
+        .table2
+        .points
+        .iter()
+        .filter_map(|limit| Some((limit.h_b_max.value?, f64::from(limit.point.b))));
+    let angle = super::claims::fitted_angle(evidence).value.unwrap_or(f64::NAN);
+    let caption = "The patch length against the field at which it nucleates. Thin lines are the baseline of the critical droplet, with the paper's contact angles. Our intervals are smaller than the symbols.";
+    Figure::new(
+        "",
+        caption,
+        Axis::log(FIELD_AXIS).from(0.01).to(0.15),
+        Axis::log("$b$ (sites)").from(8.0).to(150.0),
+    )
+    .with(predictions)
+    .with([
+        line(
+            format!("slope −1: {angle:.1}°"),
+            Style::Dashed,
+            Ink::Black,
+            evidence.phases.h_crit(1.0, angle.to_radians()),
+        ),
+        Series::exact(
+            "the paper",
+            Style::OpenPoints,
+            Ink::Nth(1),
+            TABLE_II.map(|(b, h_b, ..)| (h_b, b)),
+        ),
+        Series::exact("$H$_{b}^{max}, $t$ = 0.4", Style::Points, Ink::Nth(0), measured),
+    ])
+}
+
+fn angle_by_area(scaling: &DropletRun) -> Figure {
+    let figure = Figure::new(
+        "",
+        "The angle against the scaled excess mass, with the area of a circle cut.",
+        Axis::linear("Δ$m$ / $b$^{2}").from(0.0),
+        Axis::linear(ANGLE_AXIS).from(0.0).to(90.0),
+    );
+    let datum = |shape: &Shape| {
+        (
+            shape.delta_m.value.unwrap_or(f64::NAN) / f64::from(shape.point.b).powi(2),
+            shape.theta_eff.map(f64::to_degrees),
+        )
+    };
+    let circle = (1..=90).map(f64::from).filter_map(|degrees| {
+        Some((Coexistence::pinned_area(1.0, degrees.to_radians())?, degrees))
+    });
+    by_system(figure, &report::by_system(&scaling.points, |shape| shape.point), datum)
+        .with([Series::exact("circle", Style::Line, Ink::Black, circle).guide()])
+}

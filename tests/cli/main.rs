@@ -1,0 +1,9 @@
+//! The program, as a user runs it.
+
+mod formats;
+mod journal;
+mod page;
+mod results;
+mod shards;
+mod slurm;
+mod workspace;

@@ -1,0 +1,152 @@
+//! The longer checks against outside numbers, at full size:
+//! `cargo test --release --test validation -- --ignored --nocapture --test-threads=1`.
+//!
+//! "Simulator" values come from an independent program in C; their errors are standard errors.
+
+use serde_json::Value;
+use std::process::Command;
+
+const T_C: f64 = 2.269_185_314_213_022;
+
+fn summary(keys: &str) -> Value {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("s.json"), format!("{{{keys}}}")).unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_ensemble"))
+        .current_dir(folder.path())
+        .args(["scan", "s.json", "--out", "out"])
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&std::fs::read(folder.path().join("out/summary.json")).unwrap()).unwrap()
+}
+
+/// A column's value and standard error.
+fn estimate(row: &Value, column: &str) -> (f64, f64) {
+    let [value, low, high] =
+        ["", "_low", "_high"].map(|suffix| row[format!("{column}{suffix}")].as_f64().unwrap());
+    (value, (high - low) / 3.92)
+}
+
+#[track_caller]
+fn assert_agree(what: &str, (ours, our_error): (f64, f64), (theirs, their_error): (f64, f64)) {
+    let distance = (ours - theirs) / our_error.hypot(their_error);
+    println!(
+        "{what}: {ours} ± {our_error:.2e} against {theirs} ± {their_error:.2e}, {distance:+.1} standard errors"
+    );
+    assert!(distance.abs() < 4.0);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn kinetics_match_the_simulator() {
+    // H_b, mean τ_N, its error, and mean τ_G to ρ = 0.5, whose error is 0.2%.
+    let table = [
+        (0.034, 313_000.0, 20_000.0, 8916.0),
+        (0.036, 43_300.0, 1300.0, 8299.0),
+        (0.04, 16_210.0, 170.0, 7316.0),
+        (0.05, 8097.0, 44.0, 5658.0),
+        (0.06, 5595.0, 21.0, 4651.0),
+        (0.08, 3563.0, 10.0, 3473.0),
+        (0.1, 2634.0, 7.0, 2786.0),
+    ];
+    let summary = summary(&format!(
+        r#""t": 0.4, "b": 51, "h_b": {:?}, "replicas": 150, "seed": 1"#,
+        table.map(|row| row.0)
+    ));
+    for ((h_b, tau_n, error, tau_g), row) in
+        table.into_iter().zip(summary["points"].as_array().unwrap())
+    {
+        assert_agree(&format!("τ_N at {h_b}"), estimate(row, "tau_n_mean"), (tau_n, error));
+        assert_agree(&format!("τ_G at {h_b}"), estimate(row, "tau_g_mean"), (tau_g, 0.002 * tau_g));
+    }
+}
+
+/// Rates per site and MCS, published without errors: the notebooks of
+/// github.com/dquigley533/GPU_2DIsing, and Ryu and Cai, "Numerical tests of nucleation theories for
+/// the Ising models" (2010), quoted second-hand. We allow 10% and a factor of 2.
+#[test]
+#[ignore = "takes minutes"]
+fn homogeneous_rates_match_published_ones() {
+    let cases = [
+        ("kinetics", 1.0 / 0.54, 0.07, 64, 3.67e-8, 1.1),
+        ("kinetics", 1.0 / 0.54, 0.07, 100, 3.39e-8, 1.1),
+        ("rate", 1.0 / 0.54, 0.07, 64, 3.67e-8, 1.1),
+        ("rate", 1.5, 0.05, 64, 2.78e-19, 2.0),
+    ];
+    for (measure, temperature, h_b, side, rate, factor) in cases {
+        let (t, replicas) = (temperature / T_C, if measure == "rate" { 24 } else { 600 });
+        let summary = summary(&format!(
+            r#""measure": "{measure}", "t": {t}, "h_b": {h_b}, "walls": "periodic", "lattice": {{"width": {side}, "height": {side}}},
+               "equilibration_mcs": 0, "thresholds": {{"nucleation": 0.5}}, "replicas": {replicas}"#
+        ));
+        let (ln_tau, error) = if measure == "rate" {
+            estimate(&summary["rates"][0], "ln_tau")
+        } else {
+            // The tail leaves out the time that the droplet takes to grow.
+            let (tau, error) = estimate(&summary["points"][0], "tail_tau");
+            (tau.ln(), error / tau)
+        };
+        let excess = -ln_tau - f64::ln(f64::from(side * side) * rate);
+        println!(
+            "{measure}, T = {temperature:.3}, {side} × {side}: {:.3e} ± {:.0}% against {rate:e}",
+            rate * excess.exp(),
+            100.0 * error
+        );
+        assert!(excess.abs() < f64::ln(factor) + 2.0 * error);
+    }
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn rates_match_the_simulator_and_direct_runs() {
+    for (b, h_b, ln_tau, error) in [
+        (13, 0.11, 15.05, 0.14),
+        (25, 0.062, 15.94, 0.14),
+        (25, 0.065, 13.10, 0.11),
+        (51, 0.032, 18.07, 0.27),
+    ] {
+        let point = format!(r#""t": 0.4, "b": {b}, "h_b": {h_b}"#);
+        let sampled =
+            estimate(&summary(&format!(r#""measure": "rate", {point}"#))["rates"][0], "ln_tau");
+        assert_agree(&format!("ln τ at b = {b}, H_b = {h_b}"), sampled, (ln_tau, error));
+        if h_b == 0.065 {
+            let (tau, error) = estimate(
+                &summary(&format!(r#"{point}, "thresholds": {{"growth": 0.1}}, "replicas": 200"#))
+                    ["points"][0],
+                "tau_n_mean",
+            );
+            assert_agree("the same by direct runs", sampled, (tau.ln(), error / tau));
+        }
+    }
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn half_nucleate_at_two_rows_of_table_ii() {
+    for b in [13, 21] {
+        let (h_b, _) = estimate(
+            &summary(&format!(r#""measure": "limit", "t": 0.4, "b": {b}"#))["limits"][0],
+            "h_b_max",
+        );
+        let direct = summary(&format!(
+            r#""t": 0.4, "b": {b}, "h_b": {h_b}, "thresholds": {{"growth": 0.1}}, "replicas": 64"#
+        ));
+        assert_agree(
+            &format!("nucleated of 64 at b = {b}, H_b = {h_b}"),
+            (direct["points"][0]["nucleated"].as_f64().unwrap(), 4.0),
+            (32.0, 0.0),
+        );
+    }
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn large_droplet_matches_the_simulator() {
+    let row =
+        &summary(r#""measure": "droplet", "t": 0.4, "b": 51, "h_b": 0.03, "observation_mcs": 2e6"#)
+            ["droplets"][0];
+    // The simulator's count includes 0.8 spins of wall and bulk, and it gave the height as 10.7.
+    assert_agree("Δm", estimate(row, "delta_m"), (400.0 - 0.8, 6.0));
+    assert_agree("b_eff", estimate(row, "b_eff"), (48.2, 0.1));
+    assert_agree("h_eff", estimate(row, "h_eff"), (10.7, 0.2));
+}
