@@ -7,7 +7,7 @@ use crate::measure::Finished;
 use crate::measure::droplet::Shape;
 use crate::measure::kinetics::Record;
 use crate::model::{Lattice, Point, WallFields};
-use crate::report::droplet::figures::{ANGLE_AXIS, by_system, excess_or_full};
+use crate::report::droplet::figures::{ANGLE_AXIS, by_system, excess_or_full, theta};
 use crate::report::words::FIELD_AXIS;
 use crate::report::{self, replay, theta_c_paper};
 use crate::schedule::RELEASE;
@@ -215,10 +215,7 @@ fn angle_by_area(scaling: &DropletRun) -> Figure {
         Axis::linear(ANGLE_AXIS).from(0.0).to(90.0),
     );
     let datum = |shape: &Shape| {
-        (
-            shape.delta_m.value.unwrap_or(f64::NAN) / f64::from(shape.point.b).powi(2),
-            shape.theta_eff.map(f64::to_degrees),
-        )
+        (shape.delta_m.value.unwrap_or(f64::NAN) / f64::from(shape.point.b).powi(2), theta(shape))
     };
     let circle = (1..=90).map(f64::from).filter_map(|degrees| {
         Some((Coexistence::pinned_area(1.0, degrees.to_radians())?, degrees))

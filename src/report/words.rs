@@ -14,7 +14,7 @@ pub const SPINODAL_LABEL: &str = "$H$_{b}^{spin}";
 fn rounded(value: f64, place: i32) -> String {
     let unit = 10f64.powi(place);
     let value = (value / unit).round() * unit + 0.0;
-    if value == 0.0 || (1e-4..1e6).contains(&value.abs()) {
+    if value == 0.0 || (1e-6..1e6).contains(&value.abs()) {
         return format!("{value:.*}", (-place).max(0) as usize);
     }
     format!("{value:.*e}", (value.abs().log10().floor() as i32 - place).max(0) as usize)

@@ -100,7 +100,7 @@ impl MeasureKind {
         match self {
             Self::Kinetics => 200,
             Self::Rate => 24,
-            Self::Limit => 14,
+            Self::Limit => 12,
             Self::Droplet => 8,
         }
     }

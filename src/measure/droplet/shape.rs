@@ -107,6 +107,11 @@ fn projection(values: &[f64], basis: impl Fn(f64) -> f64) -> f64 {
 }
 
 impl Shape {
+    /// Whether the droplet reaches row 3. If not, θ_eff is the slope of a contour that is not there.
+    pub fn has_contour(&self) -> bool {
+        self.profiles.as_ref().is_some_and(|profiles| profiles.l_eff[2].value >= Some(1.0))
+    }
+
     pub fn new(physics: &Physics, sample: &Sample<Record>) -> Self {
         let (point, model) = (sample.point, physics.model(sample.point));
         let region = region(&model);

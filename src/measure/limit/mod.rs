@@ -22,8 +22,6 @@ use std::f64::consts::LN_2;
 
 const LOWEST_FIELD: f64 = 1e-4;
 const HIGHEST_FIELD: f64 = 10.0;
-/// In ln τ. Within this of the answer, ln τ is straight in the forecast.
-const PROBE_REACH: f64 = 2.5;
 
 /// One measurement.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -40,8 +38,8 @@ pub struct Record {
     pub direct: bool,
     /// In the order made. Empty if the search found no field with a lifetime near the one sought.
     pub probes: Vec<Probe>,
-    /// By rates: how far the forecast moves for ln τ to move by one.
-    pub gain: f64,
+    /// By rates: the distance from the answer, in the forecast of ln τ, within which probes count.
+    pub reach: f64,
     /// By rates: the time that leaving the basin takes once it has begun.
     pub transit_mcs: f64,
     pub obstacle: Option<Obstacle>,
@@ -146,8 +144,7 @@ impl FieldLimit {
             values.get(values.len() / 2).copied().unwrap_or(0.0)
         };
         let centre = median(&|record| record.probes.last().map(|probe| abscissa(probe.h_b)));
-        let reach =
-            if direct { f64::INFINITY } else { PROBE_REACH * median(&|record| Some(record.gain)) };
+        let reach = if direct { f64::INFINITY } else { median(&|record| Some(record.reach)) };
         let probes = |record: &Record| {
             let probes = record
                 .probes

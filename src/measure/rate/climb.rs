@@ -22,9 +22,9 @@ const MOST_INTERFACES: usize = 2000;
 /// The mean time to leave the basin is ⟨exposure⟩/⟨rate⟩, over runs.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Escape {
-    /// The chance that a cycle escapes, per rough length of a cycle.
+    /// Escapes from the cycles of the first stage, per MCS that was allotted to it.
     pub rate: f64,
-    /// The mean length of a cycle over that rough length: about 1.
+    /// The length of those cycles, over the same: about 1.
     pub exposure: f64,
     /// About the mean time from the rim to the threshold, on the way out.
     pub transit_mcs: f64,
@@ -37,6 +37,7 @@ enum Task {
     Cross {
         entry: State,
         rising: bool,
+        elapsed: f64,
     },
     /// Finding how high trials get. `highest` holds each level above the interface that one reached.
     Pilot {
@@ -88,6 +89,8 @@ pub struct Climb {
     basin: Basin,
     successes: u32,
     patience: f64,
+    /// MCS for collecting crossings. It is fixed beforehand, so dividing by it biases nothing.
+    allotted: f64,
     generator: ChaCha8Rng,
     task: Task,
     /// Those reached so far, from the rim up.
@@ -95,9 +98,9 @@ pub struct Climb {
     /// At the highest of them.
     states: Population,
     next_states: Population,
-    /// The chance that a cycle gets that far.
-    chance: f64,
-    /// The mean length of a cycle, as far as that.
+    /// How many of the first stage's cycles get that far.
+    cycles: f64,
+    /// The length of all of them, as far as that.
     cycle_mcs: f64,
     transit_mcs: f64,
 }
@@ -117,12 +120,14 @@ impl Climb {
             basin,
             successes,
             patience: patience + 100.0 * basin.cycle_mcs,
+            // Crossings are cheap, and come in bursts, so it pays to take many.
+            allotted: f64::from(successes) * (0.5 * basin.watched).max(6.0 * basin.cycle_mcs),
             generator: stream.generator(),
-            task: Task::Cross { entry, rising: true },
+            task: Task::Cross { entry, rising: true, elapsed: 0.0 },
             interfaces: Vec::new(),
             states: Population::default(),
             next_states: Population::default(),
-            chance: 1.0,
+            cycles: 0.0,
             cycle_mcs: 0.0,
             transit_mcs: 0.0,
         }
@@ -157,29 +162,33 @@ impl Climb {
             Task::Pilot { .. } => self.after_pilot(walker, rose)?,
             Task::Trials(_) => self.after_trial(walker, rose),
         }
-        if self.interfaces.len() > MOST_INTERFACES || (self.chance > 0.0 && self.chance < 1e-200) {
+        if self.interfaces.len() > MOST_INTERFACES || (self.cycles > 0.0 && self.cycles < 1e-200) {
             return Err(Obstacle::TooRare);
         }
-        Ok((self.interface() == ESCAPED || self.chance == 0.0).then(|| Escape {
-            rate: self.chance / self.basin.cycle_mcs,
-            exposure: self.cycle_mcs / self.basin.cycle_mcs,
+        let died_out = self.cycles == 0.0 && !self.interfaces.is_empty();
+        Ok((self.interface() == ESCAPED || died_out).then(|| Escape {
+            rate: self.cycles / self.allotted,
+            exposure: self.cycle_mcs / self.allotted,
             transit_mcs: self.transit_mcs,
             interfaces: self.interfaces.len() as u32,
         }))
     }
 
     fn after_crossing(&mut self, walker: &mut Walker, rose: bool) {
-        let Task::Cross { entry, rising } = &mut self.task else { return };
-        // Crossings are cheap, and come in bursts, so it pays to take more of them.
-        let crossings = 8 * self.successes;
+        let Task::Cross { entry, rising, elapsed } = &mut self.task else { return };
         if *rising {
-            self.cycle_mcs += walker.time() / f64::from(crossings);
+            self.cycle_mcs += walker.time();
+            self.cycles += 1.0;
             self.next_states.push(walker.state(), 1.0);
-        } else if !rose {
-            *entry = walker.state();
+        } else {
+            *elapsed += walker.time();
+            if !rose {
+                *entry = walker.state();
+            }
         }
         *rising = !*rising;
-        if self.next_states.0.len() == crossings as usize {
+        // The second condition only bounds the memory.
+        if *elapsed >= self.allotted || self.next_states.0.len() == 40 * self.successes as usize {
             self.reach(self.basin.rim, walker);
         } else if *rising {
             walker.restore(entry);
@@ -244,8 +253,8 @@ impl Climb {
         }
         let (goal, planned, through) =
             (trials.goal, f64::from(trials.planned), self.next_states.weight());
-        self.cycle_mcs += self.chance * trials.weighted_mcs / planned;
-        self.chance *= through / planned;
+        self.cycle_mcs += self.cycles * trials.weighted_mcs / planned;
+        self.cycles *= through / planned;
         if through > 0.0 {
             self.transit_mcs += trials.successful_mcs / through;
             self.reach(goal, walker);

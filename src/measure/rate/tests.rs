@@ -72,7 +72,7 @@ fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
 fn two_slow_steps_and_hopeless_barriers_are_explained() {
     // The patch takes long to cover, and the droplet then takes far longer to leave it.
     let two_steps =
-        measured(r#""t": 0.25, "b": 16, "h_b": 0.085, "walls": {"h_w3": 0.8}, "replicas": 2"#);
+        measured(r#""t": 0.3, "b": 20, "h_b": 0.065, "walls": {"h_w3": 0.7}, "replicas": 2"#);
     assert_eq!((two_steps.obstacle, two_steps.ln_tau.value), (Some(Obstacle::SecondBasin), None));
     assert_eq!(
         measured(r#""t": 0.4, "b": 51, "h_b": 0.001, "replicas": 1"#).obstacle,

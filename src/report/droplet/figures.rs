@@ -50,7 +50,7 @@ fn rows_shown(profiles: &Profiles) -> usize {
         .min(profiles.centre.len())
 }
 
-pub fn density_map(point: Point, profiles: &Profiles) -> Figure {
+fn density_map(point: Point, profiles: &Profiles) -> Figure {
     const LEVELS: [f64; 6] = [0.02, 0.1, 0.3, 0.5, 0.7, 0.9];
     let (width, half) = (profiles.region.width(), f64::from(profiles.region.width()) / 2.0);
     let (x, y) = (
@@ -79,7 +79,7 @@ pub fn density_map(point: Point, profiles: &Profiles) -> Figure {
     )
 }
 
-pub fn row_profiles(point: Point, profiles: &Profiles) -> Figure {
+fn row_profiles(point: Point, profiles: &Profiles) -> Figure {
     let rows = spread(
         profiles
             .density
@@ -126,7 +126,7 @@ fn by_field(
     figure.heading(words::typeset(&words::system(system[0].point))).with(series)
 }
 
-pub fn centre_profiles(system: &[Shape]) -> Figure {
+fn centre_profiles(system: &[Shape]) -> Figure {
     let rows = system
         .iter()
         .filter_map(|shape| shape.profiles.as_ref())
@@ -144,7 +144,7 @@ pub fn centre_profiles(system: &[Shape]) -> Figure {
     })
 }
 
-pub fn contours(system: &[Shape]) -> Figure {
+fn contours(system: &[Shape]) -> Figure {
     let figure = Figure::new(
         "contours",
         "The droplet's contour, ±l_eff/2 in each row, true to scale.",
@@ -188,9 +188,13 @@ pub fn excess_or_full(shape: &Shape, sites: f64) -> Estimate {
     }
 }
 
-pub fn across_fields(systems: &[&[Shape]], sites: f64) -> Vec<Figure> {
+/// θ_eff in degrees, where it is an angle.
+pub fn theta(shape: &Shape) -> Estimate {
+    if shape.has_contour() { shape.theta_eff.map(f64::to_degrees) } else { Estimate::default() }
+}
+
+fn across_fields(systems: &[&[Shape]], sites: f64) -> Vec<Figure> {
     let b = |shape: &Shape| f64::from(shape.point.b);
-    let theta = |shape: &Shape| shape.theta_eff.map(f64::to_degrees);
     let plain = |name: &str, caption: &str, y: Axis, value: &dyn Fn(&Shape) -> Estimate| {
         by_system(Figure::new(name, caption, Axis::linear(FIELD_AXIS), y), systems, |shape| {
             (shape.point.h_b, value(shape))

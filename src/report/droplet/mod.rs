@@ -116,6 +116,10 @@ fn warn(shape: &Shape, warnings: &mut Warnings) {
         .as_ref()
         .is_some_and(|profiles| profiles.centre.last().is_some_and(|rho| rho.value > Some(0.02)));
     let reasons = [
+        (
+            shape.profiles.is_some() && !shape.has_contour(),
+            "Row 3 holds less than one up spin, so θ_eff is no contact angle, and the figures leave it out.",
+        ),
         (shape.replicas == 1, ONE_UNIT),
         (
             shape.replicas > 0 && shape.profiles.is_none(),
