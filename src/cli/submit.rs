@@ -61,9 +61,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         bail!("{}", without_slurm(arguments, &scan, &folder, jobs));
     }
 
+    if std::path::absolute(&folder.path)?.to_string_lossy().contains('\\') {
+        bail!(BadInput("Slurm cannot write logs under a path with a backslash; choose another folder with --out".into()));
+    }
     folder.adopt(&scan)?;
     let report = format!(
-        "#!/bin/bash\n#SBATCH --job-name=ensemble-report\n#SBATCH --time={}\n#SBATCH --output=slurm/report-%j.log\n\n{preamble}\nexec \"$ensemble\" report .\n",
+        "#!/bin/bash\n#SBATCH --job-name=ensemble-report\n#SBATCH --time={}\n\n{preamble}\nexec \"$ensemble\" report .\n",
         arguments.time.as_secs().div_ceil(60).min(30)
     );
     for (name, text) in [
@@ -74,10 +77,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         write_atomically(&folder.path.join(name), text.as_bytes())?;
     }
     let path = quoted(&folder.path.to_string_lossy());
-    let array_id = sbatch(&folder, &arguments.sbatch, "slurm/array.sh")?;
+    let array_id = sbatch(&folder, "%A_%a.log", &arguments.sbatch, "slurm/array.sh")?;
     // afterany, so that one failed task still leaves a report on the rest.
     let options = [&arguments.sbatch[..], &[format!("--dependency=afterany:{array_id}")]].concat();
-    let report_id = sbatch(&folder, &options, "slurm/report.sh")
+    let report_id = sbatch(&folder, "report-%j.log", &options, "slurm/report.sh")
         .with_context(|| format!("job array {array_id} is submitted, but its report is not; run `ensemble report {path}` when it ends"))?;
     console::print(&format!(
         "Submitted job array {array_id} ({jobs} × {} cores) and job {report_id}, which makes the report.\n  Progress: ensemble status {path}\n  Logs:     {}\n  Cancel:   scancel {array_id} {report_id}\n",
@@ -150,11 +153,13 @@ exit "$status"
     )
 }
 
-/// Submits from inside the folder, so that no path of the user's meets Slurm's `%` patterns.
-fn sbatch(folder: &Folder, options: &[String], script: &str) -> Result<String> {
+/// `log` is the pattern for the log's name.
+fn sbatch(folder: &Folder, log: &str, options: &[String], script: &str) -> Result<String> {
+    // Slurm expands % in the whole path of a log, even in the part that is the working folder.
+    let logs = std::path::absolute(folder.path.join("slurm"))?.to_string_lossy().replace('%', "%%");
     let output = Command::new("sbatch")
         .current_dir(&folder.path)
-        .arg("--parsable")
+        .args(["--parsable", &format!("--output={logs}/{log}")])
         .args(options)
         .arg(script)
         .output()

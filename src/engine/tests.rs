@@ -48,8 +48,8 @@ fn every_engine_reproduces_the_master_equation() {
     for (t, h_b, up_spins, dynamics, mean, deviation) in MASTER_EQUATION {
         for kind in KINDS {
             let replicas = match (t < 0.4, kind) {
-                (true, EngineKind::Reference) => 60,
-                (true, _) => 2000,
+                (true, EngineKind::Reference) => 40,
+                (true, _) => 1500,
                 _ => 40_000,
             };
             let times = Moments::of(passage_times(

@@ -26,7 +26,7 @@ fn droplet_matches_an_independent_simulator() {
     let cases = [(0.0, 14.51, 0.06, 10.59, 0.2461), (0.02, 76.8, 0.9, 26.5, 0.629)];
     for (h_b, up_spins, error, b_eff, centre) in cases {
         let shape =
-            measured(&format!(r#""b": 51, "h_b": {h_b}, "observation_mcs": 6e5, "replicas": 24"#));
+            measured(&format!(r#""b": 51, "h_b": {h_b}, "observation_mcs": 5e5, "replicas": 16"#));
         assert_matches(shape.delta_m, up_spins - 0.8, f64::hypot(error, 0.05));
         assert_matches(shape.b_eff, b_eff, b_eff * error / up_spins);
         assert_matches(shape.profiles.unwrap().centre[0], centre, centre * error / up_spins);

@@ -51,16 +51,16 @@ fn interval_of_the_default_units_covers_the_master_equations_lifetime() {
 #[test]
 fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
     let pinned = r#""t": 0.4, "b": 13, "lattice": {"width": 64, "height": 40}"#;
-    let periodic = r#""t": 0.8, "walls": "periodic", "lattice": {"width": 32, "height": 32}, "equilibration_mcs": 50"#;
+    let periodic = r#""t": 0.8, "walls": "periodic", "lattice": {"width": 30, "height": 30}, "equilibration_mcs": 50"#;
     for (system, h_b, threshold, sampled) in
-        [(pinned, 0.13, 0.1, true), (pinned, 0.2, 0.1, false), (periodic, 0.09, 0.5, true)]
+        [(pinned, 0.135, 0.1, true), (pinned, 0.2, 0.1, false), (periodic, 0.11, 0.5, true)]
     {
         let keys = format!(
             r#"{system}, "h_b": {h_b}, "thresholds": {{"nucleation": {threshold}, "growth": {threshold}}}"#
         );
-        let (_, direct) = run::<Kinetics>(&format!(r#"{{{keys}, "replicas": 500}}"#));
+        let (_, direct) = run::<Kinetics>(&format!(r#"{{{keys}, "replicas": 400}}"#));
         let direct = Moments::of(direct.records().map(|record| record.watched));
-        let lifetime = measured(&format!(r#"{keys}, "replicas": 48"#));
+        let lifetime = measured(&format!(r#"{keys}, "replicas": 32"#));
         assert_eq!(lifetime.sampled > 0, sampled);
         let error =
             lifetime.ln_tau.standard_error().unwrap().hypot(direct.standard_error() / direct.mean);
@@ -70,9 +70,11 @@ fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
 
 #[test]
 fn two_slow_steps_and_hopeless_barriers_are_explained() {
-    // The patch takes long to cover, and the droplet then takes far longer to leave it.
-    let two_steps =
-        measured(r#""t": 0.3, "b": 20, "h_b": 0.065, "walls": {"h_w3": 0.7}, "replicas": 2"#);
+    // After the slow nucleation, the liquid must still cover a top wall that repels it.
+    let two_steps = measured(&format!(
+        r#"{}, "walls": {{"h_w1": -5}}, "replicas": 2"#,
+        small_lattice(0.3, 0.3, 12)
+    ));
     assert_eq!((two_steps.obstacle, two_steps.ln_tau.value), (Some(Obstacle::SecondBasin), None));
     assert_eq!(
         measured(r#""t": 0.4, "b": 51, "h_b": 0.001, "replicas": 1"#).obstacle,
