@@ -23,7 +23,14 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         (StopRequest::listen(arguments.resources.time_limit)?, arguments.resources.threads());
     for (scan, folder) in paper::scans(&arguments.out)? {
         folder.admit(&scan)?;
-        let job = Job { scan: &scan, folder: &folder, shard: Shard::WHOLE, threads, stop: &stop };
+        let job = Job {
+            scan: &scan,
+            folder: &folder,
+            shard: Shard::WHOLE,
+            threads,
+            stop: &stop,
+            is_task: false,
+        };
         if with_measure!(scan, complete(&job))? == Outcome::Stopped {
             return Ok(Outcome::Stopped);
         }

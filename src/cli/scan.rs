@@ -26,7 +26,7 @@ pub struct Arguments {
     /// List the points and estimate the cost; run and write nothing
     #[arg(long)]
     dry_run: bool,
-    /// Exit 1 instead of 75 if the run got no further than the one that last wrote this file
+    /// Run as a task of `submit`, and exit 1 instead of 75 if no further than when FILE was written
     #[arg(long, value_name = "FILE", hide = true)]
     progress_file: Option<PathBuf>,
 }
@@ -38,6 +38,8 @@ pub struct Job<'a> {
     pub shard: Shard,
     pub threads: usize,
     pub stop: &'a StopRequest,
+    /// A submitted task leaves the folder's scan and results alone: a later submission may own them.
+    pub is_task: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
@@ -50,6 +52,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         shard: arguments.shard.unwrap_or(Shard::WHOLE),
         threads: arguments.resources.threads(),
         stop: &stop,
+        is_task: arguments.progress_file.is_some(),
     };
     with_measure!(scan, run_job(&job, arguments))
 }
@@ -69,7 +72,9 @@ fn run_job<M: Reportable>(job: &Job, arguments: &Arguments) -> Result<Outcome> {
         }
         return Ok(Outcome::Stopped);
     };
-    if ledger.units_done() == scan.units() {
+    if job.is_task {
+        console::note(&format!("Shard {}/{} is done.", shard.index, shard.count));
+    } else if ledger.units_done() == scan.units() {
         report::publish::<M>(scan, &ledger, scan.physics.thresholds, &folder.path)?;
     } else {
         let (left, path) = (
@@ -87,9 +92,11 @@ fn run_job<M: Reportable>(job: &Job, arguments: &Arguments) -> Result<Outcome> {
 impl Job<'_> {
     /// Runs whatever is left of the shard. Returns all that the folder then holds, unless stopped.
     pub fn simulate<M: Measure>(&self) -> Result<Option<Ledger<M::Record>>> {
-        let Self { scan, folder, shard, threads, stop } = *self;
+        let Self { scan, folder, shard, threads, stop, is_task } = *self;
         let mut ledger = Ledger::read(folder, scan)?;
-        folder.adopt(scan)?;
+        if !is_task || folder.scan().is_err() {
+            folder.adopt(scan)?;
+        }
         let checkpoints = Checkpoints::read(folder, scan, &ledger)?;
         checkpoints.tidy(false);
         let mut plan = Plan::new::<M>(scan, shard, &ledger, &checkpoints);

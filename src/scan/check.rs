@@ -132,7 +132,7 @@ pub fn check(mut file: ScanFile, root: &Node, default_name: &str) -> Result<Scan
 
 fn check_name(checker: &Checker, name: &str) -> Result<(), BadInput> {
     let one_folder = !["", ".", ".."].contains(&name.trim()) && !name.contains(['/', '\\']);
-    checker.require(one_folder, "name", format_args!("is {name:?}, which would leave the results folder; use a plain name, and --out for another place"))?;
+    checker.require(one_folder, "name", format_args!("is {name:?}, which would leave the results folder; use a name with no slash, and --out for another place"))?;
     checker.require(
         !name.contains('\u{fffd}'),
         "name",
@@ -141,7 +141,7 @@ fn check_name(checker: &Checker, name: &str) -> Result<(), BadInput> {
     checker.require(
         name.len() <= 200 && !name.contains(char::is_control),
         "name",
-        "must be one line of at most 200 bytes",
+        "must be one line of at most 200 bytes, with no tab or other control character",
     )
 }
 

@@ -100,7 +100,7 @@ impl MeasureKind {
         match self {
             Self::Kinetics => 200,
             Self::Rate => 24,
-            Self::Limit => 12,
+            Self::Limit => 20,
             Self::Droplet => 8,
         }
     }

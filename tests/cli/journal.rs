@@ -127,6 +127,9 @@ fn more_replicas_and_points_extend_a_folder_and_fewer_lose_nothing() {
     assert!(workspace.expect(0, "scan s.json --out out").stderr.contains("running 26 units"));
     assert!(workspace.expect(0, "scan few.json --out out").stderr.contains("keeps 26 records"));
     assert!(!workspace.expect(0, "scan s.json --out out").stderr.contains("running"));
+    // Nor does a late task of an earlier submission shrink the folder's scan.
+    workspace.expect(0, "scan few.json --out out --shard 0/2 --progress-file mark");
+    workspace.expect(0, "report out");
     workspace.assert_equals_undisturbed("out");
 }
 

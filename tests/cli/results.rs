@@ -117,6 +117,17 @@ fn another_rung_of_the_ladder_equals_a_scan_with_that_threshold() {
 }
 
 #[test]
+fn another_rung_is_censored_where_only_the_quick_replicas_were_watched() {
+    let workspace = Workspace::new(
+        r#"{"t": 0.4, "b": 4, "h_b": 0.35, "lattice": {"width": 32, "height": 24}, "equilibration_mcs": 50, "observation_mcs": 1000}"#,
+    );
+    workspace.expect(0, "scan s.json --out out");
+    workspace.expect(0, "report out --nucleation 0.4");
+    let point = &workspace.rows("out/points.csv")[0];
+    assert!(point["nucleated"] != "0" && point["tau_n_median"].is_empty(), "{point:?}");
+}
+
+#[test]
 fn replay_draws_the_slowest_replica() {
     let workspace = Workspace::new(SMALL);
     workspace.expect(0, "scan s.json --out out");

@@ -101,7 +101,8 @@ impl Unit {
                 *mean_count += (count - *mean_count) / f64::from(*looks);
                 return;
             }
-            _ => (self.record.looks, self.record.sums) = (*looks, std::mem::take(sums)),
+            Stop::Below => (self.record.looks, self.record.sums) = (*looks, std::mem::take(sums)),
+            Stop::Time => {}
         }
         self.start_baseline();
     }
@@ -119,9 +120,11 @@ impl Unit {
         let Phase::Baseline { looks, sums } = &mut self.phase else { return None };
         let region = Region { left: 0, right: self.region.width(), ..self.region };
         // If even the bare wall nucleates, the baseline is what came before.
-        let stop = self.replica.run(
-            Until::time(f64::from(*looks + 1) * BASELINE_INTERVAL).or_at_least(region.area() / 4),
-        );
+        let threshold =
+            (f64::from(region.area()) * self.physics.thresholds.nucleation.max(0.5)).ceil() as u32;
+        let stop = self
+            .replica
+            .run(Until::time(f64::from(*looks + 1) * BASELINE_INTERVAL).or_at_least(threshold));
         if stop == Stop::Time {
             self.replica.engine.add_spins(region, sums);
             *looks += 1;

@@ -56,6 +56,8 @@ fn an_escape_is_counted_and_left_out_of_the_average() {
     assert!(early.escaped > 8 && early.escaped < 32);
     // The same trajectories, followed to fifteen times the size, give the same droplet.
     assert_eq!(early.delta_m, late.delta_m);
+    let still_growing = measured(r#""b": 51, "h_b": 0.08, "observation_mcs": 1400, "replicas": 4"#);
+    assert_eq!((still_growing.escaped, still_growing.delta_m.value), (0, None));
     let above_spinodal = measured(r#""b": 25, "h_b": 0.1, "replicas": 4"#);
     assert_eq!((above_spinodal.escaped, above_spinodal.delta_m.value), (4, None));
 }

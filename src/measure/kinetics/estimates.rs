@@ -1,7 +1,7 @@
 //! From one point's records to the distributions of τ_N and τ_G.
 
 use super::{Record, Rungs};
-use crate::measure::Sample;
+use crate::measure::{Finished, Sample};
 use crate::model::Point;
 use crate::stats::{Estimate, Moments, Observation, Survival, Tail, Z_95, peak, tail};
 
@@ -30,6 +30,19 @@ impl Record {
 }
 
 impl Sample<Record> {
+    /// Only replicas that passed the scan's own nucleation rung were watched beyond `observation_mcs`,
+    /// and they are no fair sample for any other rung. So unless all passed it, all end there.
+    pub fn watched_alike(&self, own_rung: usize, observation_mcs: f64) -> Self {
+        let mut sample = self.clone();
+        if self.records().any(|record| record.passages.len() <= own_rung) {
+            for Finished { record, .. } in sample.finished.iter_mut().chain(&mut sample.in_flight) {
+                record.passages.retain(|&time| time <= observation_mcs);
+                record.watched = record.watched.min(observation_mcs);
+            }
+        }
+        sample
+    }
+
     /// The distribution of whatever time `read` takes from a record.
     ///
     /// Finished replicas are the quick ones, and how far the others have come depends on their

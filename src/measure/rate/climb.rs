@@ -17,6 +17,8 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 const MOST_PILOTS: usize = 1_000_000;
+/// About a minute's worth, at one interface.
+const MOST_PILOT_FLIPS: u64 = 2_000_000_000;
 const MOST_INTERFACES: usize = 2000;
 
 /// The mean time to leave the basin is ⟨exposure⟩/⟨rate⟩, over runs.
@@ -44,6 +46,7 @@ enum Task {
         pilots: usize,
         highest: Vec<u32>,
         peak: u32,
+        last_flip: u64,
     },
     Trials(Trials),
 }
@@ -197,7 +200,9 @@ impl Climb {
 
     fn after_pilot(&mut self, walker: &mut Walker, rose: bool) -> Result<(), Obstacle> {
         let interface = self.interface();
-        let Task::Pilot { pilots, highest, peak } = &mut self.task else { return Ok(()) };
+        let Task::Pilot { pilots, highest, peak, last_flip } = &mut self.task else {
+            return Ok(());
+        };
         // Following a pilot further than this would only time its growth.
         let far_enough = interface.saturating_add(interface / 2 + 10);
         if rose {
@@ -228,7 +233,7 @@ impl Climb {
                 offset: self.generator.random(),
                 ..Trials::default()
             });
-        } else if *pilots == MOST_PILOTS {
+        } else if *pilots == MOST_PILOTS || walker.flips() > *last_flip {
             return Err(Obstacle::NoProgress);
         }
         self.start_trial(walker);
@@ -264,7 +269,12 @@ impl Climb {
     fn reach(&mut self, interface: u32, walker: &mut Walker) {
         self.states = std::mem::take(&mut self.next_states);
         self.interfaces.push(interface);
-        self.task = Task::Pilot { pilots: 0, highest: Vec::new(), peak: interface };
+        self.task = Task::Pilot {
+            pilots: 0,
+            highest: Vec::new(),
+            peak: interface,
+            last_flip: walker.flips() + MOST_PILOT_FLIPS,
+        };
         self.start_trial(walker);
     }
 

@@ -49,7 +49,7 @@ impl Obstacle {
             }
             Self::TooRare => "the barrier is above 150 T, which is out of reach; raise the field",
             Self::NoProgress => {
-                "no trial got past an interface, so single flips are too rare here; raise the field or the temperature"
+                "too few trials got past an interface, because single flips are too rare or a second slow step holds them; raise the field or the temperature"
             }
         }
     }

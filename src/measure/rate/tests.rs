@@ -71,10 +71,9 @@ fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
 #[test]
 fn two_slow_steps_and_hopeless_barriers_are_explained() {
     // After the slow nucleation, the liquid must still cover a top wall that repels it.
-    let two_steps = measured(&format!(
-        r#"{}, "walls": {{"h_w1": -5}}, "replicas": 2"#,
-        small_lattice(0.3, 0.3, 12)
-    ));
+    let system = r#""t": 0.4, "b": 2, "h_b": 0.2, "lattice": {"width": 8, "height": 12}, "walls": {"h_w1": -8}"#;
+    let two_steps =
+        measured(&format!(r#"{system}, "thresholds": {{"nucleation": 1}}, "replicas": 2"#));
     assert_eq!((two_steps.obstacle, two_steps.ln_tau.value), (Some(Obstacle::SecondBasin), None));
     assert_eq!(
         measured(r#""t": 0.4, "b": 51, "h_b": 0.001, "replicas": 1"#).obstacle,

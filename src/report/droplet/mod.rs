@@ -115,7 +115,12 @@ fn warn(shape: &Shape, warnings: &mut Warnings) {
         .profiles
         .as_ref()
         .is_some_and(|profiles| profiles.centre.last().is_some_and(|rho| rho.value > Some(0.02)));
+    let above_spinodal = super::h_spin(shape.point).is_some_and(|h_spin| shape.point.h_b >= h_spin);
     let reasons = [
+        (
+            above_spinodal && shape.profiles.is_some(),
+            "Above H_b^spin nothing is pinned, so the average is that of a droplet on its way out.",
+        ),
         (
             shape.profiles.is_some() && !shape.has_contour(),
             "Row 3 holds less than one up spin, so θ_eff is no contact angle, and the figures leave it out.",
@@ -123,7 +128,7 @@ fn warn(shape: &Shape, warnings: &mut Warnings) {
         (shape.replicas == 1, ONE_UNIT),
         (
             shape.replicas > 0 && shape.profiles.is_none(),
-            "Every replica escaped before its droplet had settled, so there is no average; lower the field.",
+            "Every droplet escaped or was still growing, so there is no average; lower the field, or raise \"observation_mcs\".",
         ),
         (
             shape.escaped > 0 && shape.profiles.is_some(),

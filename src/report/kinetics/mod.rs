@@ -75,6 +75,15 @@ fn predicted_slopes(model: &Model) -> [Option<f64>; 2] {
 impl Reportable for Kinetics {
     fn report(scan: &Scan, samples: &[Sample<Record>], thresholds: Thresholds) -> Report {
         let ladder = Ladder::new(scan.physics.thresholds);
+        let own_rung = ladder.rungs(scan.physics.thresholds).nucleation;
+        let alike: Option<Vec<Sample<Record>>> = (ladder.rungs(thresholds).nucleation != own_rung)
+            .then(|| {
+                samples
+                    .iter()
+                    .map(|sample| sample.watched_alike(own_rung, scan.physics.observation_mcs))
+                    .collect()
+            });
+        let samples = alike.as_deref().unwrap_or(samples);
         let points = estimates(scan, samples, thresholds);
         let systems = systems(scan, &points);
         let mut warnings = Warnings::default();
