@@ -122,12 +122,11 @@ fn rates_match_the_simulator_and_direct_runs() {
 
 #[test]
 #[ignore = "takes minutes"]
-fn half_nucleate_at_two_rows_of_table_ii() {
-    for b in [13, 21] {
-        let (h_b, _) = estimate(
-            &summary(&format!(r#""measure": "limit", "t": 0.4, "b": {b}"#))["limits"][0],
-            "h_b_max",
-        );
+fn half_nucleate_at_two_rows_of_the_published_table_ii() {
+    let table: Value =
+        serde_json::from_str(include_str!("../results/published/table2/summary.json")).unwrap();
+    for row in &table["limits"].as_array().unwrap()[..2] {
+        let (b, h_b) = (&row["b"], &row["h_b_max"]);
         let direct = summary(&format!(
             r#""t": 0.4, "b": {b}, "h_b": {h_b}, "thresholds": {{"growth": 0.1}}, "replicas": 64"#
         ));
@@ -137,6 +136,28 @@ fn half_nucleate_at_two_rows_of_table_ii() {
             (32.0, 0.0),
         );
     }
+}
+
+/// On 4 × 3 sites the master equation gives an exponential lifetime of 1,550,647.7 MCS at H_b = 0.1.
+#[test]
+#[ignore = "takes minutes"]
+fn interval_of_the_limit_covers_the_master_equations_field() {
+    let system = r#""t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}"#;
+    let covers = |seed: &u32| {
+        let row = &summary(&format!(
+            r#""measure": "limit", {system}, "observation_mcs": {}, "seed": {seed}"#,
+            1_550_647.7 * 2f64.ln()
+        ))["limits"][0];
+        row["h_b_max_low"]
+            .as_f64()
+            .zip(row["h_b_max_high"].as_f64())
+            .is_some_and(|(low, high)| (low..=high).contains(&0.1))
+    };
+    assert_agree(
+        "intervals of 100 that cover",
+        ((0..100).filter(covers).count() as f64, (100.0 * 0.95 * 0.05f64).sqrt()),
+        (95.0, 0.0),
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 use super::*;
 use crate::measure::kinetics::Kinetics;
 use crate::measure::tests::run;
-use crate::stats::tests::{assert_agree, assert_covers};
+use crate::stats::tests::assert_agree;
 
 const SMALL: &str = r#""t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75, "growth": 0.75}"#;
 
@@ -21,13 +21,6 @@ fn search_by_rates_finds_the_master_equations_field() {
         limit.h_b_max
     );
     assert_agree(limit.h_b_max.value.unwrap(), 0.1, limit.h_b_max.standard_error().unwrap());
-}
-
-#[test]
-#[ignore = "takes a minute"]
-fn interval_of_the_default_searches_covers_the_master_equations_field() {
-    let keys = format!(r#"{SMALL}, "observation_mcs": {}"#, 1_550_647.7 * LN_2);
-    assert_covers(0.1, 200, |seed| measured(&format!(r#"{keys}, "seed": {seed}"#)).h_b_max);
 }
 
 #[test]
