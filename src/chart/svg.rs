@@ -222,7 +222,7 @@ impl Figure {
         let y = self.y.scale(data().flat_map(|d| [Some(d.y), d.low, d.high]).flatten());
         let aspect = y.span() / x.span();
         let y_ticks =
-            y.ticks(if self.true_to_scale { (9.0 * aspect).clamp(3.0, 7.0) } else { 7.0 });
+            y.ticks(if self.true_to_scale { (10.0 * aspect).clamp(4.0, 7.0) } else { 7.0 });
         let left = 40.0
             + y_ticks
                 .iter()

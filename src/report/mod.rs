@@ -23,7 +23,7 @@ use crate::theory::{Coexistence, PAPER_T_WETTING, t_wetting};
 use table::Table;
 
 /// More curves than this in one panel cannot be told apart; the tables hold the rest.
-const MOST_CURVES: usize = 10;
+const MOST_CURVES: usize = 12;
 /// Figures that need a panel for each (t, b) are drawn for at most this many.
 const MOST_PANELS: usize = 4;
 

@@ -85,7 +85,7 @@ pub fn figures(
     let mut densities: Vec<f64> = EARLY
         .into_iter()
         .chain(LATE)
-        .filter(|&density| density < physics.thresholds.growth)
+        .filter(|&density| density < 0.97 * physics.thresholds.growth)
         .collect();
     densities.push(physics.thresholds.growth);
     densities.dedup();

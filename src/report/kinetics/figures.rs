@@ -103,7 +103,7 @@ fn tails(system: &System) -> Figure {
     let visible = system
         .points
         .iter()
-        .filter(|point| point.tail.tau.value.is_some_and(|tau| tau > longest / 25.0));
+        .filter(|point| point.tail.tau.value.is_some_and(|tau| tau > longest / 12.0));
     for (k, PointEstimates { point, tau_n, tail, .. }) in spread(visible, 3).into_iter().enumerate()
     {
         let (Some(density), Some(wait), Some(tau)) =
