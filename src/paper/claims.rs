@@ -131,9 +131,13 @@ fn droplet_claims(evidence: &Evidence) -> Vec<Claim> {
             "The paper does not say which rows it fitted; we fit rows 1 to 4.",
         )
     }));
+    let theta_101 =
+        |h_b: f64| shape(scaling, 101, h_b).map(|shape| shape.theta_eff.map(f64::to_degrees));
     claims.extend([
-        stated("Fig. 7", "θ_eff (°) at small fields; ours at H_b = 0.01", 10.0, 2.0, theta(0.01), "The contour of so small a mean droplet depends on how it is drawn. The exact contact angle is 10.3°."),
-        unstated("Fig. 7", "θ_eff (°) near H_b^max; ours at H_b = 0.032", 70.0, ROUGH, theta(0.032), "Our three rows see a contour that fluctuations have rounded; θ_min is 65° there."),
+        stated("Fig. 7", "θ_eff (°) at small fields; ours at b = 101, b·H_b = 0.7", 10.0, 2.0, theta_101(0.00693069), "The exact contact angle is 10.3°."),
+        unstated("Fig. 7", "θ_eff (°) near H_b^max; ours at b = 101, b·H_b = 1.7", 70.0, ROUGH, theta_101(0.0168317), "Fluctuations round the mean contour."),
+        stated("Fig. 7", "θ_eff (°) at small fields; ours at b = 51, H_b = 0.01", 10.0, 2.0, theta(0.01), "The mean contour is too short for three rows to give its angle; a longer patch agrees."),
+        unstated("Fig. 7", "θ_eff (°) near H_b^max; ours at b = 51, H_b = 0.032", 70.0, ROUGH, theta(0.032), "Our three rows see a contour that fluctuations have rounded; θ_min is 65° there."),
         unstated("Fig. 8a", "Δm near H_b^max at b = 51; ours at H_b = 0.032", 400.0, ROUGH, shape(profiles, 51, 0.032).map(|shape| shape.delta_m), "We find 400 at H_b = 0.030, the largest field at which the paper's Fig. 14 shows no escape."),
         stated("Fig. 9a", "b·H_b^max for large b; ours at b = 101", 1.71, 0.0171, product(101), "The product still rises with b, towards b·H_b^spin = 1.80."),
         stated("Conclusions", "b·H_b^max at b = 51", 1.71, 0.0171, product(51), "The paper's own tables give 1.68; 1.71 is its value for the largest b."),

@@ -73,6 +73,10 @@ fn h_spin(point: Point) -> Option<f64> {
     Coexistence::at(point.t)?.h_spin(point.b.into())
 }
 
+fn is_above_spinodal(point: Point) -> bool {
+    h_spin(point).is_some_and(|h_spin| point.h_b >= h_spin)
+}
+
 /// The paper's contact angle, with the paper's own wetting temperature if the wall is the paper's.
 pub fn theta_c_paper(phases: &Coexistence, h_w3: f64) -> Option<f64> {
     phases.theta_c_paper(if h_w3 == 0.9 { PAPER_T_WETTING } else { t_wetting(h_w3)? })

@@ -4,7 +4,7 @@ use crate::chart::{Axis, Figure, Ink, Series, Style, outline};
 use crate::measure::droplet::{Profiles, Shape};
 use crate::model::Point;
 use crate::report::words::{self, FIELD_AXIS, SCALED_FIELD_AXIS, field_label, label};
-use crate::report::{MOST_CURVES, MOST_PANELS, spread};
+use crate::report::{MOST_CURVES, MOST_PANELS, is_above_spinodal, spread};
 use crate::stats::Estimate;
 use crate::theory::Coexistence;
 
@@ -188,23 +188,32 @@ pub fn excess_or_full(shape: &Shape, sites: f64) -> Estimate {
     }
 }
 
+/// Above the spinodal there is no pinned droplet to draw.
+fn if_pinned(shape: &Shape, value: Estimate) -> Estimate {
+    if is_above_spinodal(shape.point) { Estimate::default() } else { value }
+}
+
 /// θ_eff in degrees, where it is an angle.
 pub fn theta(shape: &Shape) -> Estimate {
-    if shape.has_contour() { shape.theta_eff.map(f64::to_degrees) } else { Estimate::default() }
+    if shape.has_contour() && !is_above_spinodal(shape.point) {
+        shape.theta_eff.map(f64::to_degrees)
+    } else {
+        Estimate::default()
+    }
 }
 
 fn across_fields(systems: &[&[Shape]], sites: f64) -> Vec<Figure> {
     let b = |shape: &Shape| f64::from(shape.point.b);
     let plain = |name: &str, caption: &str, y: Axis, value: &dyn Fn(&Shape) -> Estimate| {
         by_system(Figure::new(name, caption, Axis::linear(FIELD_AXIS), y), systems, |shape| {
-            (shape.point.h_b, value(shape))
+            (shape.point.h_b, if_pinned(shape, value(shape)))
         })
     };
     let scaled = |name: &str, caption: &str, y: Axis, value: &dyn Fn(&Shape) -> Estimate| {
         by_system(
             Figure::new(name, caption, Axis::linear(SCALED_FIELD_AXIS), y),
             systems,
-            |shape| (b(shape) * shape.point.h_b, value(shape)),
+            |shape| (b(shape) * shape.point.h_b, if_pinned(shape, value(shape))),
         )
     };
     let from_zero = |label: &str| Axis::linear(label).from(0.0);
@@ -259,11 +268,15 @@ fn across_fields(systems: &[&[Shape]], sites: f64) -> Vec<Figure> {
             &theta,
         )
         .with(theory(|droplet| droplet.theta_min.to_degrees())),
-        plain(
-            "excess",
-            "The excess density. Where most replicas escaped it is drawn as 1, a full box.",
-            Axis::log("Δ$ρ$"),
-            &|shape| excess_or_full(shape, sites),
+        by_system(
+            Figure::new(
+                "excess",
+                "The excess density. Where most replicas escaped it is drawn as 1, a full box.",
+                Axis::linear(FIELD_AXIS),
+                Axis::log("Δ$ρ$"),
+            ),
+            systems,
+            |shape| (shape.point.h_b, excess_or_full(shape, sites)),
         ),
         scaled(
             "excess_scaled",

@@ -115,7 +115,7 @@ fn warn(shape: &Shape, warnings: &mut Warnings) {
         .profiles
         .as_ref()
         .is_some_and(|profiles| profiles.centre.last().is_some_and(|rho| rho.value > Some(0.02)));
-    let above_spinodal = super::h_spin(shape.point).is_some_and(|h_spin| shape.point.h_b >= h_spin);
+    let above_spinodal = super::is_above_spinodal(shape.point);
     let reasons = [
         (
             above_spinodal && shape.profiles.is_some(),

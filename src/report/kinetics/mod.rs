@@ -4,7 +4,7 @@ mod figures;
 mod tables;
 
 use super::warnings::ONE_UNIT;
-use super::{MOST_PANELS, Report, Reportable, Warnings, by_system, h_spin, theta_c_paper, words};
+use super::{MOST_PANELS, Report, Reportable, Warnings, by_system, theta_c_paper, words};
 use crate::measure::Sample;
 use crate::measure::kinetics::{
     Fit, FitKind, Kinetics, Ladder, PointEstimates, Record, Statistic, fits, ladder_fits,
@@ -166,8 +166,7 @@ fn answer(systems: &[System]) -> Vec<String> {
 fn warn_of_point(estimates: &PointEstimates, sample: &Sample<Record>, warnings: &mut Warnings) {
     let (tau_n, tau_g) = (&estimates.tau_n.survival, &estimates.tau_g.survival);
     let (replicas, nucleated) = (tau_n.replicas(), tau_n.events().count());
-    let above_spinodal =
-        h_spin(estimates.point).is_some_and(|h_spin| estimates.point.h_b >= h_spin);
+    let above_spinodal = super::is_above_spinodal(estimates.point);
     let settled = sample.in_flight.is_empty();
     let reasons = [
         (
