@@ -11,10 +11,11 @@ use crate::stats::{Estimate, Moments, Z_95, proportion};
 use crate::theory::{Coexistence, t_wetting};
 
 pub const RULE: &str = "A claim agrees if our 95% interval meets the paper's value within its stated error. Where it states none, we allow its last digit for a \
-formula, 5% for a fitted value, and 25% for a value that it calls approximate.";
+formula, 5% for a fitted value, and 25% for a value that it calls approximate (10% for an angle).";
 
 const FITTED: f64 = 0.05;
 const ROUGH: f64 = 0.25;
+const ROUGH_ANGLE: f64 = 0.1;
 
 pub struct Claim {
     place: &'static str,
@@ -135,13 +136,13 @@ fn droplet_claims(evidence: &Evidence) -> Vec<Claim> {
         |h_b: f64| shape(scaling, 101, h_b).map(|shape| shape.theta_eff.map(f64::to_degrees));
     claims.extend([
         stated("Fig. 7", "θ_eff (°) at small fields; ours at b = 101, b·H_b = 0.7", 10.0, 2.0, theta_101(0.00693069), "The exact contact angle is 10.3°."),
-        unstated("Fig. 7", "θ_eff (°) near H_b^max; ours at b = 101, b·H_b = 1.7", 70.0, ROUGH, theta_101(0.0168317), "Fluctuations round the mean contour."),
+        unstated("Fig. 7", "θ_eff (°) near H_b^max; ours at b = 101, b·H_b = 1.7", 70.0, ROUGH_ANGLE, theta_101(0.0168317), "Fluctuations round the mean contour."),
         stated("Fig. 7", "θ_eff (°) at small fields; ours at b = 51, H_b = 0.01", 10.0, 2.0, theta(0.01), "The mean contour is too short for three rows to give its angle; a longer patch agrees."),
-        unstated("Fig. 7", "θ_eff (°) near H_b^max; ours at b = 51, H_b = 0.032", 70.0, ROUGH, theta(0.032), "Our three rows see a contour that fluctuations have rounded; θ_min is 65° there."),
+        unstated("Fig. 7", "θ_eff (°) near H_b^max; ours at b = 51, H_b = 0.032", 70.0, ROUGH_ANGLE, theta(0.032), "Our three rows see a contour that fluctuations have rounded; θ_min is 65° there."),
         unstated("Fig. 8a", "Δm near H_b^max at b = 51; ours at H_b = 0.032", 400.0, ROUGH, shape(profiles, 51, 0.032).map(|shape| shape.delta_m), "We find 400 at H_b = 0.030, the largest field at which the paper's Fig. 14 shows no escape."),
         stated("Fig. 9a", "b·H_b^max for large b; ours at b = 101", 1.71, 0.0171, product(101), "The product still rises with b, towards b·H_b^spin = 1.80."),
         stated("Conclusions", "b·H_b^max at b = 51", 1.71, 0.0171, product(51), "The paper's own tables give 1.68; 1.71 is its value for the largest b."),
-        stated("Fig. 9b", "Share escaped by 2·10⁶ MCS at H_b = 0.018, b = 51", 1.0, 0.25, escaped(51), "The barrier there is over 70 T. The figure is probably for b = 101."),
+        stated("Fig. 9b", "Share escaped by 2·10⁶ MCS at H_b = 0.018, b = 51", 1.0, 0.25, escaped(51), "The barrier there is over 100 T. The figure is probably for b = 101."),
         stated("Fig. 9b", "The same, if the patch is b = 101", 1.0, 0.25, escaped(101), "The field is above H_b^spin for this patch."),
         unstated("Fig. 10", "Angle (°) of the fitted line of slope −1", 67.5, FITTED, Some(fitted_angle(evidence)), "We weigh all ten b equally. The paper's Table II gives 62° that way, so its line favours large b."),
     ]);
@@ -340,7 +341,7 @@ fn formula_claims(phases: &Coexistence) -> Vec<Claim> {
             1.98094,
             1e-5,
             exact(Some(phases.inscribed_radius())),
-            "It follows if T_c is rounded to 2.27.",
+            "Probably a rounded T_c.",
         ),
     ]
 }

@@ -213,7 +213,7 @@ impl Table {
 
     pub fn markdown(&self) -> String {
         let mut lines: Vec<Vec<String>> = self.lines().collect();
-        lines.insert(1, vec!["---:".into(); self.columns.len()]);
+        lines.insert(1, vec!["---".into(); self.columns.len()]);
         lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
     }
 

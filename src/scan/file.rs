@@ -99,7 +99,7 @@ impl MeasureKind {
     pub(super) fn default_replicas(self) -> u32 {
         match self {
             Self::Kinetics => 200,
-            Self::Rate => 24,
+            Self::Rate => 32,
             Self::Limit => 20,
             Self::Droplet => 8,
         }
