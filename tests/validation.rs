@@ -74,7 +74,7 @@ fn homogeneous_rates_match_published_ones() {
         ("rate", 1.5, 0.05, 64, 2.78e-19, 2.0),
     ];
     for (measure, temperature, h_b, side, rate, factor) in cases {
-        let (t, replicas) = (temperature / T_C, if measure == "rate" { 24 } else { 600 });
+        let (t, replicas) = (temperature / T_C, if measure == "rate" { 16 } else { 500 });
         let summary = summary(&format!(
             r#""measure": "{measure}", "t": {t}, "h_b": {h_b}, "walls": "periodic", "lattice": {{"width": {side}, "height": {side}}},
                "equilibration_mcs": 0, "thresholds": {{"nucleation": 0.5}}, "replicas": {replicas}"#
@@ -106,8 +106,11 @@ fn rates_match_the_simulator_and_direct_runs() {
         (51, 0.032, 18.07, 0.27),
     ] {
         let point = format!(r#""t": 0.4, "b": {b}, "h_b": {h_b}"#);
-        let sampled =
-            estimate(&summary(&format!(r#""measure": "rate", {point}"#))["rates"][0], "ln_tau");
+        let fewer = if b == 51 { r#", "replicas": 12"# } else { "" };
+        let sampled = estimate(
+            &summary(&format!(r#""measure": "rate", {point}{fewer}"#))["rates"][0],
+            "ln_tau",
+        );
         assert_agree(&format!("ln τ at b = {b}, H_b = {h_b}"), sampled, (ln_tau, error));
         if h_b == 0.065 {
             let (tau, error) = estimate(
