@@ -52,7 +52,7 @@ fn resume(records: u32) -> anyhow::Result<(f64, f64)> {
         .stdout(Stdio::null())
         .output()?;
     let (seconds, log) = (started.elapsed().as_secs_f64(), String::from_utf8(output.stderr)?);
-    anyhow::ensure!(output.status.success() && !log.contains("running"), "{log}");
+    anyhow::ensure!(output.status.success() && !log.contains("bench: running"), "{log}");
     let kilobytes = log.lines().find_map(|line| {
         line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
     });

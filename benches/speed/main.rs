@@ -159,13 +159,13 @@ fn time_scan(threads: u32) -> std::io::Result<f64> {
 
 fn main() -> std::io::Result<()> {
     println!(
-        "µs per MCS (ns per flip), best of {ROUNDS} rounds; the last column is reference over fast.\n"
+        "µs per MCS (ns per flip), best of {ROUNDS} rounds; ratios are reference over fast.\n"
     );
     println!(
-        "| {:<26} | {:>15} | {:>15} | {:>15} | {:>15} | {:>6} |",
-        "Workload", "reference", "n-fold way", "full", "fast", "ratio"
+        "| {:<26} | {:>15} | {:>15} | {:>15} | {:>15} | {:>6} | {:>7} |",
+        "Workload", "reference", "n-fold way", "full", "fast", "ratio", "at 3 ns"
     );
-    println!("|{:-<28}|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<7}:|", "", "");
+    println!("|{:-<28}|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<7}:|{1:-<8}:|", "", "");
     for workload in workloads() {
         let round = |round: u32| {
             // The two slowest columns need no more than two rounds.
@@ -200,12 +200,13 @@ fn main() -> std::io::Result<()> {
         };
         let reference =
             best[0].per_mcs().min(SLOWEST_ATTEMPT * f64::from(workload.model.lattice.sites()));
-        let ratio = reference / best[3].per_mcs();
+        let (ratio, capped) =
+            (best[0].per_mcs() / best[3].per_mcs(), reference / best[3].per_mcs());
+        let places = usize::from(ratio < 10.0);
         println!(
-            "| {:<26} | {} | {ratio:>5.*}× |",
+            "| {:<26} | {} | {ratio:>5.places$}× | {capped:>6.places$}× |",
             workload.name,
-            best.iter().map(cell).collect::<Vec<_>>().join(" | "),
-            usize::from(ratio < 10.0)
+            best.iter().map(cell).collect::<Vec<_>>().join(" | ")
         );
     }
 
