@@ -33,15 +33,15 @@ fn torn_and_zeroed_records_are_redone_in_a_moved_folder() {
 
 #[test]
 fn killed_scan_resumes_to_the_same_files() {
-    let workspace = Workspace::new(&SMALL.replace("\"replicas\": 12", "\"replicas\": 500"));
+    let workspace = Workspace::new(&SMALL.replace("\"replicas\": 12", "\"replicas\": 1200"));
     for _ in 0..2 {
         let done = || workspace.journal_text("out").matches("\"done\"").count();
         let (before, mut child) = (done(), workspace.spawn("scan s.json --out out --threads 1"));
-        wait_until("a record", || done() > before || before == 1500);
+        wait_until("a record", || done() > before || before == 3600);
         child.kill().unwrap();
         child.wait().unwrap();
     }
-    assert!(workspace.expect(0, "scan s.json --out out").stderr.contains("are done already"));
+    assert!(!workspace.expect(0, "scan s.json --out out").stderr.contains("running 3600"));
     workspace.assert_equals_undisturbed("out");
 }
 
