@@ -6,10 +6,12 @@
 mod chart;
 mod cli;
 mod engine;
+mod estimate;
 mod measure;
 mod model;
 mod paper;
 mod report;
+mod root;
 mod scan;
 mod schedule;
 mod stats;

@@ -11,7 +11,7 @@ pub use axis::Axis;
 pub use label::{plain, power_of_ten};
 pub use outline::outline;
 
-use crate::stats::Estimate;
+use crate::estimate::Estimate;
 
 /// One panel.
 #[derive(Clone)]
@@ -120,7 +120,7 @@ impl Series {
         data: impl IntoIterator<Item = (f64, Estimate)>,
     ) -> Self {
         let datum = |(x, y): (f64, Estimate)| {
-            Some(Datum { x, y: y.value?, low: y.low, high: y.high }).filter(|_| x.is_finite())
+            Some(Datum { x, y: y.value()?, low: y.low(), high: y.high() }).filter(|_| x.is_finite())
         };
         Self {
             label: label.into(),
@@ -138,12 +138,7 @@ impl Series {
         ink: Ink,
         data: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        Self::estimates(
-            label,
-            style,
-            ink,
-            data.into_iter().map(|(x, y)| (x, Estimate::without_interval(y))),
-        )
+        Self::estimates(label, style, ink, data.into_iter().map(|(x, y)| (x, Estimate::exact(y))))
     }
 
     /// A function, wherever it is defined between `from` and `to`.

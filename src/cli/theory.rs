@@ -1,8 +1,9 @@
 //! `ensemble theory`.
 
 use super::console;
-use crate::model::{Model, Point, WallFields};
-use crate::report::{depinning_barriers, regime, theta_c_paper, words};
+use crate::model::{Lattice, Model, WallFields};
+use crate::report::comparison::{regime, theta_c_paper};
+use crate::report::words;
 use crate::scan::BadInput;
 use crate::theory::{
     Coexistence, PAPER_T_WETTING, PinnedDroplet, SphericalCap, t_wetting, volmer_turnbull,
@@ -56,8 +57,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .iter_mut()
         .flat_map(|group| &mut group.values)
         .for_each(|(.., value)| *value = value.filter(|value| value.is_finite()));
-    let model =
-        Model { walls: Some(WallFields { h_w3, ..WallFields::default() }), ..Model::paper(t, b) };
+    // The closed forms are for a wall of any length.
+    let lattice = Lattice { width: u32::MAX, ..Lattice::default() };
+    let model = Model {
+        lattice,
+        walls: Some(WallFields { h_w3, ..WallFields::default() }),
+        ..Model::paper(t, b)
+    };
     let regime = h_b.map(|h_b| regime(&model, h_b));
     let is_partial = |group: &&Group| group.values.iter().any(|(.., value)| value.is_none());
 
@@ -116,7 +122,7 @@ fn groups(arguments: &Arguments, phases: &Coexistence) -> Vec<Group> {
     let per_t = |energy: Option<f64>| energy.map(|energy| energy / phases.temperature());
     let (circle, wulff) = (phases.pinned_circle(b, h_b), phases.pinned_wulff(b, h_b));
     let [barrier_circle, barrier_wulff] =
-        depinning_barriers(Point { t: arguments.t, b: arguments.b, h_b });
+        [circle, wulff].map(|droplet| per_t(droplet.map(|droplet| droplet.barrier)));
     let free_energy = |droplet: Option<PinnedDroplet>| {
         per_t(droplet.map(|droplet| droplet.free_energy - b * phases.wall_gain(h_w3)))
     };

@@ -20,7 +20,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Changes whenever the same seed would give another record.
-pub const STREAM_VERSION: u32 = 1;
+pub const STREAM_VERSION: u32 = 2;
 
 /// Which engine runs a scan.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -140,7 +140,13 @@ impl Engine {
         }
     }
 
-    /// MCS since the last quench or restore.
+    /// Sets the clock to 0, which gives it back its digits and changes no flip. The engine must
+    /// have just stopped at a flip.
+    pub fn rewind(&mut self) {
+        either!(self, engine => engine.rewind())
+    }
+
+    /// MCS since the last quench, restore or rewind.
     pub fn time(&self) -> f64 {
         either!(self, engine => engine.time())
     }

@@ -111,6 +111,10 @@ impl Reference {
         });
     }
 
+    pub fn rewind(&mut self) {
+        self.attempts = 0;
+    }
+
     pub fn time(&self) -> f64 {
         self.attempts as f64 / self.sites.len() as f64
     }

@@ -113,8 +113,7 @@ impl WindowTerms {
     /// The terms for a quench to `h_b`, or `None` wherever the rest of the lattice could nucleate,
     /// or could matter to the lowest threshold, which is a count of up spins.
     pub fn new(model: &Model, h_b: f64, lowest_threshold: u32) -> Option<Self> {
-        let walls =
-            model.attractive_patch().filter(|walls| walls.h_w1 <= 0.0 && walls.h_w2 <= 0.0)?;
+        let walls = model.lone_patch()?;
         let phases = Coexistence::at(model.t)?;
         let (lattice, region) = (model.lattice, Region::around_patch(model, MARGIN, MARGIN + 1));
 

@@ -29,6 +29,17 @@ pub trait Measure {
         None
     }
 
+    /// Why a record of an older stream cannot stand, if a fault that has been corrected spoilt it.
+    /// This never depends on how the unit turned out, so leaving such records out biases nothing.
+    fn flaw(
+        _physics: &Physics,
+        _point: Point,
+        _stream_version: u32,
+        _record: &Self::Record,
+    ) -> Option<&'static str> {
+        None
+    }
+
     /// A guess at one unit's seconds on one core, good to a factor of a few.
     fn cost(physics: &Physics, point: Point) -> f64;
 }

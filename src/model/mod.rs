@@ -92,6 +92,11 @@ impl Model {
         self.walls.filter(|walls| self.b > 0 && walls.h_w3 > 0.0)
     }
 
+    /// The same, if no other part of either wall attracts it.
+    pub fn lone_patch(&self) -> Option<WallFields> {
+        self.attractive_patch().filter(|walls| walls.h_w1 <= 0.0 && walls.h_w2 <= 0.0)
+    }
+
     pub fn ground(&self, column: u32, row: u32) -> Ground {
         match row {
             _ if self.walls.is_none() => Ground::Bulk,

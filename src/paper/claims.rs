@@ -1,13 +1,15 @@
 //! The paper's numerical claims, each beside our value.
 
 use super::evidence::{DropletRun, Evidence, KineticsRun};
+use crate::estimate::{Estimate, Reason, Z_95};
 use crate::measure::droplet::Shape;
 use crate::measure::kinetics::{FitKind, Ladder, PointEstimates, Statistic};
 use crate::model::WallFields;
+use crate::report::comparison::theta_c_paper;
 use crate::report::table::{Exact, Table, row};
 use crate::report::words::{digits, interval};
-use crate::report::{self, theta_c_paper};
-use crate::stats::{Estimate, Moments, Z_95, proportion};
+use crate::report::{self};
+use crate::stats::{Moments, proportion};
 use crate::theory::{Coexistence, t_wetting};
 
 pub const RULE: &str = "A claim agrees if our 95% interval meets the paper's value within its stated error. Where it states none, we allow its last digit for a \
@@ -28,9 +30,9 @@ pub struct Claim {
 }
 
 pub fn overlap(ours: Estimate, theirs: f64, allowed: f64) -> bool {
-    ours.value.is_some_and(|value| {
-        ours.low.unwrap_or(value) <= theirs + allowed
-            && theirs - allowed <= ours.high.unwrap_or(value)
+    ours.value().is_some_and(|value| {
+        ours.low().unwrap_or(value) <= theirs + allowed
+            && theirs - allowed <= ours.high().unwrap_or(value)
     })
 }
 
@@ -58,7 +60,7 @@ fn stated(
         what: what.into(),
         theirs,
         allowed: error,
-        ours: ours.unwrap_or_default(),
+        ours: ours.unwrap_or(Estimate::Undetermined(Reason::NoData)),
         likely_cause,
     }
 }
@@ -101,7 +103,7 @@ pub fn fitted_angle(evidence: &Evidence) -> Estimate {
     let error = logarithms.iter().filter_map(|ln| ln.standard_error()).fold(0.0, f64::hypot)
         / logarithms.len() as f64;
     let mean = Estimate::around(
-        Moments::of(logarithms.iter().filter_map(|ln| ln.value)).mean,
+        Moments::of(logarithms.iter().filter_map(|ln| ln.value())).mean,
         Z_95 * error,
     );
     mean.map(|ln| (ln.exp() / evidence.phases.h_spin(1.0).unwrap_or(f64::NAN)).asin().to_degrees())
@@ -253,7 +255,7 @@ fn kinetic_claims(evidence: &Evidence) -> Vec<Claim> {
 }
 
 fn formula_claims(phases: &Coexistence) -> Vec<Claim> {
-    let exact = |value: Option<f64>| value.map(Estimate::without_interval);
+    let exact = |value: Option<f64>| value.map(Estimate::exact);
     let h_w3 = WallFields::default().h_w3;
     let f_int = |t: f64| exact(Coexistence::at(t).map(|phases| phases.f_int()));
     let theta_min = |b: f64, h_b: f64| {
@@ -370,8 +372,8 @@ pub fn shown(claims: &[Claim]) -> Table {
     for claim in claims {
         let ours = claim
             .ours
-            .value
-            .filter(|_| claim.ours.low.is_none())
+            .value()
+            .filter(|_| claim.ours.low().is_none())
             .map_or_else(|| interval(claim.ours), |value| digits(value, 6));
         row!(
             table,

@@ -7,9 +7,10 @@ use crate::measure::Finished;
 use crate::measure::droplet::Shape;
 use crate::measure::kinetics::Record;
 use crate::model::{Lattice, Point, WallFields};
+use crate::report::comparison::theta_c_paper;
 use crate::report::droplet::figures::{ANGLE_AXIS, by_system, excess_or_full, theta};
 use crate::report::words::FIELD_AXIS;
-use crate::report::{self, replay, theta_c_paper};
+use crate::report::{self, replay};
 use crate::schedule::RELEASE;
 use crate::theory::Coexistence;
 use anyhow::{Context, Result};
@@ -151,7 +152,7 @@ fn observation_times(evidence: &Evidence, b: u32) -> Figure {
         .points
         .iter()
         .find(|limit| limit.point.b == b)
-        .and_then(|limit| limit.h_b_max.value);
+        .and_then(|limit| limit.h_b_max.value());
     let which = if b == 51 {
         "This is the patch that the paper's caption names."
     } else {
@@ -180,8 +181,8 @@ fn baselines(evidence: &Evidence, h_w3: f64) -> Figure {
         .table2
         .points
         .iter()
-        .filter_map(|limit| Some((limit.h_b_max.value?, f64::from(limit.point.b))));
-    let angle = super::claims::fitted_angle(evidence).value.unwrap_or(f64::NAN);
+        .filter_map(|limit| Some((limit.h_b_max.value()?, f64::from(limit.point.b))));
+    let angle = super::claims::fitted_angle(evidence).value().unwrap_or(f64::NAN);
     let caption = "The patch length against the field at which it nucleates. Thin lines are the baseline of the critical droplet, with the paper's contact angles. Our intervals are smaller than the symbols.";
     Figure::new(
         "",
@@ -215,7 +216,7 @@ fn angle_by_area(scaling: &DropletRun) -> Figure {
         Axis::linear(ANGLE_AXIS).from(0.0).to(90.0),
     );
     let datum = |shape: &Shape| {
-        (shape.delta_m.value.unwrap_or(f64::NAN) / f64::from(shape.point.b).powi(2), theta(shape))
+        (shape.delta_m.value().unwrap_or(f64::NAN) / f64::from(shape.point.b).powi(2), theta(shape))
     };
     let circle = (1..=90).map(f64::from).filter_map(|degrees| {
         Some((Coexistence::pinned_area(1.0, degrees.to_radians())?, degrees))

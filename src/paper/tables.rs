@@ -49,7 +49,7 @@ fn beside(title: &str, key: &str, theirs: &[(f64, f64, f64, f64)], ours: &[Field
     for (&(key, field, error, angle), limit) in theirs.iter().zip(ours) {
         let difference = limit
             .h_b_max
-            .value
+            .value()
             .map_or(NOTHING.into(), |value| format!("{:+.1}%", 100.0 * (value / field - 1.0)));
         let agrees = super::claims::overlap(limit.h_b_max, field, error);
         let printed = format!("{field:.*} ± {error}", if error < 1e-3 { 4 } else { 3 });

@@ -39,6 +39,7 @@ impl Report {
             thresholds,
         };
         let mut report = M::report(scan, &ledger.samples, thresholds);
+        report.estimates.iter().for_each(|table| report.warnings.explain(table));
         report.figures.retain(Figure::has_data);
         report.method = methods::paragraph(scan, &provenance, &report.method);
         for (origin, count) in

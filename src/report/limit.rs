@@ -1,22 +1,23 @@
 //! The report of a `limit` scan: the paper's Tables I and II.
 
+use super::Place;
+use super::comparison::{depinning_barriers, h_spin};
 use super::table::{Exact, Table, row};
-use super::warnings::ONE_UNIT;
 use super::words::{self, NOTHING, SPINODAL_LABEL, interval, label};
-use super::{MOST_CURVES, Report, Reportable, Warnings, depinning_barriers, h_spin, spread};
+use super::{MOST_CURVES, Report, Reportable, Warnings, spread};
 use crate::chart::{Axis, Figure, Ink, Series, Style};
+use crate::estimate::Estimate;
 use crate::measure::Sample;
 use crate::measure::limit::{FieldLimit, Limit, Record};
 use crate::model::Point;
 use crate::scan::{Scan, Thresholds};
-use crate::stats::Estimate;
 use crate::theory::Coexistence;
 
 const H_MAX_AXIS: &str = "$H$_{b}^{max} / $J$";
 
 /// The circle's angle at H_b^max, in degrees: sin θ_min = H_b^max/H_b^spin.
 pub fn theta_min(limit: &FieldLimit) -> Estimate {
-    limit.h_b_max.map(|h_b| (h_b / h_spin(limit.point).unwrap_or(f64::NAN)).asin().to_degrees())
+    limit.h_b_max.map(|h_b| (h_b / h_spin(&limit.model).unwrap_or(f64::NAN)).asin().to_degrees())
 }
 
 impl Reportable for Limit {
@@ -35,7 +36,7 @@ impl Reportable for Limit {
         for limit @ &FieldLimit { point, h_b_max, .. } in &limits {
             let f_int = Coexistence::at(point.t).map(|phases| phases.f_int());
             let tensions = [f_int, f_int.map(|f_int| f_int * f64::from(point.b))];
-            let barriers = depinning_barriers(Point { h_b: h_b_max.value.unwrap_or(0.0), ..point });
+            let barriers = depinning_barriers(&limit.model, h_b_max.value().unwrap_or(0.0));
             let method = if limit.direct { "direct runs" } else { "forward flux" };
             row!(
                 table,
@@ -44,7 +45,7 @@ impl Reportable for Limit {
                 tensions,
                 h_b_max,
                 theta_min(limit),
-                h_spin(point),
+                h_spin(&limit.model),
                 barriers,
                 limit.units,
                 method
@@ -103,16 +104,16 @@ impl Reportable for Limit {
 }
 
 fn warn(limit: &FieldLimit, warnings: &mut Warnings) {
-    let (place, field) = (words::system(limit.point), limit.h_b_max);
+    let (place, field) = (Place::system(limit.point), limit.h_b_max);
     if let Some(obstacle) = limit.obstacle {
         return warnings
-            .add_for(place, &format!("There is no H_b^max: {}.", obstacle.explanation()));
+            .add_at(place, &format!("There is no H_b^max: {}.", obstacle.explanation()));
     }
-    let too_wide = field.value.zip(field.high).is_some_and(|(value, high)| high > 1.005 * value);
+    let too_wide =
+        field.value().zip(field.high()).is_some_and(|(value, high)| high > 1.005 * value);
     let reasons = [
-        (limit.units == 1, ONE_UNIT),
         (
-            limit.units > 0 && field.value.is_none(),
+            limit.units > 0 && field.value().is_none(),
             "The searches found no field between 0.0001 and 10 at which half nucleate in time; change \"observation_mcs\", or ask for more \"replicas\".",
         ),
         (
@@ -124,14 +125,11 @@ fn warn(limit: &FieldLimit, warnings: &mut Warnings) {
             "Leaving the metastable state takes over a tenth of the observation, so the decay is only roughly exponential; confirm the field with the kinetics measure.",
         ),
         (
-            field.value.is_some() && limit.point.b > 0 && theta_min(limit).value.is_none(),
+            field.value().is_some() && limit.point.b > 0 && theta_min(limit).value().is_none(),
             "H_b^max is above H_b^spin, where no droplet is pinned and θ_min does not exist.",
         ),
     ];
-    reasons
-        .into_iter()
-        .filter(|&(applies, _)| applies)
-        .for_each(|(_, text)| warnings.add_for(place.clone(), text));
+    warnings.add_where(place, reasons);
 }
 
 /// A `tabular` to `\input`. Its cells are all numbers, so none needs escaping.
@@ -198,7 +196,7 @@ fn figures(limits: &[FieldLimit]) -> Vec<Figure> {
             )
         };
         let spinodal =
-            family.iter().filter_map(|limit| Some((abscissa(limit.point), h_spin(limit.point)?)));
+            family.iter().filter_map(|limit| Some((abscissa(limit.point), h_spin(&limit.model)?)));
         let spinodal = (family.len() > 1).then(|| {
             Series::exact(label(&[SPINODAL_LABEL, &name], ""), Style::Dashed, Ink::Nth(k), spinodal)
         });

@@ -1,5 +1,6 @@
 //! From records to what people read: tables, figures, warnings and the page.
 
+pub mod comparison;
 pub mod droplet;
 mod files;
 pub mod kinetics;
@@ -13,13 +14,12 @@ mod warnings;
 pub mod words;
 
 pub use files::{Provenance, write_figures};
-pub use warnings::Warnings;
+pub use warnings::{Place, Warnings};
 
 use crate::chart::Figure;
 use crate::measure::{Measure, Sample};
-use crate::model::{Model, Point};
+use crate::model::Point;
 use crate::scan::{Scan, Thresholds};
-use crate::theory::{Coexistence, PAPER_T_WETTING, t_wetting};
 use table::Table;
 
 /// More curves than this in one panel cannot be told apart; the tables hold the rest.
@@ -67,42 +67,4 @@ fn spread<T>(items: impl IntoIterator<Item = T>, most: usize) -> Vec<T> {
         .filter(|(k, _)| count <= most || wanted.next_if_eq(k).is_some())
         .map(|(_, item)| item)
         .collect()
-}
-
-fn h_spin(point: Point) -> Option<f64> {
-    Coexistence::at(point.t)?.h_spin(point.b.into())
-}
-
-fn is_above_spinodal(point: Point) -> bool {
-    h_spin(point).is_some_and(|h_spin| point.h_b >= h_spin)
-}
-
-/// The paper's contact angle, with the paper's own wetting temperature if the wall is the paper's.
-pub fn theta_c_paper(phases: &Coexistence, h_w3: f64) -> Option<f64> {
-    phases.theta_c_paper(if h_w3 == 0.9 { PAPER_T_WETTING } else { t_wetting(h_w3)? })
-}
-
-/// The paper's three regimes (its Fig. 18), with H_b^crit from the exact contact angle.
-pub fn regime(model: &Model, h_b: f64) -> &'static str {
-    let Some(phases) = Coexistence::at(model.t) else { return "above T_c" };
-    let Some(walls) = model.attractive_patch() else { return "no patch" };
-    if phases.h_spin(model.b.into()).is_some_and(|h_spin| h_b >= h_spin) {
-        "above spinodal"
-    } else if h_b == 0.0
-        || phases.h_crit_wulff(model.b.into(), walls.h_w3).is_some_and(|h_crit| h_b < h_crit)
-    {
-        "subcritical"
-    } else {
-        "pinned"
-    }
-}
-
-/// ΔF₂/T for the circle and for the Wulff shape, where a droplet can be pinned.
-pub fn depinning_barriers(point: Point) -> [Option<f64>; 2] {
-    let Some(phases) = Coexistence::at(point.t) else { return [None; 2] };
-    let droplets = [
-        phases.pinned_circle(point.b.into(), point.h_b),
-        phases.pinned_wulff(point.b.into(), point.h_b),
-    ];
-    droplets.map(|droplet| Some(droplet?.barrier / phases.temperature()))
 }

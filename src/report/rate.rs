@@ -1,17 +1,16 @@
 //! The report of a `rate` scan.
 
+use super::Place;
+use super::comparison::{depinning_barriers, h_spin, regime};
 use super::table::{Exact, Table, row};
-use super::warnings::ONE_UNIT;
 use super::words::{self, interval, label, maybe};
-use super::{
-    MOST_CURVES, MOST_PANELS, Report, Reportable, Warnings, by_system, depinning_barriers, h_spin,
-    regime, spread,
-};
+use super::{MOST_CURVES, MOST_PANELS, Report, Reportable, Warnings, by_system, spread};
 use crate::chart::{Axis, Figure, Ink, Series, Style};
+use crate::estimate::Estimate;
 use crate::measure::Sample;
 use crate::measure::rate::{Lifetime, Rate, Record};
 use crate::scan::{Scan, Thresholds};
-use crate::stats::{Estimate, Line, line};
+use crate::stats::{Line, line};
 
 pub const SHAPES: [&str; 2] = ["circle", "Wulff"];
 /// Below a barrier of about T, the time to grow matters as much as the barrier does.
@@ -20,11 +19,13 @@ const LOWEST_BARRIER: f64 = 1.5;
 /// (ΔF₂/T, ln τ) for one of [`SHAPES`].
 fn against_barrier(system: &[Lifetime], shape: usize) -> Vec<(f64, Estimate)> {
     let pinned = system.iter().filter(|lifetime| {
-        depinning_barriers(lifetime.point)[1] >= Some(LOWEST_BARRIER)
-            && lifetime.ln_tau.value.is_some()
+        depinning_barriers(&lifetime.model, lifetime.point.h_b)[1] >= Some(LOWEST_BARRIER)
+            && lifetime.ln_tau.value().is_some()
     });
     pinned
-        .filter_map(|lifetime| Some((depinning_barriers(lifetime.point)[shape]?, lifetime.ln_tau)))
+        .filter_map(|lifetime| {
+            Some((depinning_barriers(&lifetime.model, lifetime.point.h_b)[shape]?, lifetime.ln_tau))
+        })
         .collect()
 }
 
@@ -47,15 +48,17 @@ impl Reportable for Rate {
         );
         let mut warnings = Warnings::default();
         for lifetime @ &Lifetime { point, ln_tau, .. } in &lifetimes {
-            let (regime, barriers) =
-                (regime(&scan.physics.model(point), point.h_b), depinning_barriers(point));
+            let (regime, barriers) = (
+                regime(&scan.physics.model(point), point.h_b),
+                depinning_barriers(&lifetime.model, point.h_b),
+            );
             row!(
                 rates,
                 point,
                 ln_tau,
                 lifetime.units,
                 lifetime.sampled,
-                h_spin(point),
+                h_spin(&lifetime.model),
                 regime,
                 barriers
             );
@@ -63,7 +66,7 @@ impl Reportable for Rate {
                 shown,
                 point,
                 interval(ln_tau),
-                maybe(ln_tau.value.map(f64::exp), 2),
+                maybe(ln_tau.value().map(f64::exp), 2),
                 barriers.map(|barrier| maybe(barrier, 3)),
                 regime
             );
@@ -90,7 +93,7 @@ impl Reportable for Rate {
                 shown_fits,
                 Exact(point.t),
                 point.b,
-                lines.map(|line| interval(line.map(|line| line.slope).unwrap_or_default()))
+                lines.map(|line| line.map(|line| interval(line.slope)))
             );
         }
 
@@ -129,11 +132,12 @@ impl Reportable for Rate {
 fn warn(lifetime: &Lifetime, warnings: &mut Warnings) {
     let ln_tau = lifetime.ln_tau;
     if let Some(obstacle) = lifetime.obstacle {
-        return warnings
-            .add_at(lifetime.point, &format!("There is no lifetime: {}.", obstacle.explanation()));
+        return warnings.add_at(
+            Place::point(lifetime.point),
+            &format!("There is no lifetime: {}.", obstacle.explanation()),
+        );
     }
     let reasons = [
-        (lifetime.units == 1, ONE_UNIT),
         (
             lifetime.units > 1 && ln_tau.standard_error().is_none_or(|error| error > 0.3),
             "A few runs carry most of the rate, so the interval is wide or missing, and itself uncertain; ask for more \"replicas\".",
@@ -147,10 +151,7 @@ fn warn(lifetime: &Lifetime, warnings: &mut Warnings) {
             "The lifetime is so long that nucleation far from the patch, which the fast engine leaves out, might compete; check it with --engine full.",
         ),
     ];
-    reasons
-        .into_iter()
-        .filter(|&(applies, _)| applies)
-        .for_each(|(_, text)| warnings.add_at(lifetime.point, text));
+    warnings.add_where(Place::point(lifetime.point), reasons);
 }
 
 fn figures(systems: &[&[Lifetime]]) -> Vec<Figure> {
@@ -191,12 +192,12 @@ fn figures(systems: &[&[Lifetime]]) -> Vec<Figure> {
         );
         for (system, name, ink) in named() {
             let data = against_barrier(system, shape);
-            let (Some(&(highest, _)), Some(&(lowest, Estimate { value: Some(start), .. }))) =
+            let (Some(&(highest, _)), Some(&(lowest, Estimate::Interval { value: start, .. }))) =
                 (data.first(), data.last())
             else {
                 continue;
             };
-            let fit = line(&data).and_then(|line| Some((line, line.slope.value?)));
+            let fit = line(&data).and_then(|line| Some((line, line.slope.value()?)));
             figure = figure.with([Series::estimates(&name, Style::Points, ink, data)]).with(
                 fit.into_iter().flat_map(|(line, slope)| {
                     [

@@ -76,12 +76,6 @@ pub fn figures(
     unit: &Finished<Record>,
     release: &str,
 ) -> Result<Vec<Figure>> {
-    if unit.stream_version != STREAM_VERSION {
-        bail!(BadInput(format!(
-            "replica {} has stream version {}, and this release draws version {STREAM_VERSION}; an exact replay needs release {release} of ensemble",
-            unit.index, unit.stream_version
-        )));
-    }
     let mut densities: Vec<f64> = EARLY
         .into_iter()
         .chain(LATE)
@@ -91,9 +85,16 @@ pub fn figures(
     densities.dedup();
     let replay =
         Replay::run(physics, point, unit.index, &densities, &frame_times(physics, &unit.record));
-    if (&replay.record.passages, replay.record.watched)
-        != (&unit.record.passages, unit.record.watched)
-    {
+    let matches = (&replay.record.passages, replay.record.watched)
+        == (&unit.record.passages, unit.record.watched);
+    // Stream 1 drew the same numbers for this measure, and differs only in clocks that ran long.
+    if unit.stream_version != STREAM_VERSION && !(matches && unit.stream_version == 1) {
+        bail!(BadInput(format!(
+            "replica {} has stream version {}, and this release draws version {STREAM_VERSION}; an exact replay needs release {release} of ensemble",
+            unit.index, unit.stream_version
+        )));
+    }
+    if !matches {
         bail!(
             "the replay of replica {} differs from its record, which release {release} made; please report this",
             unit.index

@@ -1,7 +1,7 @@
 //! Tables, for programs and for people.
 
+use crate::estimate::{Estimate, Reason};
 use crate::model::Point;
-use crate::stats::Estimate;
 use maud::{Markup, html};
 use serde_json::{Value, json};
 use std::fmt;
@@ -9,6 +9,8 @@ use std::fmt;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {
     Empty,
+    /// Empty too: a missing part of an estimate.
+    Withheld(Reason),
     Number(f64),
     Text(Box<str>),
 }
@@ -16,7 +18,7 @@ pub enum Cell {
 impl fmt::Display for Cell {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Empty => Ok(()),
+            Self::Empty | Self::Withheld(_) => Ok(()),
             Self::Number(x) if *x == 0.0 || (1e-5..1e15).contains(&x.abs()) => {
                 write!(formatter, "{x}")
             }
@@ -28,6 +30,8 @@ impl fmt::Display for Cell {
 
 /// A value that fills one or more cells of a row.
 pub trait Cells {
+    const COLUMNS: usize = 1;
+
     fn append_to(self, row: &mut Vec<Cell>);
 }
 
@@ -81,7 +85,7 @@ impl<T: Cells> Cells for Option<T> {
     fn append_to(self, row: &mut Vec<Cell>) {
         match self {
             Some(value) => value.append_to(row),
-            None => row.push(Cell::Empty),
+            None => row.resize(row.len() + T::COLUMNS, Cell::Empty),
         }
     }
 }
@@ -93,8 +97,15 @@ impl<T: Cells, const N: usize> Cells for [T; N] {
 }
 
 impl Cells for Estimate {
+    const COLUMNS: usize = 3;
+
     fn append_to(self, row: &mut Vec<Cell>) {
-        [self.value, self.low, self.high].append_to(row);
+        for part in self.parts() {
+            match self.reason().filter(|_| part.is_none()) {
+                Some(reason) => row.push(Cell::Withheld(reason)),
+                None => part.append_to(row),
+            }
+        }
     }
 }
 
@@ -169,7 +180,7 @@ impl Table {
     /// One object for each row.
     pub fn json(&self) -> Value {
         let value = |cell: &Cell| match *cell {
-            Cell::Empty => Value::Null,
+            Cell::Empty | Cell::Withheld(_) => Value::Null,
             Cell::Number(x) if x.fract() == 0.0 && x.abs() < 1e15 => json!(x as i64),
             Cell::Number(x) => json!(x),
             Cell::Text(ref text) => json!(text),

@@ -1,7 +1,7 @@
 //! Numbers and points as people read them.
 
+use crate::estimate::Estimate;
 use crate::model::Point;
-use crate::stats::Estimate;
 
 pub const NOTHING: &str = "–";
 
@@ -34,7 +34,7 @@ pub fn maybe(value: Option<f64>, significant: i32) -> String {
 
 /// The value with the reach of its 95% interval, to two digits of that.
 pub fn interval(estimate: Estimate) -> String {
-    match (estimate.value, estimate.low, estimate.high) {
+    match estimate.parts().into() {
         (Some(value), Some(low), Some(high)) if high > low => {
             let (below, above) = (value - low, high - value);
             let place = below.max(above).log10().floor() as i32 - 1;
@@ -46,6 +46,8 @@ pub fn interval(estimate: Estimate) -> String {
                 format!("{value} +{up} −{down}")
             }
         }
+        (Some(value), Some(low), None) => format!("{} (> {})", digits(value, 3), digits(low, 3)),
+        (Some(value), None, Some(high)) => format!("{} (< {})", digits(value, 3), digits(high, 3)),
         (Some(value), ..) => digits(value, 4),
         (None, _, Some(high)) => format!("< {}", digits(high, 3)),
         (None, Some(low), None) => format!("> {}", digits(low, 3)),
@@ -129,6 +131,7 @@ pub fn point_tag(point: Point) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::estimate::Reason;
 
     #[test]
     fn intervals_show_two_digits_of_their_reach() {
@@ -138,6 +141,8 @@ mod tests {
             interval(Estimate::new(313_456.0, 300_000.0, 355_000.0)),
             "313000 +42000 −13000"
         );
-        assert_eq!(interval(Estimate::at_least(2e7)), "> 2.00e7");
+        assert_eq!(interval(Estimate::at_least(2e7, Reason::NoEvent)), "> 2.00e7");
+        let open = Estimate::from_parts([Some(41.0), Some(30.0), None], Reason::Censored);
+        assert_eq!(interval(open), "41.0 (> 30.0)");
     }
 }

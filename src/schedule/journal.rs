@@ -17,7 +17,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 const OPENING: &[u8] = br#"{"crc32":""#;
 const MIDDLE: &[u8] = br#"","entry":"#;
@@ -160,7 +160,8 @@ fn parse<R: DeserializeOwned>(bytes: &[u8], physics: u32, path: &Path) -> Result
         physics: Option<u32>,
     }
     match serde_json::from_slice::<Entry<R>>(bytes) {
-        Ok(entry) if (entry.format, entry.physics) == (FORMAT_VERSION, physics) => {
+        // Each format only adds fields, which have defaults.
+        Ok(entry) if (1..=FORMAT_VERSION).contains(&entry.format) && entry.physics == physics => {
             return Ok(entry);
         }
         _ => {}

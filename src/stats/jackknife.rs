@@ -1,11 +1,12 @@
 //! Intervals for any function of independent units.
 
-use super::{Estimate, Moments, student_95};
+use super::{Estimate, Moments, Reason, student_95};
 
 /// Above this many units, they are left out in groups, so that the cost stays linear.
 const MOST_GROUPS: usize = 64;
 
 /// `statistic` of all units, with Student's interval from its values as each is left out in turn.
+/// Where it has no value, the reason is [`Reason::OutOfRange`], for the caller to explain.
 pub fn jackknife<T>(
     units: &[T],
     statistic: impl Fn(&mut dyn Iterator<Item = &T>) -> Option<f64>,
@@ -49,7 +50,17 @@ pub fn jackknife_sums<T>(
 }
 
 fn interval(value: Option<f64>, replicates: impl Iterator<Item = Option<f64>>) -> Estimate {
-    let replicates = Moments::of(replicates.map(|value| value.unwrap_or(f64::NAN)));
-    let error = replicates.standard_error() * (replicates.count as f64 - 1.0);
-    Estimate::around(value.unwrap_or(f64::NAN), student_95(replicates.count) * error)
+    let replicates: Vec<Option<f64>> =
+        replicates.map(|value| value.filter(|x| x.is_finite())).collect();
+    match (value.filter(|x| x.is_finite()), replicates.len()) {
+        (_, 0) => Estimate::Undetermined(Reason::NoData),
+        (None, _) => Estimate::Undetermined(Reason::OutOfRange),
+        (Some(value), 1) => Estimate::without_interval(value, Reason::OneReplica),
+        // It rests on a single unit, and so could be anything.
+        _ if replicates.contains(&None) => Estimate::Undetermined(Reason::FewReplicas),
+        (Some(value), count) => {
+            let error = Moments::of(replicates.into_iter().flatten()).standard_error();
+            Estimate::around(value, student_95(count) * error * (count - 1) as f64)
+        }
+    }
 }

@@ -4,8 +4,8 @@
 //! instead. The peak is that of the better fit, and the interval holds every peak that the profile
 //! likelihood of either allows: one shape alone gives intervals that are too narrow.
 
-use super::{Estimate, Moments, Observation, Survival, Z_95};
-use crate::theory::root;
+use super::{Estimate, Moments, Observation, Reason, Survival, Z_95};
+use crate::root::root;
 use argmin::core::{CostFunction, Executor, State};
 use argmin::solver::neldermead::NelderMead;
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
@@ -29,7 +29,7 @@ pub fn peak(survival: &Survival) -> Estimate {
     let times = Moments::of(survival.events());
     let scale = times.deviation();
     if times.count < FEWEST_EVENTS || scale == 0.0 {
-        return Estimate::default();
+        return Estimate::Undetermined(Reason::FewEvents);
     }
     let sample = Sample::new(survival, scale);
     let (first, centre) = (sample.first, times.mean / scale);
@@ -76,12 +76,12 @@ pub fn peak(survival: &Survival) -> Estimate {
 
     let last = survival.sorted[survival.replicas() - 1];
     if !last.is_event() && (high.is_nan() || high >= last.time()) {
-        Estimate::at_least(low.min(last.time()).max(0.0))
+        Estimate::at_least(low.min(last.time()).max(0.0), Reason::PeakUnresolved)
     } else if low > 0.0 {
         Estimate::new(best[0] * scale, low, high)
     } else {
         // The rise is too quick for these few events to resolve.
-        Estimate::new(f64::NAN, 0.0, high)
+        Estimate::from_parts([None, Some(0.0), Some(high)], Reason::PeakUnresolved)
     }
 }
 

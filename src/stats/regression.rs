@@ -1,6 +1,6 @@
 //! Straight lines.
 
-use super::{Estimate, Moments, Z_95};
+use super::{Estimate, Moments, Reason, Z_95};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 /// y = intercept + slope · x.
@@ -19,7 +19,7 @@ pub struct Line {
 pub fn line(points: &[(f64, Estimate)]) -> Option<Line> {
     let points: Vec<(f64, f64, f64)> = points
         .iter()
-        .filter_map(|&(x, y)| Some((x, y.value?, y.standard_error().unwrap_or(f64::NAN))))
+        .filter_map(|&(x, y)| Some((x, y.value()?, y.standard_error().unwrap_or(f64::NAN))))
         .collect();
     if points.len() < 3 {
         return None;
@@ -34,7 +34,9 @@ pub fn line(points: &[(f64, Estimate)]) -> Option<Line> {
                 points.iter().map(|&(x, y, error)| ((y - a - b * x) / error).powi(2)).sum();
             Some(ChiSquared::new(points.len() as f64 - 2.0).ok()?.sf(chi_squared))
         });
-    Some(Line { slope: Estimate::around(slope, Z_95 * variance.sqrt()), intercept, p_value })
+    let slope = Estimate::around(slope, Z_95 * variance.sqrt())
+        .explaining(Reason::OutOfRange, Reason::FewReplicas);
+    Some(Line { slope, intercept, p_value })
 }
 
 /// The intercept and slope for (x, y, weight).

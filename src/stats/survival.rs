@@ -1,6 +1,11 @@
 //! Censored times, and Kaplan and Meier's estimate of their distribution.
 
-use super::{Estimate, Moments, Z_95, student_95};
+use super::{Estimate, Moments, Reason, Z_95, student_95};
+
+/// Below this many replicas, not even their whole range holds the median 95% of the time.
+const FEWEST_FOR_MEDIAN: usize = 6;
+/// The most by which the curve, a long product, misses one half when it should equal it.
+const ROUNDING: f64 = 1e-10;
 
 /// What one replica showed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +52,15 @@ impl Survival {
         self.sorted.iter().map(|o| o.time()).sum()
     }
 
+    /// Why an estimate that needs every replica's event has none.
+    pub(super) fn shortfall(&self) -> Reason {
+        match self.events().next() {
+            _ if self.sorted.is_empty() => Reason::NoData,
+            None => Reason::NoEvent,
+            Some(_) => Reason::Censored,
+        }
+    }
+
     pub fn events(&self) -> impl Iterator<Item = f64> {
         self.sorted.iter().filter(|o| o.is_event()).map(|o| o.time())
     }
@@ -73,20 +87,26 @@ impl Survival {
         )
     }
 
-    /// Where the curve, and each edge of its band, falls to one half.
+    /// Where the curve, and each edge of its band, falls to one half. Where the curve rests on one
+    /// half, the median is the middle of that step, so without censoring it is the usual one.
     pub fn median(&self) -> Estimate {
-        let mut median = Estimate::default();
-        for (time, survival) in self.curve() {
-            let reached = |s: Option<f64>| s.is_some_and(|s| s <= 0.5 + 1e-12).then_some(time);
-            median.value = median.value.or(reached(survival.value));
-            median.low = median.low.or(reached(survival.low));
-            median.high = median.high.or(reached(survival.high));
+        let first_below = |part: usize, level: f64| {
+            self.curve().find(|(_, share)| share.parts()[part] < Some(level)).map(|(time, _)| time)
+        };
+        let [reaches, low, high] = [0, 1, 2].map(|part| first_below(part, 0.5 + ROUNDING));
+        let leaves = first_below(0, 0.5 - ROUNDING);
+        let value = reaches.map(|reaches| reaches.midpoint(leaves.unwrap_or(reaches)));
+        match (value, self.replicas()) {
+            (Some(value), 1) => Estimate::without_interval(value, Reason::OneReplica),
+            (Some(value), ..FEWEST_FOR_MEDIAN) => {
+                Estimate::without_interval(value, Reason::FewReplicas)
+            }
+            (None, ..FEWEST_FOR_MEDIAN) => Estimate::Undetermined(self.shortfall()),
+            _ => {
+                let low = low.or(self.sorted.last().map(|o| o.time()));
+                Estimate::from_parts([value, low, high], self.shortfall())
+            }
         }
-        // Below six replicas, not even their whole range holds the median 95% of the time.
-        if self.replicas() < 6 {
-            return Estimate { value: median.value, ..Estimate::default() };
-        }
-        Estimate { low: median.low.or(self.sorted.last().map(|o| o.time())), ..median }
     }
 
     /// The mean. Any censoring leaves only a lower bound: that of the times as far as watched.
@@ -94,12 +114,15 @@ impl Survival {
         let times = Moments::of(self.sorted.iter().map(|o| o.time()));
         // Waiting times are skewed, so the interval is taken on a logarithmic scale.
         let factor = (student_95(times.count) * times.standard_error() / times.mean).exp();
-        match self.events().count() {
-            _ if times.count == 0 => Estimate::default(),
-            events if events == times.count => {
-                Estimate::new(times.mean, times.mean / factor, times.mean * factor)
+        match times.count {
+            count if count == 0 || self.events().count() < count => {
+                Estimate::at_least(times.mean / factor, self.shortfall())
             }
-            _ => Estimate::at_least(times.mean / factor),
+            1 => Estimate::without_interval(times.mean, Reason::OneReplica),
+            _ if times.deviation() == 0.0 => {
+                Estimate::without_interval(times.mean, Reason::NoSpread)
+            }
+            _ => Estimate::new(times.mean, times.mean / factor, times.mean * factor),
         }
     }
 }

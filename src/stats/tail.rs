@@ -1,6 +1,6 @@
 //! The exponential tail after a waiting time, by maximum likelihood with censoring.
 
-use super::{Estimate, Survival};
+use super::{Estimate, Reason, Survival};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 /// Fewer events than this leave the tail's shape untested, so no tail is fitted.
@@ -9,7 +9,7 @@ const FEWEST_EVENTS: usize = 10;
 const PASSING_P: f64 = 0.1;
 
 /// P(τ) ∝ e^{−(τ − wait)/tau} for τ > wait.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Tail {
     pub wait: Option<f64>,
     pub tau: Estimate,
@@ -17,6 +17,12 @@ pub struct Tail {
     pub events: usize,
     /// Anderson and Darling's p-value for those events being exponential.
     pub p_value: Option<f64>,
+}
+
+impl Tail {
+    pub fn unfitted(tau: Estimate) -> Self {
+        Self { wait: None, tau, events: 0, p_value: None }
+    }
 }
 
 /// The candidates for the waiting time are the first event and each tenth of the events. The first
@@ -32,7 +38,10 @@ pub fn tail(survival: &Survival) -> Tail {
         } else {
             f64::NAN
         };
-        return Tail { tau: Estimate::at_least(low), events: events.len(), ..Tail::default() };
+        return Tail {
+            events: events.len(),
+            ..Tail::unfitted(Estimate::at_least(low, Reason::FewEvents))
+        };
     }
     let starts = (0..10)
         .map(|tenth| tenth * events.len() / 10)
@@ -63,7 +72,7 @@ fn fit(survival: &Survival, wait: f64) -> Tail {
     }
     let events = at_events.len();
     if events < 2 {
-        return Tail::default();
+        return Tail::unfitted(Estimate::Undetermined(Reason::FewEvents));
     }
     let censored = usize::from(events < later.len());
     let (low, high) = (gamma_quantile(events + censored, 0.975), gamma_quantile(events, 0.025));
@@ -81,7 +90,7 @@ fn gamma_quantile(shape: usize, p: f64) -> f64 {
     let shape = shape as f64;
     let Ok(chi_squared) = ChiSquared::new(2.0 * shape) else { return f64::NAN };
     let reach = 6.0 * shape.sqrt() + 6.0;
-    crate::theory::root((shape - reach).max(0.0), shape + reach, |x| chi_squared.cdf(2.0 * x) - p)
+    crate::root::root((shape - reach).max(0.0), shape + reach, |x| chi_squared.cdf(2.0 * x) - p)
         .unwrap_or(f64::NAN)
 }
 

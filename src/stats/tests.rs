@@ -33,7 +33,7 @@ pub fn assert_same_distribution(a: &[f64], b: &[f64]) {
 #[track_caller]
 pub fn assert_covers(truth: f64, trials: u64, estimate: impl Fn(u64) -> Estimate + Sync) {
     let covers = |&seed: &u64| {
-        let Estimate { low, high, .. } = estimate(seed);
+        let [_, low, high] = estimate(seed).parts();
         low.is_some_and(|low| low <= truth) && high.is_some_and(|high| truth <= high)
     };
     let share = (0..trials).into_par_iter().filter(covers).count() as f64 / trials as f64;
@@ -76,11 +76,14 @@ fn kaplan_meier_matches_a_hand_calculation() {
     use Observation::*;
     let survival =
         Survival::new([Event(4.0), Censored(2.0), Event(1.0), Event(3.0), Censored(5.0)]);
-    let curve: Vec<f64> = survival.curve().map(|(_, s)| s.value.unwrap()).collect();
+    let curve: Vec<f64> = survival.curve().map(|(_, s)| s.value().unwrap()).collect();
     for (value, expected) in curve.iter().zip([0.8, 0.8 * 2.0 / 3.0, 0.8 / 3.0]) {
         assert!((value - expected).abs() < 1e-12);
     }
-    assert_eq!((curve.len(), survival.median().value, survival.mean().value), (3, Some(4.0), None));
+    assert_eq!(
+        (curve.len(), survival.median().value(), survival.mean().value()),
+        (3, Some(4.0), None)
+    );
 }
 
 #[test]
@@ -117,10 +120,13 @@ fn tail_test_passes_an_exponential_and_rejects_a_flat_distribution() {
 fn with_no_event_only_lower_bounds_remain() {
     let survival = Survival::new([Observation::Censored(10.0); 50]);
     let lifetime = tail(&survival).tau;
-    assert_eq!((lifetime.value, lifetime.high), (None, None));
-    assert!((lifetime.low.unwrap() - 500.0 / -0.025f64.ln()).abs() < 1e-6);
-    assert_eq!([survival.mean(), survival.median()], [Estimate::at_least(10.0); 2]);
-    assert_eq!(peak(&survival), Estimate::default());
+    assert_eq!((lifetime.value(), lifetime.high()), (None, None));
+    assert!((lifetime.low().unwrap() - 500.0 / -0.025f64.ln()).abs() < 1e-6);
+    assert_eq!(
+        [survival.mean(), survival.median()],
+        [Estimate::at_least(10.0, Reason::NoEvent); 2]
+    );
+    assert_eq!(peak(&survival).parts(), [None; 3]);
 }
 
 #[test]
@@ -136,15 +142,15 @@ fn peak_covers_for_shapes_outside_its_family() {
             - quadrature::integrate(|y| rise(y) * ((y - x) / 30.0).exp() / 30.0, 0.0, x, 1e-12)
                 .integral
     };
-    let mode = crate::theory::root(3.0, 9.0, slope).unwrap();
+    let mode = crate::root::root(3.0, 9.0, slope).unwrap();
     assert_covers(mode, 300, |seed| peak(&sample(seed, 400, f64::INFINITY, delayed)));
 }
 
 #[test]
 fn peak_beyond_the_observation_is_only_bounded() {
     let peak = peak(&sample(1, 400, 25.0, |rng| gamma(rng, 30)));
-    assert_eq!((peak.value, peak.high), (None, None));
-    assert!(peak.low.unwrap() > 20.0);
+    assert_eq!((peak.value(), peak.high()), (None, None));
+    assert!(peak.low().unwrap() > 20.0);
 }
 
 #[test]
@@ -156,7 +162,7 @@ fn histogram_holds_the_share_of_replicas_that_had_an_event() {
         for bin in bins {
             let events = survival.events().filter(|time| (bin.from..bin.to).contains(time)).count();
             assert!(
-                (bin.density.value.unwrap() * (bin.to - bin.from) * 5000.0 - events as f64).abs()
+                (bin.density.value().unwrap() * (bin.to - bin.from) * 5000.0 - events as f64).abs()
                     < 1e-6
             );
             total += events;
@@ -214,6 +220,8 @@ fn jackknife_of_a_mean_is_students_interval() {
     let values = [1.0, 4.0, 2.5, 7.0, 3.0];
     let add = |value: &f64, sums: &mut [f64]| (sums[0], sums[1]) = (sums[0] + value, sums[1] + 1.0);
     let by_sums = jackknife_sums(&values, 2, add, |sums| vec![Some(sums[0] / sums[1])])[0];
-    assert!((by_sums.high.unwrap() - (3.5 + 2.776445)).abs() < 1e-5);
-    assert!((Moments::of(values).estimate().high.unwrap() - by_sums.high.unwrap()).abs() < 1e-9);
+    assert!((by_sums.high().unwrap() - (3.5 + 2.776445)).abs() < 1e-5);
+    assert!(
+        (Moments::of(values).estimate().high().unwrap() - by_sums.high().unwrap()).abs() < 1e-9
+    );
 }

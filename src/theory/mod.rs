@@ -42,12 +42,6 @@ pub struct PinnedDroplet {
     pub barrier: f64,
 }
 
-/// The root of `f` between two points at which its signs differ.
-pub(crate) fn root(low: f64, high: f64, f: impl FnMut(f64) -> f64) -> Option<f64> {
-    let mut convergence = roots::SimpleConvergency { eps: 1e-13, max_iter: 200 };
-    roots::find_root_brent(low, high, f, &mut convergence).ok()
-}
-
 fn positive(x: f64) -> Option<f64> {
     (x > 0.0 && x.is_finite()).then_some(x)
 }

@@ -1,6 +1,7 @@
 //! Wetting of a uniform wall, and the contact angle below the wetting temperature.
 
-use super::{CRITICAL_TEMPERATURE, Coexistence, positive, root};
+use super::{CRITICAL_TEMPERATURE, Coexistence, positive};
+use crate::root::root;
 use libm::{atan, cosh, exp, log, sinh};
 
 /// The paper's value of T_w/T_c for a wall field of 0.9. [`t_wetting`] gives 0.48804.

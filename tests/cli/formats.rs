@@ -104,6 +104,6 @@ fn half_done_unit_of_another_release_restarts() {
 #[test]
 fn newer_format_is_refused_not_taken_for_damage() {
     let workspace = with_fixture("kinetics");
-    rewrite_journal(&workspace, r#""format":1"#, r#""format":2"#);
+    rewrite_journal(&workspace, r#""format":1"#, r#""format":99"#);
     assert!(workspace.expect(2, "report old").stderr.contains("upgrade"));
 }

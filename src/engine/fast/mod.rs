@@ -94,6 +94,11 @@ impl Fast {
         (self.last_event, self.now) = (time, time);
     }
 
+    pub fn rewind(&mut self) {
+        self.window_expiry -= self.now;
+        (self.last_event, self.now) = (self.last_event - self.now, 0.0);
+    }
+
     pub fn time(&self) -> f64 {
         self.now
     }

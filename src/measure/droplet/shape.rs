@@ -2,10 +2,11 @@
 
 use super::{Record, region, settling_mcs};
 use crate::engine::Region;
+use crate::estimate::{Estimate, Reason};
 use crate::measure::Sample;
 use crate::model::{Model, Point};
 use crate::scan::Physics;
-use crate::stats::{Estimate, jackknife_sums};
+use crate::stats::jackknife_sums;
 use std::ops::RangeInclusive;
 
 /// The rows over which the centre profile is fitted to an exponential.
@@ -13,6 +14,7 @@ const DECAY_ROWS: usize = 4;
 
 pub struct Shape {
     pub point: Point,
+    pub model: Model,
     pub replicas: usize,
     pub escaped: usize,
     /// MCS that went into the average, over all replicas.
@@ -107,11 +109,6 @@ fn projection(values: &[f64], basis: impl Fn(f64) -> f64) -> f64 {
 }
 
 impl Shape {
-    /// Whether the droplet reaches row 3. If not, θ_eff is the slope of a contour that is not there.
-    pub fn has_contour(&self) -> bool {
-        self.profiles.as_ref().is_some_and(|profiles| profiles.l_eff[2].value >= Some(1.0))
-    }
-
     pub fn new(physics: &Physics, sample: &Sample<Record>) -> Self {
         let (point, model) = (sample.point, physics.model(sample.point));
         let region = region(&model);
@@ -169,6 +166,7 @@ impl Shape {
         let (centre, density) = profiles.split_at(rows);
         Self {
             point,
+            model,
             replicas: sample.finished.len(),
             escaped: sample.records().filter(|record| record.escaped).count(),
             averaged_mcs: records.iter().map(|record| mcs(record)).sum::<f64>() + 0.0,
@@ -177,7 +175,11 @@ impl Shape {
             h_eff: scalars[1],
             has_inflection: steep_part.is_some(),
             decay_length: scalars[2],
-            theta_eff: scalars[3],
+            // If the droplet does not reach row 3, this is the slope of a contour that is not there.
+            theta_eff: match l_eff[2].value() {
+                Some(..1.0) => Estimate::Undetermined(Reason::NoContour),
+                _ => scalars[3],
+            },
             profiles: (!records.is_empty()).then(|| Profiles {
                 region,
                 density: density.into(),

@@ -1,7 +1,7 @@
 use super::*;
+use crate::estimate::Estimate;
 use crate::measure::tests::run;
 use crate::measure::{Finished, Sample};
-use crate::stats::Estimate;
 use crate::stats::tests::assert_agree;
 
 fn measured(keys: &str) -> Shape {
@@ -13,7 +13,7 @@ fn measured(keys: &str) -> Shape {
 #[track_caller]
 fn assert_matches(estimate: Estimate, expected: f64, its_error: f64) {
     assert_agree(
-        estimate.value.unwrap(),
+        estimate.value().unwrap(),
         expected,
         estimate.standard_error().unwrap().hypot(its_error),
     );
@@ -43,7 +43,7 @@ fn fast_engine_gives_the_reference_engines_droplet() {
         (fast.b_eff, reference.b_eff),
         (fast.theta_eff, reference.theta_eff),
     ] {
-        assert_matches(fast, reference.value.unwrap(), reference.standard_error().unwrap());
+        assert_matches(fast, reference.value().unwrap(), reference.standard_error().unwrap());
     }
 }
 
@@ -57,9 +57,9 @@ fn an_escape_is_counted_and_left_out_of_the_average() {
     // The same trajectories, followed to fifteen times the size, give the same droplet.
     assert_eq!(early.delta_m, late.delta_m);
     let still_growing = measured(r#""b": 51, "h_b": 0.08, "observation_mcs": 1400, "replicas": 4"#);
-    assert_eq!((still_growing.escaped, still_growing.delta_m.value), (0, None));
+    assert_eq!((still_growing.escaped, still_growing.delta_m.value()), (0, None));
     let above_spinodal = measured(r#""b": 25, "h_b": 0.1, "replicas": 4"#);
-    assert_eq!((above_spinodal.escaped, above_spinodal.delta_m.value), (4, None));
+    assert_eq!((above_spinodal.escaped, above_spinodal.delta_m.value()), (4, None));
 }
 
 #[test]
@@ -87,9 +87,9 @@ fn lengths_and_angle_of_known_fields_are_recovered() {
         )
     };
     let step = shape_of(&|_, y| 1.0 / (1.0 + ((y - 10.7) / 3.0).exp()));
-    assert!((step.h_eff.value.unwrap() - 10.7).abs() < 0.1);
+    assert!((step.h_eff.value().unwrap() - 10.7).abs() < 0.1);
     let decay = shape_of(&|_, y| (-y / 0.8).exp());
-    assert!(!decay.has_inflection && (decay.h_eff.value.unwrap() - 0.8).abs() < 1e-4);
+    assert!(!decay.has_inflection && (decay.h_eff.value().unwrap() - 0.8).abs() < 1e-4);
     let wedge = shape_of(&|x, y| (20.0 - y / 0.5f64.tan() - x.abs()).clamp(0.0, 1.0));
-    assert!((wedge.theta_eff.value.unwrap() - 0.5).abs() < 1e-6);
+    assert!((wedge.theta_eff.value().unwrap() - 0.5).abs() < 1e-6);
 }

@@ -1,9 +1,13 @@
 //! From one point's records to the distributions of τ_N and τ_G.
 
 use super::{Record, Rungs};
+use crate::estimate::{Estimate, Reason, Z_95};
 use crate::measure::{Finished, Sample};
 use crate::model::Point;
-use crate::stats::{Estimate, Moments, Observation, Survival, Tail, Z_95, peak, tail};
+use crate::stats::{Moments, Observation, Survival, Tail, peak, tail};
+
+/// The share of τ_G that rounding may take.
+const ROUNDING_ALLOWED: f64 = 1e-3;
 
 /// One replica's two times. A replica that never nucleated has no time of growth.
 #[derive(Clone, Copy, Debug)]
@@ -21,11 +25,26 @@ impl Record {
 
     pub fn times(&self, rungs: Rungs) -> Times {
         let tau_n = self.passage(rungs.nucleation);
-        let tau_g = tau_n.is_event().then(|| match self.passage(rungs.growth) {
-            Observation::Event(time) => Observation::Event(time - tau_n.time()),
-            Observation::Censored(time) => Observation::Censored(time - tau_n.time()),
+        let tau_g = tau_n.is_event().then(|| {
+            let end = self.passage(rungs.growth);
+            let time = self.gaps.as_ref().map_or(end.time() - tau_n.time(), |gaps| {
+                gaps.iter()
+                    .take(rungs.growth)
+                    .skip(rungs.nucleation)
+                    .fold(0.0, |sum, gap| sum + gap)
+            });
+            if end.is_event() { Observation::Event(time) } else { Observation::Censored(time) }
         });
         Times { tau_n, tau_g }
+    }
+
+    /// Whether τ_G is the difference of two times too long to give it, as in format 1 it can be.
+    pub fn has_rounded_growth(&self, rungs: Rungs) -> bool {
+        let Times { tau_n, tau_g } = self.times(rungs);
+        let resolution = f64::EPSILON * tau_n.time();
+        self.gaps.is_none()
+            && rungs.growth > rungs.nucleation
+            && tau_g.is_some_and(|tau_g| resolution > ROUNDING_ALLOWED * tau_g.time().max(1.0))
     }
 }
 
@@ -37,7 +56,15 @@ impl Sample<Record> {
         if self.records().any(|record| record.passages.len() <= own_rung) {
             for Finished { record, .. } in sample.finished.iter_mut().chain(&mut sample.in_flight) {
                 record.passages.retain(|&time| time <= observation_mcs);
-                record.watched = record.watched.min(observation_mcs);
+                if record.watched > observation_mcs {
+                    record.watched = observation_mcs;
+                    let last = record.passages.len().checked_sub(1);
+                    if let Some((gaps, last)) = record.gaps.as_mut().zip(last) {
+                        *gaps = [&gaps[..last], &[observation_mcs - record.passages[last]]]
+                            .concat()
+                            .into();
+                    }
+                }
             }
         }
         sample
@@ -70,12 +97,19 @@ impl Distribution {
     fn new(survival: Survival) -> Self {
         Self { mean: survival.mean(), median: survival.median(), peak: peak(&survival), survival }
     }
+
+    fn withheld(reason: Reason) -> Self {
+        let none = Estimate::Undetermined(reason);
+        Self { survival: Survival::new([]), mean: none, median: none, peak: none }
+    }
 }
 
 pub struct PointEstimates {
     pub point: Point,
     pub tau_n: Distribution,
     pub tau_g: Distribution,
+    /// Replicas that reached the growth threshold.
+    pub grown: usize,
     pub tail: Tail,
     /// τ_G/τ_N, of the peaks and of the means.
     pub ratio_of_peaks: Estimate,
@@ -87,7 +121,15 @@ pub struct PointEstimates {
 impl PointEstimates {
     pub fn new(sample: &Sample<Record>, rungs: Rungs, ladder_length: usize) -> Self {
         let tau_n = Distribution::new(sample.survival(|record| Some(record.times(rungs).tau_n)));
-        let tau_g = Distribution::new(sample.survival(|record| record.times(rungs).tau_g));
+        let growth = sample.survival(|record| record.times(rungs).tau_g);
+        let grown = growth.events().count();
+        let tau_g = if sample.records().any(|record| record.has_rounded_growth(rungs)) {
+            Distribution::withheld(Reason::ClockRanOut)
+        } else if growth.replicas() == 0 && tau_n.survival.replicas() > 0 {
+            Distribution::withheld(Reason::NoEvent)
+        } else {
+            Distribution::new(growth)
+        };
         Self {
             point: sample.point,
             tail: tail(&tau_n.survival),
@@ -98,6 +140,7 @@ impl PointEstimates {
                 .collect(),
             tau_n,
             tau_g,
+            grown,
         }
     }
 }
@@ -105,7 +148,7 @@ impl PointEstimates {
 /// Both times come from the same replicas, so a complete sample's interval takes them in pairs.
 fn ratio_of_means(sample: &Sample<Record>, rungs: Rungs, unpaired: Estimate) -> Estimate {
     let Some(ratio) =
-        unpaired.value.filter(|_| sample.in_flight.is_empty() && sample.finished.len() >= 30)
+        unpaired.value().filter(|_| sample.in_flight.is_empty() && sample.finished.len() >= 30)
     else {
         return unpaired;
     };

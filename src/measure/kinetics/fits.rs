@@ -1,9 +1,10 @@
 //! How the times depend on the field, at one (t, b): the paper's Fig. 16.
 
 use super::{Distribution, PointEstimates};
+use crate::estimate::{Estimate, Reason};
 use crate::model::Point;
 use crate::scan::FieldRange;
-use crate::stats::{Estimate, Line, line};
+use crate::stats::{Line, line};
 use crate::theory::Coexistence;
 
 /// The paper fits H_b > 0.04 at b = 51. This multiple of H_b^spin is the same range for any b.
@@ -54,7 +55,7 @@ impl Fit {
     ) -> Self {
         let usable = points
             .map(|point| (point.point.h_b, time(point).map(f64::ln)))
-            .filter(|(h_b, y)| *h_b > 0.0 && y.value.is_some());
+            .filter(|(h_b, y)| *h_b > 0.0 && y.value().is_some());
         let (fields, times): (Vec<f64>, Vec<Estimate>) = usable.unzip();
         let abscissa =
             |h_b: &f64| if kind == FitKind::LnTauNSlope { h_b.recip() } else { h_b.ln() };
@@ -67,7 +68,7 @@ impl Fit {
     }
 
     pub fn value(&self) -> Estimate {
-        self.line.map(|line| line.slope).unwrap_or_default()
+        self.line.map(|line| line.slope).unwrap_or(Estimate::Undetermined(Reason::FewFields))
     }
 }
 

@@ -23,6 +23,9 @@ use serde::{Deserialize, Serialize};
 const RUNGS: [f64; 16] =
     [0.01, 0.02, 0.052, 0.1, 0.2, 0.26, 0.3, 0.4, 0.42, 0.5, 0.556, 0.6, 0.7, 0.8, 0.9, 1.0];
 
+/// At this many MCS a clock resolves only 10⁻⁶ MCS, so each later passage rewinds it.
+const LONGEST_CLOCK: f64 = 4_294_967_296.0;
+
 /// The densities whose first passages are recorded, in rising order.
 #[derive(Clone, Debug)]
 pub struct Ladder {
@@ -60,6 +63,10 @@ pub struct Record {
     /// When watching ended.
     pub watched: f64,
     pub series: Option<Series>,
+    /// From each passage to the next, or to the end. Only where passages came so late that their
+    /// differences would have lost digits.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gaps: Option<Box<[f64]>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -71,6 +78,12 @@ pub struct Unit {
     nucleation_rung: usize,
     observation_mcs: f64,
     passages: Vec<f64>,
+    /// The time at which the engine's clock was last rewound, or 0.
+    epoch: f64,
+    /// The latest passage, on the engine's clock.
+    last_passage: f64,
+    /// From each passage to the next.
+    gaps: Vec<f64>,
     series: Option<Series>,
 }
 
@@ -80,31 +93,52 @@ impl Unit {
         self.replica.is_quenched().then_some(&self.replica.engine)
     }
 
+    /// MCS since the quench.
+    pub fn time(&self) -> f64 {
+        self.epoch + self.replica.engine.time()
+    }
+
     /// One step, which also ends at `look`, for a caller that wants to see the lattice there.
     pub fn advance_until(&mut self, look: Until) -> Option<Record> {
         let end = self.passages.get(self.nucleation_rung).unwrap_or(&0.0) + self.observation_mcs;
         let next_sample = self.series.as_ref().map_or(f64::INFINITY, Series::next_time);
+        let deadline = end.min(next_sample).min(look.time);
         let rung = self.counts[self.passages.len()];
-        let stop = self.replica.run(
-            Until::time(end.min(next_sample).min(look.time)).or_at_least(rung.min(look.at_least)),
-        );
-        let engine = &self.replica.engine;
-        let watched = engine.time().min(end);
-        if stop == Stop::Above && engine.up_spins() >= rung {
-            self.passages.push(watched);
+        let stop = self
+            .replica
+            .run(Until::time(deadline - self.epoch).or_at_least(rung.min(look.at_least)));
+        // The reference engine's clock steps past a deadline, and a rewound one may round short of it.
+        let now = if stop == Stop::Time { self.time().max(deadline) } else { self.time() };
+        let watched = now.min(end);
+        if stop == Stop::Above && self.replica.engine.up_spins() >= rung {
+            self.pass_rung(watched);
         }
         let done =
             self.passages.len() == self.counts.len() || (stop == Stop::Time && watched == end);
         if let Some(series) = &mut self.series
             && (done || (stop == Stop::Time && watched >= next_sample))
         {
-            series.look(engine, &self.model);
+            series.look(&self.replica.engine, &self.model);
         }
-        done.then(|| Record {
-            passages: self.passages.clone(),
-            watched,
-            series: self.series.take(),
-        })
+        done.then(|| Record { series: self.series.take(), ..self.record(watched) })
+    }
+
+    fn pass_rung(&mut self, time: f64) {
+        let engine = &mut self.replica.engine;
+        self.gaps.extend(self.passages.last().map(|_| engine.time() - self.last_passage));
+        self.passages.push(time);
+        if engine.time() > LONGEST_CLOCK {
+            engine.rewind();
+            self.epoch = time;
+        }
+        self.last_passage = engine.time();
+    }
+
+    /// The record so far, without its series.
+    fn record(&self, watched: f64) -> Record {
+        let last_gap = self.replica.engine.time() - self.last_passage;
+        let gaps = (self.epoch > 0.0).then(|| [&self.gaps[..], &[last_gap]].concat().into());
+        Record { passages: self.passages.clone(), watched, series: None, gaps }
     }
 }
 
@@ -126,6 +160,9 @@ impl Measure for Kinetics {
             nucleation_rung: ladder.rungs(physics.thresholds).nucleation,
             observation_mcs: physics.observation_mcs,
             passages: Vec::new(),
+            epoch: 0.0,
+            last_passage: 0.0,
+            gaps: Vec::new(),
             series: (index < series::REPLICAS).then(Series::default),
         }
     }
@@ -136,9 +173,8 @@ impl Measure for Kinetics {
 
     fn progress(unit: &Unit) -> Option<(f64, Record)> {
         // Before the quench nothing is known of its fate, so leaving it out biases nothing.
-        let watched = unit.engine()?.time();
-        (watched > 0.0)
-            .then(|| (watched, Record { passages: unit.passages.clone(), watched, series: None }))
+        let watched = unit.engine().map(|_| unit.time())?;
+        (watched > 0.0).then(|| (watched, unit.record(watched)))
     }
 
     fn cost(physics: &Physics, point: Point) -> f64 {

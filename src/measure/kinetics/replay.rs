@@ -41,11 +41,12 @@ impl Replay {
                 .advance_until(Until::time(time(frames.len())).or_at_least(count(passages.len())));
             let Some(engine) = unit.engine() else { continue };
             let snapshot =
-                || Snapshot { time: engine.time(), up_sites: engine.configuration().up_sites };
+                || Snapshot { time: unit.time(), up_sites: engine.configuration().up_sites };
             while engine.up_spins() >= count(passages.len()) {
                 passages.push((densities[passages.len()], snapshot()));
             }
-            if engine.time() >= time(frames.len()) || record.is_some() {
+            // A rewound clock may stop a last digit short of the time that was asked for.
+            if unit.time() >= time(frames.len()) * (1.0 - 2.0 * f64::EPSILON) || record.is_some() {
                 frames.push(snapshot());
             }
             if let Some(record) = record {

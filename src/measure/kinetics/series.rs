@@ -1,8 +1,9 @@
 //! ρ(τ) and ρ⊥(τ), the density of the centre column, on a logarithmic grid of times.
 
 use crate::engine::{Engine, Region};
+use crate::estimate::Estimate;
 use crate::model::{Lattice, Model};
-use crate::stats::{Estimate, Moments};
+use crate::stats::Moments;
 use serde::{Deserialize, Serialize};
 
 /// Only a point's first replicas keep a series, so that the journal stays small.

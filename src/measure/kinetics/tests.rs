@@ -16,7 +16,7 @@ fn nucleation_time_is_the_master_equations() {
     let ladder = Ladder::new(physics.thresholds);
     let estimates =
         PointEstimates::new(&sample, ladder.rungs(physics.thresholds), ladder.densities.len());
-    assert_agree(estimates.tau_n.mean.value.unwrap(), 271.653, 267.886 / 100.0);
+    assert_agree(estimates.tau_n.mean.value().unwrap(), 271.653, 267.886 / 100.0);
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn unfinished_scan_is_unbiased_where_its_finished_replicas_are_not() {
                 list.push(Finished {
                     index: 0,
                     stream_version: 1,
-                    record: Record { passages, watched, series: None },
+                    record: Record { passages, watched, series: None, gaps: None },
                 });
             }
         }

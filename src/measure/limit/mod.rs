@@ -11,10 +11,11 @@ mod tests;
 use super::rate::Obstacle;
 use super::{Measure, Sample, forecast};
 use crate::engine::Stream;
+use crate::estimate::Estimate;
 use crate::model::{Model, Point};
+use crate::root::root;
 use crate::scan::Physics;
-use crate::stats::{Estimate, Moments, Response, crossing, jackknife};
-use crate::theory::root;
+use crate::stats::{Moments, Response, crossing, jackknife};
 use by_rates::RateSearch;
 use by_runs::Staircase;
 use serde::{Deserialize, Serialize};
@@ -117,6 +118,7 @@ impl Measure for Limit {
 
 pub struct FieldLimit {
     pub point: Point,
+    pub model: Model,
     pub h_b_max: Estimate,
     pub units: usize,
     pub direct: bool,
@@ -160,7 +162,12 @@ impl FieldLimit {
         });
         Self {
             point,
-            h_b_max: if obstacle.is_some() { Estimate::default() } else { x.map(field) },
+            model,
+            h_b_max: if obstacle.is_some() {
+                Estimate::Undetermined(crate::estimate::Reason::NoFieldFound)
+            } else {
+                x.map(field)
+            },
             units: units.len(),
             direct,
             obstacle,

@@ -20,7 +20,7 @@ fn search_by_rates_finds_the_master_equations_field() {
         "{:?}",
         limit.h_b_max
     );
-    assert_agree(limit.h_b_max.value.unwrap(), 0.1, limit.h_b_max.standard_error().unwrap());
+    assert_agree(limit.h_b_max.value().unwrap(), 0.1, limit.h_b_max.standard_error().unwrap());
 }
 
 #[test]
@@ -30,7 +30,7 @@ fn half_nucleate_at_the_field_that_direct_runs_find() {
     assert!(limit.direct);
     let (_, sample) = run::<Kinetics>(&format!(
         r#"{{{system}, "h_b": {}, "replicas": 2000}}"#,
-        limit.h_b_max.value.unwrap()
+        limit.h_b_max.value().unwrap()
     ));
     let share = sample.records().filter(|record| record.watched < 2000.0).count() as f64 / 2000.0;
     // Both the check and the search, with about 2,500 useful runs, are binomial.
@@ -39,8 +39,5 @@ fn half_nucleate_at_the_field_that_direct_runs_find() {
 
 #[test]
 fn no_field_is_given_when_none_is_strong_enough() {
-    assert_eq!(
-        measured(&format!(r#"{SMALL}, "observation_mcs": 0.01"#)).h_b_max,
-        Estimate::default()
-    );
+    assert_eq!(measured(&format!(r#"{SMALL}, "observation_mcs": 0.01"#)).h_b_max.value(), None);
 }

@@ -15,9 +15,10 @@ pub use climb::Escape;
 use super::replica::window_for_nucleation;
 use super::{Measure, Sample, forecast};
 use crate::engine::Stream;
+use crate::estimate::Estimate;
 use crate::model::Point;
 use crate::scan::Physics;
-use crate::stats::{Estimate, jackknife};
+use crate::stats::jackknife;
 use basin::{BasinSearch, Finding};
 use climb::Climb;
 use serde::{Deserialize, Serialize};
@@ -230,6 +231,7 @@ pub(super) fn lifetime<'a>(records: impl Iterator<Item = &'a Record>) -> Option<
 
 pub struct Lifetime {
     pub point: Point,
+    pub model: crate::model::Model,
     pub ln_tau: Estimate,
     pub units: usize,
     /// Units that sampled the way out of a basin; the others saw only direct escapes.
@@ -253,12 +255,13 @@ impl Lifetime {
         };
         Self {
             point,
+            model: physics.model(point),
             ln_tau,
             units: records.len(),
             sampled: records.iter().filter(|record| record.escape.is_some()).count(),
             obstacle,
             outlasts_window: walker::window(physics, point).is_some()
-                && ln_tau.value.is_some_and(outlasts),
+                && ln_tau.value().is_some_and(outlasts),
         }
     }
 }

@@ -28,7 +28,7 @@ fn lifetime_is_the_master_equations() {
         ))
         .ln_tau;
         assert!(ln_tau.standard_error().unwrap() < 0.025);
-        assert_agree(ln_tau.value.unwrap(), mean.ln(), ln_tau.standard_error().unwrap());
+        assert_agree(ln_tau.value().unwrap(), mean.ln(), ln_tau.standard_error().unwrap());
     }
 }
 
@@ -64,7 +64,7 @@ fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
         assert_eq!(lifetime.sampled > 0, sampled);
         let error =
             lifetime.ln_tau.standard_error().unwrap().hypot(direct.standard_error() / direct.mean);
-        assert_agree(lifetime.ln_tau.value.unwrap(), direct.mean.ln(), error);
+        assert_agree(lifetime.ln_tau.value().unwrap(), direct.mean.ln(), error);
     }
 }
 
@@ -74,7 +74,7 @@ fn two_slow_steps_and_hopeless_barriers_are_explained() {
     let system = r#""t": 0.4, "b": 2, "h_b": 0.2, "lattice": {"width": 8, "height": 12}, "walls": {"h_w1": -8}"#;
     let two_steps =
         measured(&format!(r#"{system}, "thresholds": {{"nucleation": 1}}, "replicas": 2"#));
-    assert_eq!((two_steps.obstacle, two_steps.ln_tau.value), (Some(Obstacle::SecondBasin), None));
+    assert_eq!((two_steps.obstacle, two_steps.ln_tau.value()), (Some(Obstacle::SecondBasin), None));
     assert_eq!(
         measured(r#""t": 0.4, "b": 51, "h_b": 0.001, "replicas": 1"#).obstacle,
         Some(Obstacle::TooRare)

@@ -1,11 +1,11 @@
 //! The figures of a `droplet` scan: the counterparts of the paper's Figs. 3 to 9 and 12.
 
 use crate::chart::{Axis, Figure, Ink, Series, Style, outline};
+use crate::estimate::Estimate;
 use crate::measure::droplet::{Profiles, Shape};
 use crate::model::Point;
 use crate::report::words::{self, FIELD_AXIS, SCALED_FIELD_AXIS, field_label, label};
-use crate::report::{MOST_CURVES, MOST_PANELS, is_above_spinodal, spread};
-use crate::stats::Estimate;
+use crate::report::{MOST_CURVES, MOST_PANELS, spread};
 use crate::theory::Coexistence;
 
 const ROW_AXIS: &str = "Row $i$";
@@ -44,7 +44,7 @@ fn rows_shown(profiles: &Profiles) -> usize {
     profiles
         .centre
         .iter()
-        .take_while(|rho| rho.value > Some(0.01))
+        .take_while(|rho| rho.value() > Some(0.01))
         .count()
         .max(4)
         .min(profiles.centre.len())
@@ -63,7 +63,7 @@ fn density_map(point: Point, profiles: &Profiles) -> Figure {
         LEVELS.iter().enumerate().map(|(k, &level)| {
             let sites = (0..)
                 .zip(&profiles.density)
-                .filter(|(_, rho)| rho.value > Some(level))
+                .filter(|(_, rho)| rho.value() > Some(level))
                 .map(|(site, _)| (site % width, site / width + 1));
             let loops: Vec<Vec<(f64, f64)>> = outline(sites, 0)
                 .iter()
@@ -154,7 +154,7 @@ fn contours(system: &[Shape]) -> Figure {
     by_field(figure.true_to_scale(), system, |profiles| {
         let rows = (1..).map(f64::from).zip(&profiles.l_eff).take(rows_shown(profiles));
         let side: Vec<(f64, Estimate)> = rows
-            .filter_map(|(row, l_eff)| Some((l_eff.value? / 2.0, Estimate::without_interval(row))))
+            .filter_map(|(row, l_eff)| Some((l_eff.value()? / 2.0, Estimate::exact(row))))
             .collect();
         side.iter().map(|&(x, row)| (-x, row)).chain(side.iter().rev().copied()).collect()
     })
@@ -182,38 +182,29 @@ pub fn by_system(
 /// Δρ as the paper draws it: a full box where most replicas escaped.
 pub fn excess_or_full(shape: &Shape, sites: f64) -> Estimate {
     if 2 * shape.escaped > shape.replicas {
-        Estimate::without_interval(1.0)
+        Estimate::exact(1.0)
     } else {
         shape.delta_m.map(|mass| mass / sites)
     }
 }
 
-/// Above the spinodal there is no pinned droplet to draw.
-fn if_pinned(shape: &Shape, value: Estimate) -> Estimate {
-    if is_above_spinodal(shape.point) { Estimate::default() } else { value }
-}
-
-/// θ_eff in degrees, where it is an angle.
+/// θ_eff in degrees.
 pub fn theta(shape: &Shape) -> Estimate {
-    if shape.has_contour() && !is_above_spinodal(shape.point) {
-        shape.theta_eff.map(f64::to_degrees)
-    } else {
-        Estimate::default()
-    }
+    shape.theta_eff.map(f64::to_degrees)
 }
 
 fn across_fields(systems: &[&[Shape]], sites: f64) -> Vec<Figure> {
     let b = |shape: &Shape| f64::from(shape.point.b);
     let plain = |name: &str, caption: &str, y: Axis, value: &dyn Fn(&Shape) -> Estimate| {
         by_system(Figure::new(name, caption, Axis::linear(FIELD_AXIS), y), systems, |shape| {
-            (shape.point.h_b, if_pinned(shape, value(shape)))
+            (shape.point.h_b, value(shape))
         })
     };
     let scaled = |name: &str, caption: &str, y: Axis, value: &dyn Fn(&Shape) -> Estimate| {
         by_system(
             Figure::new(name, caption, Axis::linear(SCALED_FIELD_AXIS), y),
             systems,
-            |shape| (b(shape) * shape.point.h_b, if_pinned(shape, value(shape))),
+            |shape| (b(shape) * shape.point.h_b, value(shape)),
         )
     };
     let from_zero = |label: &str| Axis::linear(label).from(0.0);

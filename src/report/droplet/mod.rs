@@ -2,10 +2,11 @@
 
 pub mod figures;
 
+use super::Place;
+use super::comparison::regime;
 use super::table::{Table, row};
-use super::warnings::ONE_UNIT;
 use super::words::{self, interval};
-use super::{MOST_PANELS, Report, Reportable, Warnings, by_system, regime};
+use super::{MOST_PANELS, Report, Reportable, Warnings, by_system};
 use crate::measure::Sample;
 use crate::measure::droplet::{Droplet, Profiles, Record, Shape, settling_mcs};
 use crate::scan::{Scan, Thresholds};
@@ -32,8 +33,8 @@ impl Reportable for Droplet {
         for shape @ &Shape { point, delta_m, b_eff, h_eff, .. } in &shapes {
             let theta = shape.theta_eff.map(f64::to_degrees);
             let source =
-                h_eff.value.map(|_| if shape.has_inflection { "inflection" } else { "decay" });
-            let xi_perp = if point.h_b == 0.0 { shape.decay_length } else { Default::default() };
+                h_eff.value().map(|_| if shape.has_inflection { "inflection" } else { "decay" });
+            let xi_perp = (point.h_b == 0.0).then_some(shape.decay_length);
             let (times, first_column) = (
                 [settling_mcs(&scan.physics, point), shape.averaged_mcs],
                 shape.profiles.as_ref().map(|profiles| profiles.region.left),
@@ -114,22 +115,8 @@ fn warn(shape: &Shape, warnings: &mut Warnings) {
     let spills = shape
         .profiles
         .as_ref()
-        .is_some_and(|profiles| profiles.centre.last().is_some_and(|rho| rho.value > Some(0.02)));
-    let above_spinodal = super::is_above_spinodal(shape.point);
+        .is_some_and(|profiles| profiles.centre.last().is_some_and(|rho| rho.value() > Some(0.02)));
     let reasons = [
-        (
-            above_spinodal && shape.profiles.is_some(),
-            "Above H_b^spin nothing is pinned, so the average is that of a droplet on its way out.",
-        ),
-        (
-            shape.profiles.is_some() && !shape.has_contour(),
-            "Row 3 holds less than one up spin, so θ_eff is no contact angle, and the figures leave it out.",
-        ),
-        (shape.replicas == 1, ONE_UNIT),
-        (
-            shape.replicas > 0 && shape.profiles.is_none(),
-            "Every droplet escaped or was still growing, so there is no average; lower the field, or raise \"observation_mcs\".",
-        ),
         (
             shape.escaped > 0 && shape.profiles.is_some(),
             "Some replicas escaped. The averages cover only the time before each began to leave.",
@@ -139,10 +126,7 @@ fn warn(shape: &Shape, warnings: &mut Warnings) {
             "The density at the top of the averaged region is above 0.02, so Δm may miss part of the droplet.",
         ),
     ];
-    reasons
-        .into_iter()
-        .filter(|&(applies, _)| applies)
-        .for_each(|(_, text)| warnings.add_at(shape.point, text));
+    warnings.add_where(Place::point(shape.point), reasons);
 }
 
 /// ρ as an array of rows, with row 0 on the wall.
@@ -151,7 +135,7 @@ fn npy(profiles: &Profiles) -> std::io::Result<Vec<u8>> {
         (Vec::new(), [profiles.region.top.into(), profiles.region.width().into()]);
     let mut writer =
         npyz::WriteOptions::new().default_dtype().shape(&shape).writer(&mut bytes).begin_nd()?;
-    writer.extend(profiles.density.iter().map(|rho| rho.value.unwrap_or(0.0)))?;
+    writer.extend(profiles.density.iter().map(|rho| rho.value().unwrap_or(0.0)))?;
     writer.finish()?;
     Ok(bytes)
 }

@@ -3,15 +3,17 @@
 use super::System;
 use super::tables::series_of;
 use crate::chart::{Axis, Figure, Ink, Series, Style};
+use crate::estimate::{Estimate, Reason};
 use crate::measure::Sample;
 use crate::measure::kinetics::{
     Distribution, FitKind, Ladder, PointEstimates, Record, SeriesMean, Statistic,
 };
 use crate::model::Point;
+use crate::report::comparison::h_spin;
 use crate::report::words::{self, FIELD_AXIS, SPINODAL_LABEL, field_label, label};
-use crate::report::{MOST_CURVES, MOST_PANELS, h_spin, spread};
+use crate::report::{MOST_CURVES, MOST_PANELS, spread};
 use crate::scan::Scan;
-use crate::stats::{Bin, Density, Estimate};
+use crate::stats::{Bin, Density};
 
 const TAU_N: &str = "$τ$_{N} (MCS)";
 const TAU_G: &str = "$τ$_{G} (MCS)";
@@ -83,7 +85,7 @@ fn distribution(
 ) -> Figure {
     figure.with(curves(system).filter_map(|(point, label, ink)| {
         let bins = Density::new(&time(point).survival)?.logarithmic_bins();
-        let filled = bins.iter().filter(|bin| bin.density.value > Some(0.0));
+        let filled = bins.iter().filter(|bin| bin.density.value() > Some(0.0));
         let style = if filled.clone().count() > 1 { Style::Line } else { Style::Points };
         Some(Series::estimates(
             label,
@@ -99,29 +101,30 @@ fn tails(system: &System) -> Figure {
     let caption = "The tail of P(τ_N). Lines are maximum-likelihood exponentials, drawn from the waiting time on.";
     let mut figure =
         Figure::new("tails", caption, Axis::linear(TAU_N).from(0.0), Axis::log(P_TAU_N));
-    let longest = system.points.iter().filter_map(|point| point.tail.tau.value).fold(0.0, f64::max);
+    let longest =
+        system.points.iter().filter_map(|point| point.tail.tau.value()).fold(0.0, f64::max);
     let visible = system
         .points
         .iter()
-        .filter(|point| point.tail.tau.value.is_some_and(|tau| tau > longest / 12.0));
+        .filter(|point| point.tail.tau.value().is_some_and(|tau| tau > longest / 12.0));
     for (k, PointEstimates { point, tau_n, tail, .. }) in spread(visible, 3).into_iter().enumerate()
     {
         let (Some(density), Some(wait), Some(tau)) =
-            (Density::new(&tau_n.survival), tail.wait, tail.tau.value)
+            (Density::new(&tau_n.survival), tail.wait, tail.tau.value())
         else {
             continue;
         };
         let bins = density.linear_bins();
         let filled = bins
             .iter()
-            .filter(|bin| bin.density.value > Some(0.0))
+            .filter(|bin| bin.density.value() > Some(0.0))
             .map(|Bin { from, to, density }| ((from + to) / 2.0, *density));
         let surviving = tau_n
             .survival
             .curve()
             .take_while(|&(time, _)| time <= wait)
             .last()
-            .and_then(|(_, s)| s.value)
+            .and_then(|(_, s)| s.value())
             .unwrap_or(1.0);
         let (range, fit_label) =
             ((wait, bins[bins.len() - 1].to), format!("$τ$ = {} MCS", words::interval(tail.tau)));
@@ -185,16 +188,12 @@ fn time_series(scan: &Scan, samples: &[&Sample<Record>]) -> Vec<Figure> {
             let mean = means
                 .iter()
                 .map(|mean| (mean.time, mean.densities[which]))
-                .filter(|(_, rho)| rho.value > Some(0.0));
+                .filter(|(_, rho)| rho.value() > Some(0.0));
             // A lower bound near zero would stretch the logarithmic axis over empty decades.
             let mean = mean.map(|(time, rho)| {
-                (
-                    time,
-                    Estimate {
-                        low: rho.low.zip(rho.value).map(|(low, value)| low.max(value / 10.0)),
-                        ..rho
-                    },
-                )
+                let [value, low, high] = rho.parts();
+                let low = low.zip(value).map(|(low, value)| low.max(value / 10.0));
+                (time, Estimate::from_parts([value, low, high], Reason::OneReplica))
             });
             figure = figure.with(single).with([Series::estimates(label, Style::Line, ink, mean)]);
         }
@@ -243,7 +242,7 @@ fn across_fields(
             };
             let ends = [fit.fields[0], fit.fields[fit.fields.len() - 1]].map(|h_b| {
                 let x = if fit.kind == FitKind::LnTauNSlope { h_b.recip() } else { h_b.ln() };
-                (abscissa(h_b), (line.intercept + line.slope.value.unwrap_or(f64::NAN) * x).exp())
+                (abscissa(h_b), (line.intercept + line.slope.value().unwrap_or(f64::NAN) * x).exp())
             });
             figure = figure.with([Series::exact(
                 format!("slope {}", words::interval(line.slope).replace('-', "−")),
@@ -253,7 +252,7 @@ fn across_fields(
             )]);
         }
     }
-    let spinodal = h_spin(systems[0].point())
+    let spinodal = h_spin(&systems[0].model)
         .filter(|&h_spin| systems.len() == 1 && systems[0].points[0].point.h_b <= h_spin);
     figure.with(
         spinodal.map(|h_spin| {

@@ -3,8 +3,9 @@
 mod figures;
 mod tables;
 
-use super::warnings::ONE_UNIT;
-use super::{MOST_PANELS, Report, Reportable, Warnings, by_system, theta_c_paper, words};
+use super::Place;
+use super::comparison::theta_c_paper;
+use super::{MOST_PANELS, Report, Reportable, Warnings, by_system, words};
 use crate::measure::Sample;
 use crate::measure::kinetics::{
     Fit, FitKind, Kinetics, Ladder, PointEstimates, Record, Statistic, fits, ladder_fits,
@@ -16,6 +17,7 @@ use rayon::prelude::*;
 
 /// The points that share one (t, b), and the fits across them.
 pub struct System<'a> {
+    pub model: Model,
     pub points: &'a [PointEstimates],
     pub fits: Vec<Fit>,
     pub ladder_fits: Vec<Fit>,
@@ -47,6 +49,7 @@ pub fn estimates(
 
 pub fn systems<'a>(scan: &Scan, points: &'a [PointEstimates]) -> Vec<System<'a>> {
     let system = |points: &'a [PointEstimates]| System {
+        model: scan.physics.model(points[0].point),
         points,
         fits: fits(points, scan.fit_h_b),
         ladder_fits: ladder_fits(points, scan.fit_h_b),
@@ -132,7 +135,7 @@ fn answer(systems: &[System]) -> Vec<String> {
         let known: Vec<&PointEstimates> = system
             .points
             .iter()
-            .filter(|point| point.tau_n.mean.value.or(point.tau_n.mean.low).is_some())
+            .filter(|point| point.tau_n.mean.value().or(point.tau_n.mean.low()).is_some())
             .collect();
         let times = match known[..] {
             [] => "not known yet".into(),
@@ -163,70 +166,26 @@ fn answer(systems: &[System]) -> Vec<String> {
     sentences
 }
 
+/// Withheld values explain themselves; these are the cautions about values that are given.
 fn warn_of_point(estimates: &PointEstimates, sample: &Sample<Record>, warnings: &mut Warnings) {
-    let (tau_n, tau_g) = (&estimates.tau_n.survival, &estimates.tau_g.survival);
-    let (replicas, nucleated) = (tau_n.replicas(), tau_n.events().count());
-    let above_spinodal = super::is_above_spinodal(estimates.point);
-    let settled = sample.in_flight.is_empty();
-    let reasons = [
+    let cautions = [
         (
-            !settled,
+            !sample.in_flight.is_empty(),
             "Quick replicas finish first, so while others are running all are censored at the time that every started one has reached.",
         ),
-        (replicas == 1, ONE_UNIT),
         (
-            settled && replicas > 0 && nucleated == 0,
-            "Nothing nucleated, so there is only a lower bound on the lifetime; raise \"observation_mcs\", or use the rate measure.",
-        ),
-        (
-            settled && (1..replicas).contains(&nucleated),
-            "Some replicas had not nucleated when observation ended, so the mean is only bounded; the tail and the median allow for them.",
-        ),
-        (
-            settled && tau_g.events().count() < tau_g.replicas(),
-            "Some droplets had not finished growing when observation ended, so the mean τ_G is only bounded.",
-        ),
-        (
-            (1..=10).contains(&nucleated),
-            "Ten nucleations or fewer are too few to fit a tail, and fewer than ten to fit a peak.",
-        ),
-        (
-            nucleated > 10 && estimates.tau_n.peak.value.is_none(),
-            "The peak of P(τ_N) is not resolved: it lies past the observation, or too few replicas fall in its rise.",
-        ),
-        (
-            tau_n.events().next() == Some(0.0),
+            estimates.tau_n.survival.events().next() == Some(0.0),
             "Some replicas were past the threshold before the quench, and have τ_N = 0.",
         ),
-        (
-            above_spinodal && estimates.tail.tau.value.is_some(),
-            "Above H_b^spin nothing pins the droplet: P(τ_N) is a peak with a short tail, whose time constant is not a lifetime.",
-        ),
-        (
-            estimates.tail.p_value.is_some_and(|p| p < 0.01),
-            "The tail is not exponential (p < 0.01), so its time constant only describes it roughly.",
-        ),
     ];
-    reasons
-        .into_iter()
-        .filter(|&(applies, _)| applies)
-        .for_each(|(_, text)| warnings.add_at(estimates.point, text));
+    warnings.add_where(Place::point(estimates.point), cautions);
 }
 
 fn warn_of_fits(system: &System, warnings: &mut Warnings) {
     for fit in &system.fits {
-        let text = match (fit.line, fit.kind) {
-            (None, FitKind::LnTauNSlope) => {
-                "A slope of ln τ_N is empty: it needs three fields with a determined τ_N in its range, which is above 1.134 H_b^spin unless \"fit_h_b\" sets it."
-            }
-            (None, FitKind::TauGExponent) => {
-                "An exponent of τ_G is empty: it needs three fields with a determined τ_G."
-            }
-            (Some(line), _) if line.p_value.is_some_and(|p| p < 0.01) => {
-                "The points of a fit curve away from its line (p < 0.01): its interval holds for these fields, and other fields would give another value."
-            }
-            _ => continue,
-        };
-        warnings.add_for(words::system(system.point()), text);
+        if fit.line.and_then(|line| line.p_value).is_some_and(|p| p < 0.01) {
+            let text = "The points of a fit curve away from its line (p < 0.01): its interval holds for these fields, and other fields would give another value.";
+            warnings.add_at(Place::system(system.point()), text);
+        }
     }
 }

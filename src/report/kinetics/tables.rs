@@ -5,9 +5,10 @@ use crate::measure::Sample;
 use crate::measure::kinetics::{
     Fit, FitKind, Ladder, PointEstimates, Record, Rungs, Series, SeriesMean,
 };
+use crate::report::comparison::{depinning_barriers, h_spin, regime};
+use crate::report::spread;
 use crate::report::table::{Exact, Table, row};
 use crate::report::words::{NOTHING, interval, maybe};
-use crate::report::{depinning_barriers, h_spin, regime, spread};
 use crate::scan::Scan;
 use crate::stats::{Density, Observation};
 
@@ -30,7 +31,7 @@ pub fn replicas(samples: &[Sample<Record>], rungs: Rungs) -> Table {
             unit.index,
             Exact(tau_n.time()),
             tau_n.is_event(),
-            Exact(tau_g.time()),
+            (!unit.record.has_rounded_growth(rungs)).then_some(Exact(tau_g.time())),
             tau_g.is_event(),
             unit.stream_version
         );
@@ -44,14 +45,13 @@ pub fn points(scan: &Scan, points: &[PointEstimates]) -> Table {
         "t | b | h_b | replicas | nucleated | grown | tau_n_mean± | tau_n_median± | tau_n_peak± | tau_g_mean± | tau_g_median± | tau_g_peak± \
          | tail_wait | tail_tau± | tail_events | tail_p | ratio_peak± | ratio_mean± | h_spin | regime | barrier_circle | barrier_wulff",
     );
-    for PointEstimates { point, tau_n, tau_g, tail, ratio_of_peaks, ratio_of_means, .. } in points {
-        let counts = [
-            tau_n.survival.replicas(),
-            tau_n.survival.events().count(),
-            tau_g.survival.events().count(),
-        ];
+    for PointEstimates {
+        point, tau_n, tau_g, grown, tail, ratio_of_peaks, ratio_of_means, ..
+    } in points
+    {
+        let counts = [tau_n.survival.replicas(), tau_n.survival.events().count(), *grown];
         let times = [tau_n, tau_g].map(|time| [time.mean, time.median, time.peak]);
-        let regime = regime(&scan.physics.model(*point), point.h_b);
+        let model = scan.physics.model(*point);
         row!(
             table,
             *point,
@@ -62,9 +62,9 @@ pub fn points(scan: &Scan, points: &[PointEstimates]) -> Table {
             tail.events,
             tail.p_value,
             [*ratio_of_peaks, *ratio_of_means],
-            h_spin(*point),
-            regime,
-            depinning_barriers(*point)
+            h_spin(&model),
+            regime(&model, point.h_b),
+            depinning_barriers(&model, point.h_b)
         );
     }
     table
@@ -209,7 +209,7 @@ pub fn display(systems: &[System]) -> Vec<Table> {
                 nucleated,
                 [tau_n.mean, tau_n.peak, tau_g.mean, *ratio_of_means].map(interval)
             );
-            let reduced_field = maybe(h_spin(*point).map(|h_spin| point.h_b / h_spin), 3);
+            let reduced_field = maybe(h_spin(&system.model).map(|h_spin| point.h_b / h_spin), 3);
             row!(
                 tails,
                 *point,

@@ -1,0 +1,130 @@
+//! Why a value, or an end of its interval, is withheld.
+
+/// Each one's text gives the cause and the remedy, and becomes a warning of the report.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reason {
+    // Any estimator.
+    NoData,
+    OneReplica,
+    FewReplicas,
+    OutOfRange,
+    NotConverged,
+    // Waiting times.
+    NoEvent,
+    Censored,
+    FewEvents,
+    NoSpread,
+    PeakUnresolved,
+    NoExponentialTail,
+    StillRising,
+    ClockRanOut,
+    FewFields,
+    // Forward flux sampling.
+    NoBasin,
+    SecondBasin,
+    TooRare,
+    NoProgress,
+    NoEscape,
+    HiddenChannel,
+    OutlastsWindow,
+    // The limit of metastability.
+    BelowZeroField,
+    AboveHighestField,
+    NoFieldFound,
+    NoPinnedCircle,
+    // The droplet.
+    NeverMetastable,
+    Drifting,
+    NoContour,
+    NoDecay,
+}
+
+impl Reason {
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::NoData => "No unit has given anything yet; run the scan to its end.",
+            Self::OneReplica => "One replica gives no interval; ask for more \"replicas\".",
+            Self::FewReplicas => {
+                "Too few replicas contribute to give an interval; ask for more \"replicas\"."
+            }
+            Self::OutOfRange => {
+                "A formula is undefined for these values, as the ratio to a time of zero is."
+            }
+            Self::NotConverged => {
+                "A fit or a search for a root did not converge; ask for more \"replicas\"."
+            }
+            Self::NoEvent => {
+                "Nothing nucleated (for τ_G: finished growing), which leaves at most a lower bound; raise \"observation_mcs\", or use the rate measure."
+            }
+            Self::Censored => {
+                "Some replicas were still waiting when watching ended, which leaves only a bound; the median and the tail allow for them. For the mean, raise \"observation_mcs\"."
+            }
+            Self::FewEvents => {
+                "Ten events or fewer are too few to fit a peak or a tail; raise \"replicas\" or \"observation_mcs\"."
+            }
+            Self::NoSpread => {
+                "Most of the times are equal, so they have no peak, tail or interval; choose thresholds that lie further apart and above the equilibrated density."
+            }
+            Self::PeakUnresolved => {
+                "The peak is not resolved: it lies past the observation, or too few replicas fall in its rise; raise \"observation_mcs\" or \"replicas\"."
+            }
+            Self::NoExponentialTail => {
+                "The times show no exponential tail after their rise, so there is no lifetime to fit. With no barrier, use the mean or the peak; otherwise raise \"observation_mcs\" or \"replicas\"."
+            }
+            Self::StillRising => {
+                "The replicas had not settled when watching ended, so the time watched does not bound a lifetime; raise \"observation_mcs\"."
+            }
+            Self::ClockRanOut => {
+                "Release 0.1.0 recorded these times with too few digits to give τ_G; run the scan again into a new folder."
+            }
+            Self::FewFields => {
+                "A slope or an exponent needs three fields with a determined time; add fields or, for ln τ_N, widen \"fit_h_b\"."
+            }
+            Self::NoBasin => {
+                "The replica neither settled nor nucleated; watch it with the kinetics measure."
+            }
+            Self::SecondBasin => {
+                "Trials stuck in a second metastable state, so there are two slow steps in a row and no single rate; use the kinetics measure, or lower the nucleation threshold to time the first step alone."
+            }
+            Self::TooRare => {
+                "The lifetime is above 10^65 MCS, which is out of reach; raise the field."
+            }
+            Self::NoProgress => {
+                "Too few trials got past an interface, because single flips are too rare or a second slow step holds them; raise the field or the temperature."
+            }
+            Self::NoEscape => {
+                "The trials that reached the threshold came from one run or none; ask for more \"replicas\"."
+            }
+            Self::HiddenChannel => {
+                "A second site can nucleate, such as another wall, and forward flux sampling misses it behind the first; use the kinetics measure, or time each site in a scan of its own and add the rates."
+            }
+            Self::OutlastsWindow => {
+                "The lifetime is so long that nucleation far from the patch, which the fast engine left out, might compete; run it with --engine full into a new folder."
+            }
+            Self::BelowZeroField => {
+                "Half of the replicas or more may nucleate in time even at H_b = 0, so no field is shown to be the limit; shorten \"observation_mcs\"."
+            }
+            Self::AboveHighestField => {
+                "Fewer than half of the replicas nucleate in time even at the highest field that was tried; lengthen \"observation_mcs\"."
+            }
+            Self::NoFieldFound => {
+                "The searches found no field at which half of the replicas nucleate in time; change \"observation_mcs\", or ask for more \"replicas\"."
+            }
+            Self::NoPinnedCircle => {
+                "θ_min exists only for a droplet that an attractive patch pins, below H_b^spin."
+            }
+            Self::NeverMetastable => {
+                "Every droplet escaped or was still growing, so there is no average; lower the field."
+            }
+            Self::Drifting => {
+                "The droplet was still drifting while it was averaged, so it has no settled shape; raise \"settling_mcs\" and \"observation_mcs\"."
+            }
+            Self::NoContour => {
+                "Row 3 holds less than one up spin, so there is no droplet to have a contact angle."
+            }
+            Self::NoDecay => {
+                "The centre profile has neither an inflection nor a measurable decay over its first four rows; raise \"observation_mcs\" or \"replicas\"."
+            }
+        }
+    }
+}
