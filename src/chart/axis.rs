@@ -49,13 +49,37 @@ impl Axis {
 }
 
 /// An axis with its ends settled. They are logarithms if the axis is logarithmic.
+#[derive(Clone, Copy)]
 pub(super) struct Scale {
     logarithmic: bool,
     low: f64,
     high: f64,
 }
 
+pub(super) struct Tick {
+    pub value: f64,
+    /// Only a major tick has one.
+    pub label: Option<String>,
+}
+
+impl Tick {
+    pub fn length(&self) -> u8 {
+        if self.label.is_some() { 6 } else { 3 }
+    }
+}
+
 impl Scale {
+    pub fn can_show(&self, value: f64) -> bool {
+        !self.logarithmic || value > 0.0
+    }
+
+    /// With `share` of its length added at each end, except at a linear axis's zero.
+    pub fn widened(self, share: f64) -> Self {
+        let room = share * self.span();
+        let low = if self.low == 0.0 && !self.logarithmic { 0.0 } else { self.low - room };
+        Self { low, high: self.high + room, ..self }
+    }
+
     pub fn span(&self) -> f64 {
         self.high - self.low
     }
@@ -66,15 +90,14 @@ impl Scale {
         ((straight - self.low) / self.span()).clamp(-20.0, 20.0)
     }
 
-    /// Each tick's value and, for a major one, its label.
-    pub fn ticks(&self, most_labels: f64) -> Vec<(f64, Option<String>)> {
+    pub fn ticks(&self, most_labels: f64) -> Vec<Tick> {
         let mut ticks = match self.logarithmic {
             true if self.span() >= 0.95 => self.decade_ticks(most_labels),
             true => even_ticks(10f64.powf(self.low), 10f64.powf(self.high), most_labels - 1.0),
             false => even_ticks(self.low, self.high, most_labels),
         };
         ticks.retain(|&(value, _)| (-1e-9..=1.0 + 1e-9).contains(&self.share(value)));
-        ticks
+        ticks.into_iter().map(|(value, label)| Tick { value, label }).collect()
     }
 
     fn decade_ticks(&self, most_labels: f64) -> Vec<(f64, Option<String>)> {
@@ -123,7 +146,11 @@ mod tests {
     use super::*;
 
     fn labels(axis: Axis, values: [f64; 2]) -> Vec<String> {
-        axis.scale(values.into_iter()).ticks(6.0).into_iter().filter_map(|tick| tick.1).collect()
+        axis.scale(values.into_iter())
+            .ticks(6.0)
+            .into_iter()
+            .filter_map(|tick| tick.label)
+            .collect()
     }
 
     #[test]

@@ -21,6 +21,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let (stop, threads) =
         (StopRequest::listen(arguments.resources.time_limit)?, arguments.resources.threads());
+    let mut runs = Vec::new();
     for (scan, folder) in paper::scans(&arguments.out)? {
         folder.admit(&scan)?;
         let job = Job {
@@ -31,18 +32,20 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             stop: &stop,
             is_task: false,
         };
-        if with_measure!(scan, complete(&job))? == Outcome::Stopped {
+        let Some(report) = with_measure!(scan, complete(&job))? else {
             return Ok(Outcome::Stopped);
-        }
+        };
+        runs.push(paper::Run { scan, folder, report });
     }
     console::note("Replaying the replicas of Figs. 2 and 11, and drawing.");
-    console::print(&paper::write(&arguments.out)?)?;
+    console::print(&paper::write(&arguments.out, &runs)?)?;
     console::note(&format!("Wrote {}.", arguments.out.join("index.html").display()));
     Ok(Outcome::Done)
 }
 
-fn complete<M: Reportable>(job: &Job) -> Result<Outcome> {
-    let Some(ledger) = job.simulate::<M>()? else { return Ok(Outcome::Stopped) };
+/// Runs a scan and writes its report. `None` if it was stopped.
+fn complete<M: Reportable>(job: &Job) -> Result<Option<Report>> {
+    let Some(ledger) = job.simulate::<M>()? else { return Ok(None) };
     let (report, provenance) = Report::new::<M>(job.scan, &ledger, job.scan.physics.thresholds);
-    report.write(&job.folder.path, job.scan, &provenance).map(|()| Outcome::Done)
+    report.write(&job.folder.path, job.scan, &provenance).map(|()| Some(report))
 }

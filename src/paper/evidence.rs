@@ -1,12 +1,11 @@
-//! The scans that the reproduction rests on, read back from their folders.
+//! The scans that the reproduction rests on.
 
 use crate::chart::Figure;
 use crate::measure::Sample;
-use crate::measure::droplet::{Droplet, Shape};
-use crate::measure::kinetics::{self, Kinetics, PointEstimates};
-use crate::measure::limit::{FieldLimit, Limit};
-use crate::measure::rate::Rate;
-use crate::report::{self, Report, Reportable};
+use crate::measure::droplet::Shape;
+use crate::measure::kinetics::{Fit, PointEstimates, Record};
+use crate::measure::limit::FieldLimit;
+use crate::report::{Measured, Report};
 use crate::scan::{BadInput, EXAMPLES, Scan};
 use crate::schedule::{Folder, Ledger};
 use crate::theory::Coexistence;
@@ -21,125 +20,93 @@ pub fn scans(out: &Path) -> Result<Vec<(Scan, Folder)>, BadInput> {
     let wanted = EXAMPLES
         .iter()
         .filter(|example| !["quick", "paper/full_statistics"].contains(&example.name));
-    wanted
-        .map(|example| {
-            example
-                .scan()
-                .map(|scan| (Folder::at(out.join("scans").join(&scan.name)), scan))
-                .map(|(folder, scan)| (scan, folder))
-        })
-        .collect()
+    let with_folder = |scan: Scan| {
+        let folder = Folder::at(out.join("scans").join(&scan.name));
+        (scan, folder)
+    };
+    wanted.map(|example| example.scan().map(with_folder)).collect()
 }
 
-/// One finished scan: its records, its own figures, and its estimates for each point.
-pub struct Run<R, E> {
+/// One finished scan, with the report that was written into its folder.
+pub struct Run {
     pub scan: Scan,
-    pub samples: Vec<Sample<R>>,
-    figures: Vec<Figure>,
-    pub points: Vec<E>,
+    pub folder: Folder,
+    pub report: Report,
 }
 
-impl<R, E> Run<R, E> {
-    pub fn figure(&self, name: &str) -> Result<Figure> {
-        self.figures.iter().find(|figure| figure.name == name).cloned().with_context(|| {
-            format!("the scan {} has no data for its figure {name}", self.scan.name)
-        })
+impl Run {
+    /// `None` if the data left nothing to draw.
+    pub(super) fn figure(&self, name: &str) -> Option<Figure> {
+        self.report.figures.iter().find(|figure| figure.name == name).cloned()
+    }
+
+    pub(super) fn times(&self, h_b: f64) -> Option<&PointEstimates> {
+        let Measured::Times(points, _) = &self.report.measured else { return None };
+        points.iter().find(|estimates| estimates.point.h_b == h_b)
+    }
+
+    pub(super) fn fits(&self) -> &[Fit] {
+        if let Measured::Times(_, fits) = &self.report.measured { fits } else { &[] }
+    }
+
+    pub(super) fn shapes(&self) -> &[Shape] {
+        if let Measured::Shapes(shapes) = &self.report.measured { shapes } else { &[] }
+    }
+
+    pub(super) fn limits(&self) -> &[FieldLimit] {
+        if let Measured::Limits(limits) = &self.report.measured { limits } else { &[] }
+    }
+
+    /// The records of a `kinetics` scan's highest field.
+    pub(super) fn last_sample(&self) -> Result<Sample<Record>> {
+        Ledger::read(&self.folder, &self.scan)?.samples.pop().context("a scan has a point")
     }
 }
 
-pub type KineticsRun = Run<kinetics::Record, PointEstimates>;
-pub type DropletRun = Run<crate::measure::droplet::Record, Shape>;
-pub type LimitRun = Run<crate::measure::limit::Record, FieldLimit>;
-
-pub struct Evidence {
+pub struct Evidence<'a> {
     pub phases: Coexistence,
-    pub b51: KineticsRun,
-    pub b25: KineticsRun,
-    pub growth: KineticsRun,
-    pub snapshots: KineticsRun,
-    pub profiles: DropletRun,
-    pub scaling: DropletRun,
-    pub temperatures: DropletRun,
+    pub b51: &'a Run,
+    pub b25: &'a Run,
+    pub growth: &'a Run,
+    pub snapshots: &'a Run,
+    pub profiles: &'a Run,
+    pub scaling: &'a Run,
+    pub temperatures: &'a Run,
     /// For 2·10⁴, 2·10⁵ and 2·10⁶ MCS.
-    pub observations: [DropletRun; 3],
-    pub table1: LimitRun,
-    pub table2: LimitRun,
-    pub barrier: Run<crate::measure::rate::Record, ()>,
-    /// Each scan's small CSV files, as `<scan>/<file>`.
-    pub files: Vec<(String, Vec<u8>)>,
-    pub methods: Vec<(String, String)>,
+    pub observations: [&'a Run; 3],
+    pub table1: &'a Run,
+    pub table2: &'a Run,
+    pub barrier: &'a Run,
+    /// The replicas of Figs. 2 and 11.
+    pub pinned: Sample<Record>,
+    pub growing: Sample<Record>,
 }
 
-struct Reader {
-    scans: Vec<(Scan, Folder)>,
-    files: Vec<(String, Vec<u8>)>,
-    methods: Vec<(String, String)>,
-}
-
-impl Reader {
-    fn read<M: Reportable, E>(
-        &mut self,
-        name: &str,
-        estimate: impl Fn(&Scan, &[Sample<M::Record>]) -> Vec<E>,
-    ) -> Result<Run<M::Record, E>> {
-        let (scan, folder) = self
-            .scans
-            .iter()
-            .find(|(scan, _)| scan.name == name)
-            .with_context(|| format!("there is no example {name}"))?;
-        let ledger = Ledger::read(folder, scan)?;
-        let (report, _) = Report::new::<M>(scan, &ledger, scan.physics.thresholds);
-        for table in report.estimates.iter().filter(|table| !table.rows.is_empty()) {
-            self.files.push((format!("{name}/{}.csv", table.name), table.csv()?));
-        }
-        self.methods.push((name.into(), report.method));
-        Ok(Run {
-            points: estimate(scan, &ledger.samples),
-            scan: scan.clone(),
-            samples: ledger.samples,
-            figures: report.figures,
-        })
-    }
-
-    fn kinetics(&mut self, name: &str) -> Result<KineticsRun> {
-        self.read::<Kinetics, _>(name, |scan, samples| {
-            report::kinetics::estimates(scan, samples, scan.physics.thresholds)
-        })
-    }
-
-    fn droplet(&mut self, name: &str) -> Result<DropletRun> {
-        self.read::<Droplet, _>(name, report::droplet::shapes)
-    }
-
-    fn limit(&mut self, name: &str) -> Result<LimitRun> {
-        self.read::<Limit, _>(name, |scan, samples| {
-            samples.iter().map(|sample| FieldLimit::new(&scan.physics, sample)).collect()
-        })
-    }
-}
-
-impl Evidence {
-    pub fn read(out: &Path) -> Result<Self> {
-        let mut reader = Reader { scans: scans(out)?, files: Vec::new(), methods: Vec::new() };
+impl<'a> Evidence<'a> {
+    pub fn new(runs: &'a [Run]) -> Result<Self> {
+        let run = |name: &str| {
+            let found = runs.iter().find(|run| run.scan.name == name);
+            found.with_context(|| format!("there is no example {name}"))
+        };
         Ok(Self {
             phases: Coexistence::at(T).context("the paper's temperature is below T_c")?,
-            b51: reader.kinetics("b51")?,
-            b25: reader.kinetics("b25")?,
-            growth: reader.kinetics("growth")?,
-            snapshots: reader.kinetics("snapshots")?,
-            profiles: reader.droplet("profiles")?,
-            scaling: reader.droplet("scaling")?,
-            temperatures: reader.droplet("temperatures")?,
+            b51: run("b51")?,
+            b25: run("b25")?,
+            growth: run("growth")?,
+            snapshots: run("snapshots")?,
+            profiles: run("profiles")?,
+            scaling: run("scaling")?,
+            temperatures: run("temperatures")?,
             observations: [
-                reader.droplet("observation_2e4")?,
-                reader.droplet("observation_2e5")?,
-                reader.droplet("observation_2e6")?,
+                run("observation_2e4")?,
+                run("observation_2e5")?,
+                run("observation_2e6")?,
             ],
-            table1: reader.limit("table1")?,
-            table2: reader.limit("table2")?,
-            barrier: reader.read::<Rate, _>("barrier", |_, _| Vec::new())?,
-            files: reader.files,
-            methods: reader.methods,
+            table1: run("table1")?,
+            table2: run("table2")?,
+            barrier: run("barrier")?,
+            pinned: run("snapshots")?.last_sample()?,
+            growing: run("growth")?.last_sample()?,
         })
     }
 }

@@ -1,7 +1,8 @@
 //! The paper's figures that show simulations. Most are a scan's own figure under the paper's number.
 
-use super::evidence::{DropletRun, Evidence, KineticsRun, T};
-use super::tables::TABLE_II;
+use super::Panels;
+use super::evidence::{Evidence, Run, T};
+use super::printed::TABLE_II;
 use crate::chart::{Axis, Figure, Ink, Series, Style, power_of_ten};
 use crate::measure::Finished;
 use crate::measure::droplet::Shape;
@@ -16,102 +17,119 @@ use crate::theory::Coexistence;
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 
+/// A panel's number in the paper, and the panel if there was anything to draw.
+type Numbered = (&'static str, Option<Figure>);
+
 fn numbered(number: &str, mut figure: Figure) -> Figure {
     figure.name = format!("fig{number}");
     figure.caption = format!("Fig. {}. {}", number.trim_start_matches('0'), figure.caption);
     figure
 }
 
-pub fn all(evidence: &Evidence) -> Result<Vec<Figure>> {
-    let Evidence { b51, b25, growth, profiles, scaling, temperatures, barrier, phases, .. } =
-        evidence;
-    let h_w3 = WallFields::default().h_w3;
-    let theta_c = theta_c_paper(phases, h_w3).unwrap_or(f64::NAN);
-    let contact_angle = Series::exact(
-        "$θ$_{c}, the paper's",
-        Style::Dotted,
-        Ink::Grey,
-        [0.0, 2.0].map(|x| (x, theta_c.to_degrees())),
-    )
-    .guide();
-    let without_theory = |mut figure: Figure| {
-        figure.series.retain(|series| !series.is_guide);
-        Figure { caption: "The angle against the scaling variable.".into(), ..figure }
-    };
-    let panels = [
-        ("03a", profiles.figure("centre_profiles")?),
-        ("03b", scaling.figure("h_eff")?),
-        ("03c", scaling.figure("h_eff_scaled")?),
-        ("04", profiles.figure("row_profiles")?),
-        ("05a", scaling.figure("b_eff")?),
-        ("05b", scaling.figure("b_eff_scaled")?),
-        ("06", profiles.figure("contours")?),
-        ("07a", scaling.figure("theta_eff")?),
-        ("07b", without_theory(scaling.figure("theta_eff_scaled")?)),
-        ("08a", temperatures.figure("excess")?),
-        ("08b", scaling.figure("excess")?.with(critical_droplets(phases, theta_c))),
-        ("09a", scaling.figure("excess_scaled")?),
-        ("09b", observation_times(evidence, 51)),
-        ("09c", observation_times(evidence, 101)),
-        ("10", baselines(evidence, h_w3)),
-        ("12a", angle_by_area(scaling)),
-        ("12b", scaling.figure("theta_eff_scaled")?.with([contact_angle])),
-        ("14a", growth.figure("density")?),
-        ("14b", growth.figure("linear_density")?),
-        ("15a", b51.figure("p_tau_n")?),
-        ("15b", b51.figure("p_tau_g")?),
-        ("16a", b51.figure("ratio")?),
-        ("16b", b51.figure("tau_n")?),
-        ("16c", b51.figure("tau_g")?),
-        ("17a", b51.figure("tails")?),
-        ("17b", b25.figure("tails")?),
-    ];
-    let mut figures: Vec<Figure> =
-        panels.into_iter().map(|(number, figure)| numbered(number, figure)).collect();
-    figures.extend(replays(evidence)?);
-    for figure in [
-        barrier.figure("barrier_circle")?,
-        barrier.figure("barrier_wulff")?,
-        b51.figure("threshold")?,
-    ] {
-        figures.push(Figure {
-            name: format!("new_{}", figure.name),
-            caption: format!("Not in the paper. {}", figure.caption),
-            ..figure
-        });
+pub fn all(evidence: &Evidence) -> Result<Panels> {
+    let Evidence { b51, barrier, .. } = evidence;
+    let mut panels = Panels::default();
+    for (number, figure) in
+        droplet(evidence).into_iter().chain(kinetics(evidence)).chain(replays(evidence)?)
+    {
+        match figure.filter(Figure::has_data) {
+            Some(figure) => panels.drawn.push(numbered(number, figure)),
+            None => panels.missing.push(format!("fig{number}")),
+        }
     }
-    Ok(figures)
+    for (run, own_name) in
+        [(barrier, "barrier_circle"), (barrier, "barrier_wulff"), (b51, "threshold")]
+    {
+        let name = format!("new_{own_name}");
+        match run.figure(own_name) {
+            Some(mut figure) => {
+                figure.name = name;
+                panels.drawn.push(figure);
+            }
+            None => panels.missing.push(name),
+        }
+    }
+    Ok(panels)
 }
 
-fn replays(evidence: &Evidence) -> Result<Vec<Figure>> {
-    let pinned = &evidence.snapshots.samples[0];
-    let growing = evidence.growth.samples.last().context("the growth scan has no points")?;
-    let mut by_time: Vec<&Finished<Record>> = growing.finished.iter().collect();
-    by_time.sort_by(|a, b| a.record.watched.total_cmp(&b.record.watched));
+fn droplet(evidence: &Evidence) -> Vec<Numbered> {
+    let Evidence { profiles, scaling, temperatures, phases, .. } = evidence;
+    let h_w3 = WallFields::default().h_w3;
+    let theta_c = theta_c_paper(phases, h_w3).unwrap_or(f64::NAN);
+    let level = [0.0, 2.0].map(|x| (x, theta_c.to_degrees()));
+    let contact_angle =
+        Series::exact("$θ$_{c}, the paper's", Style::Dotted, Ink::Grey, level).guide();
+    let without_theory = |mut figure: Figure| {
+        figure.series.retain(|series| !series.is_guide || series.is_empty());
+        figure
+    };
+    let with_theory = |mut figure: Figure| {
+        figure.caption =
+            "The angle against the scaling variable, with θ_min of the pinned droplet.".into();
+        figure.with([contact_angle])
+    };
+    vec![
+        ("03a", profiles.figure("centre_profiles")),
+        ("03b", scaling.figure("h_eff")),
+        ("03c", scaling.figure("h_eff_scaled")),
+        ("04", profiles.figure("row_profiles")),
+        ("05a", scaling.figure("b_eff")),
+        ("05b", scaling.figure("b_eff_scaled")),
+        ("06", profiles.figure("contours")),
+        ("07a", scaling.figure("theta_eff")),
+        ("07b", scaling.figure("theta_eff_scaled").map(without_theory)),
+        ("08a", temperatures.figure("excess")),
+        (
+            "08b",
+            scaling.figure("excess").map(|figure| figure.with(critical_droplets(phases, theta_c))),
+        ),
+        ("09a", scaling.figure("excess_scaled")),
+        ("09b", Some(observation_times(evidence, 51))),
+        ("09c", Some(observation_times(evidence, 101))),
+        ("10", Some(baselines(evidence, h_w3))),
+        ("12a", Some(angle_by_area(scaling))),
+        ("12b", scaling.figure("theta_eff_scaled").map(with_theory)),
+    ]
+}
 
-    let draw = |run: &KineticsRun,
+fn kinetics(Evidence { b51, b25, growth, .. }: &Evidence) -> [Numbered; 9] {
+    [
+        ("14a", growth.figure("density")),
+        ("14b", growth.figure("linear_density")),
+        ("15a", b51.figure("p_tau_n")),
+        ("15b", b51.figure("p_tau_g")),
+        ("16a", b51.figure("ratio")),
+        ("16b", b51.figure("tau_n")),
+        ("16c", b51.figure("tau_g")),
+        ("17a", b51.figure("tails")),
+        ("17b", b25.figure("tails")),
+    ]
+}
+
+/// Three pinned droplets, and the growth of the replica whose time is the median.
+fn replays(evidence: &Evidence) -> Result<Vec<Numbered>> {
+    let Evidence { pinned, growing, .. } = evidence;
+    let draw = |run: &Run,
                 point: Point,
                 unit: &Finished<Record>,
-                panels: &[(&str, &str)]|
-     -> Result<Vec<Figure>> {
+                panels: &[(&'static str, &str)]| {
         let figures = replay::figures(&run.scan.physics, point, unit, RELEASE)?;
-        Ok(figures
-            .into_iter()
-            .filter_map(|figure| {
-                Some(numbered(panels.iter().find(|(name, _)| *name == figure.name)?.1, figure))
-            })
-            .collect())
+        let named = |name: &str| figures.iter().find(|figure| figure.name == name).cloned();
+        anyhow::Ok(panels.iter().map(|&(number, name)| (number, named(name))).collect::<Vec<_>>())
     };
     let snapshots =
         pinned.finished.par_iter().zip(["02a", "02b", "02c"]).map(|(unit, number)| {
-            draw(&evidence.snapshots, pinned.point, unit, &[("last", number)])
+            draw(evidence.snapshots, pinned.point, unit, &[(number, "last")])
         });
     let mut figures = snapshots.collect::<Result<Vec<_>>>()?.concat();
+    let mut by_time: Vec<&Finished<Record>> = growing.finished.iter().collect();
+    by_time.sort_by(|a, b| a.record.watched.total_cmp(&b.record.watched));
+    let median = by_time.get(by_time.len() / 2).context("the growth scan has no replica")?;
     figures.extend(draw(
-        &evidence.growth,
+        evidence.growth,
         growing.point,
-        by_time[by_time.len() / 2],
-        &[("outlines", "11a"), ("early", "11b")],
+        median,
+        &[("11a", "outlines"), ("11b", "early")],
     )?);
     Ok(figures)
 }
@@ -138,25 +156,25 @@ fn critical_droplets(phases: &Coexistence, theta_c: f64) -> [Series; 2] {
 fn observation_times(evidence: &Evidence, b: u32) -> Figure {
     let sites = f64::from(Lattice::default().sites());
     let series = evidence.observations.iter().enumerate().map(|(k, run)| {
-        let shapes = run.points.iter().filter(|shape| shape.point.b == b);
+        let shapes = run.shapes().iter().filter(|shape| shape.point.b == b);
         let label = format!("$τ$_{{obs}} = {}", power_of_ten(run.scan.physics.observation_mcs));
         Series::estimates(
             label,
-            if k == 0 { Style::Points } else { Style::OpenPoints },
+            [Style::Stars, Style::Crosses, Style::Points][k],
             Ink::Nth(k),
             shapes.map(|shape| (shape.point.h_b, excess_or_full(shape, sites))),
         )
     });
     let limit = evidence
         .table2
-        .points
+        .limits()
         .iter()
         .find(|limit| limit.point.b == b)
         .and_then(|limit| limit.h_b_max.value());
     let which = if b == 51 {
         "This is the patch that the paper's caption names."
     } else {
-        "This is the patch that fits the paper's text."
+        "The paper has no such panel; we guess that its Fig. 9b is for this patch."
     };
     let caption =
         format!("The excess density for several observation times; 1 is a full box. {which}");
@@ -179,11 +197,14 @@ fn baselines(evidence: &Evidence, h_w3: f64) -> Figure {
     });
     let measured = evidence
         .table2
-        .points
+        .limits()
         .iter()
         .filter_map(|limit| Some((limit.h_b_max.value()?, f64::from(limit.point.b))));
-    let angle = super::claims::fitted_angle(evidence).value().unwrap_or(f64::NAN);
-    let caption = "The patch length against the field at which it nucleates. Thin lines are the baseline of the critical droplet, with the paper's contact angles. Our intervals are smaller than the symbols.";
+    let fit = super::claims::fitted_angle(evidence).value().map(|angle| {
+        let product = evidence.phases.h_crit(1.0, angle.to_radians());
+        line(format!("slope −1: {angle:.1}°"), Style::Dashed, Ink::Black, product)
+    });
+    let caption = "The patch length against the field at which it nucleates. Thin lines are the baseline of the critical droplet, with the paper's contact angles. Table II has the intervals.";
     Figure::new(
         "",
         caption,
@@ -191,24 +212,19 @@ fn baselines(evidence: &Evidence, h_w3: f64) -> Figure {
         Axis::log("$b$ (sites)").from(8.0).to(150.0),
     )
     .with(predictions)
+    .with(fit)
     .with([
-        line(
-            format!("slope −1: {angle:.1}°"),
-            Style::Dashed,
-            Ink::Black,
-            evidence.phases.h_crit(1.0, angle.to_radians()),
-        ),
         Series::exact(
             "the paper",
             Style::OpenPoints,
             Ink::Nth(1),
-            TABLE_II.map(|(b, h_b, ..)| (h_b, b)),
+            TABLE_II.map(|row| (row.field(), row.b.into())),
         ),
         Series::exact("$H$_{b}^{max}, $t$ = 0.4", Style::Points, Ink::Nth(0), measured),
     ])
 }
 
-fn angle_by_area(scaling: &DropletRun) -> Figure {
+fn angle_by_area(scaling: &Run) -> Figure {
     let figure = Figure::new(
         "",
         "The angle against the scaled excess mass, with the area of a circle cut.",
@@ -221,6 +237,6 @@ fn angle_by_area(scaling: &DropletRun) -> Figure {
     let circle = (1..=90).map(f64::from).filter_map(|degrees| {
         Some((Coexistence::pinned_area(1.0, degrees.to_radians())?, degrees))
     });
-    by_system(figure, &report::by_system(&scaling.points, |shape| shape.point), datum)
+    by_system(figure, &report::by_system(scaling.shapes(), |shape| shape.point), datum)
         .with([Series::exact("circle", Style::Line, Ink::Black, circle).guide()])
 }

@@ -2,7 +2,7 @@
 
 use super::table::{Table, row};
 use super::{Report, Reportable, Warnings, methods, page};
-use crate::chart::{Figure, Style, plain};
+use crate::chart::{Figure, plain};
 use crate::engine::STREAM_VERSION;
 use crate::scan::{Scan, Thresholds};
 use crate::schedule::{FORMAT_VERSION, Ledger, Origin, RELEASE, write_atomically};
@@ -129,7 +129,7 @@ pub fn write_figures(folder: &Path, figures: &[Figure], owner: &str) -> Result<V
     let mut written = Vec::new();
     for figure in figures {
         let mut numbers = Table::new(&figure.name, "series | path | x | y±");
-        for series in figure.series.iter().filter(|series| series.style != Style::Frame) {
+        for series in &figure.series {
             for (path, datum) in series
                 .paths
                 .iter()

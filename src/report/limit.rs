@@ -98,6 +98,7 @@ impl Reportable for Limit {
                 scan.physics.thresholds.nucleation,
                 words::counted(scan.replicas, "independent run")
             ),
+            measured: super::Measured::Limits(limits),
             ..Report::default()
         }
     }

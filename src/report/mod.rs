@@ -17,6 +17,9 @@ pub use files::{Provenance, write_figures};
 pub use warnings::{Place, Warnings};
 
 use crate::chart::Figure;
+use crate::measure::droplet::Shape;
+use crate::measure::kinetics::{Fit, PointEstimates};
+use crate::measure::limit::FieldLimit;
 use crate::measure::{Measure, Sample};
 use crate::model::Point;
 use crate::scan::{Scan, Thresholds};
@@ -49,6 +52,18 @@ pub struct Report {
     pub files: Vec<(String, Vec<u8>)>,
     /// This measure's part of the methods paragraph.
     pub method: String,
+    pub measured: Measured,
+}
+
+/// The estimates behind a report, for a caller that goes on to use them.
+#[derive(Default)]
+pub enum Measured {
+    Times(Vec<PointEstimates>, Vec<Fit>),
+    Shapes(Vec<Shape>),
+    Limits(Vec<FieldLimit>),
+    /// No caller needs this measure's.
+    #[default]
+    Unused,
 }
 
 /// Runs of items that share t and b.

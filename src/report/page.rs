@@ -1,13 +1,20 @@
 //! One self-contained HTML page, with no script and nothing to fetch.
 
-use super::{Provenance, Report};
+use super::{Provenance, Report, words};
 use crate::chart::Figure;
 use crate::scan::Scan;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-/// The program's own text, with `τ_N` and `H_b^max` set as indices. Never for a user's text.
+/// The program's own text, with `τ_N`, `H_b^max` and `2e7` set in type. Never for a user's text.
 pub fn symbols(text: &str) -> Markup {
-    let mut rest = text;
+    let text = words::with_powers(text, |mantissa, exponent| format!("{mantissa}10^{exponent}"));
+    let signed = |word: &str| {
+        word.strip_prefix('-')
+            .filter(|rest| rest.starts_with(char::is_numeric))
+            .map_or(word.into(), |rest| format!("−{rest}"))
+    };
+    let text: String = text.split_inclusive(' ').map(signed).collect();
+    let mut rest = text.as_str();
     let mut pieces = Vec::new();
     // A scan key in quotes, such as "observation_mcs", stays as it is typed.
     while let Some(at) = rest.find(['_', '^', '"']) {
@@ -15,7 +22,8 @@ pub fn symbols(text: &str) -> Markup {
         let end = if mark == "\"" {
             after.find('"').map(|end| end + 1)
         } else {
-            after.find(|c: char| !c.is_ascii_alphanumeric())
+            let ends = |(k, c): (usize, char)| !(c.is_ascii_alphanumeric() || (k, c) == (0, '−'));
+            after.char_indices().find(|&found| ends(found)).map(|(end, _)| end)
         };
         let (index, remainder) = after.split_at(end.unwrap_or(after.len()));
         pieces.push(html! { (before) @match mark { "_" => sub { (index) }, "^" => sup { (index) }, _ => { (mark) (index) } } });
@@ -41,8 +49,18 @@ pub fn document(title: &str, body: Markup) -> String {
     page.into_string()
 }
 
+/// The id of a heading.
+pub fn anchor(heading: &str) -> String {
+    let words = heading.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-").to_lowercase()
+}
+
+pub fn contents<'a>(headings: impl IntoIterator<Item = &'a str>) -> Markup {
+    html! { nav aria-label="Contents" { @for heading in headings { a href={ "#" (anchor(heading)) } { (heading) } } } }
+}
+
 pub fn gallery(figures: &[Figure], owner: &str) -> Markup {
-    html! { div.gallery { @for figure in figures { figure { (figure.svg(owner)) figcaption { (symbols(&figure.caption)) " " code { (figure.name) } } } } } }
+    html! { div.gallery { @for figure in figures { figure id=(figure.name) { (figure.svg(owner)) figcaption { (symbols(&figure.caption)) " " code { (figure.name) } } } } } }
 }
 
 pub fn report(
@@ -51,24 +69,44 @@ pub fn report(
     provenance: &Provenance,
     warnings: &[String],
 ) -> String {
+    let sections = [
+        ("Warnings", !warnings.is_empty()),
+        ("Figures", !report.figures.is_empty()),
+        ("Tables", true),
+        ("Methods", true),
+    ];
     let body = html! {
         @if let Some(notice) = provenance.provisional() { p.unfinished { (notice) } }
         section.answer { @for sentence in &report.answer { p { (symbols(sentence)) } } }
+        (contents(sections.into_iter().filter_map(|(heading, exists)| exists.then_some(heading))))
         @if !warnings.is_empty() {
-            h2 { "Warnings" }
+            h2 #warnings { "Warnings" }
             ul.warnings { @for warning in warnings { li { (symbols(warning)) } } }
         }
         @if !report.figures.is_empty() {
-            h2 { "Figures" }
+            h2 #figures { "Figures" }
             p { "Bars and bands are 95% intervals. Each figure and its numbers are in " code { "figures/" } ", under the name in its caption." }
             (gallery(&report.figures, &scan.name))
         }
-        h2 { "Tables" }
+        h2 #tables { "Tables" }
         p { "Times are in MCS, and ± is the reach of a 95% interval. A dash is a value that the data leave undetermined." }
         @for table in &report.display { (table.html()) }
-        h2 { "Methods" }
+        h2 #methods { "Methods" }
         p { (symbols(&report.method)) }
         details { summary { "The scan, with its defaults filled in" } pre { (scan.to_json()) } }
     };
     document(&scan.name, body)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn indices_and_powers_are_set_and_quoted_keys_are_not() {
+        assert_eq!(
+            symbols("H_b^max -2.5e-7, \"fit_h_b\"").into_string(),
+            "H<sub>b</sub><sup>max</sup> −2.5×10<sup>−7</sup>, &quot;fit_h_b&quot;"
+        );
+    }
 }

@@ -45,11 +45,19 @@ fn shape(label: String, style: Style, ink: Ink, model: &Model, snapshot: &Snapsh
     Series::shapes(label, style, ink, &outline(sites, shortest))
 }
 
+/// Whole MCS, unless that would make successive frames alike.
+fn clock(snapshot: &Snapshot) -> String {
+    match snapshot.time {
+        time @ ..1000.0 => words::typeset(&words::digits(time, 3)),
+        time => words::typeset(&words::setting(time.round())),
+    }
+}
+
 /// The largest first, so that each lies on top of the next.
 fn nested(figure: Figure, model: &Model, passages: &[&(f64, Snapshot)]) -> Figure {
     figure.with(passages.iter().enumerate().rev().map(|(k, (density, snapshot))| {
         shape(
-            format!("{density} [{:.0}]", snapshot.time),
+            format!("{density} [{}]", clock(snapshot)),
             Style::Area,
             Ink::Ordered(k, passages.len()),
             model,
@@ -69,13 +77,13 @@ fn frame_times(physics: &Physics, record: &Record) -> Vec<f64> {
         .collect()
 }
 
-/// Runs the replica again, checks it against its record, and draws it.
-pub fn figures(
+/// Runs the replica again, and checks it against its record.
+fn replay(
     physics: &Physics,
     point: Point,
     unit: &Finished<Record>,
     release: &str,
-) -> Result<Vec<Figure>> {
+) -> Result<Replay> {
     let mut densities: Vec<f64> = EARLY
         .into_iter()
         .chain(LATE)
@@ -100,75 +108,57 @@ pub fn figures(
             unit.index
         );
     }
+    Ok(replay)
+}
 
-    let (model, heading) = (
-        physics.model(point),
-        format!("{}, replica {}", words::typeset(&words::point(point)), unit.index),
-    );
+/// The part of the lattice that holds a droplet of so many spins.
+fn view_of_droplet(model: &Model, spins: usize) -> Region {
+    if model.attractive_patch().is_none() {
+        return Region::whole(model.lattice);
+    }
+    let reach = (1.1 * (spins as f64).sqrt()) as u32 + 10;
+    Region::around_patch(model, (reach * 7 / 10).saturating_sub(model.b / 2).max(10), reach)
+}
+
+/// The part of the lattice that holds a droplet which is still pinned.
+fn view_of_patch(model: &Model) -> Region {
+    if model.attractive_patch().is_none() {
+        return Region::whole(model.lattice);
+    }
+    Region { top: region(model).top.min(model.b * 6 / 10 + 5), ..region(model) }
+}
+
+/// Replays the replica and draws it.
+pub fn figures(
+    physics: &Physics,
+    point: Point,
+    unit: &Finished<Record>,
+    release: &str,
+) -> Result<Vec<Figure>> {
+    let (replay, model) = (replay(physics, point, unit, release)?, physics.model(point));
+    let early: Vec<_> = replay.passages.iter().filter(|(density, _)| *density <= LATE[0]).collect();
+    let late: Vec<_> = replay.passages.iter().filter(|(density, _)| *density >= LATE[0]).collect();
     let whole = Region::whole(model.lattice);
-    let near = |spins: u32| {
-        let reach = (1.1 * f64::from(spins).sqrt()) as u32 + 10;
-        if model.attractive_patch().is_some() {
-            Region::around_patch(
-                &model,
-                (reach * 7 / 10).saturating_sub(model.b / 2).max(10),
-                reach,
-            )
-        } else {
-            whole
-        }
-    };
-    let among = |wanted: &dyn Fn(f64) -> bool| {
-        replay.passages.iter().filter(|(density, _)| wanted(*density)).collect::<Vec<_>>()
-    };
-    let (early, late) =
-        (among(&|density| density <= LATE[0]), among(&|density| density >= LATE[0]));
-    let early_view = near(early.last().map_or(0, |(_, snapshot)| snapshot.up_sites.len() as u32));
-    let grew = !late.is_empty();
-    let pinned_view = if model.attractive_patch().is_some() {
-        Region { top: region(&model).top.min(model.b * 6 / 10 + 5), ..region(&model) }
-    } else {
-        whole
-    };
-    let last_view = if grew { whole } else { pinned_view };
+    let early_view =
+        view_of_droplet(&model, early.last().map_or(0, |(_, seen)| seen.up_sites.len()));
+    let last_view = if late.is_empty() { view_of_patch(&model) } else { whole };
 
+    let heading = format!("{}, replica {}", words::typeset(&words::point(point)), unit.index);
+    let keyed = format!("{heading}; $ρ$ [$τ$ in MCS]:");
     let frame = |style: Style, snapshot: &Snapshot| {
-        shape(format!("$τ$ = {:.0} MCS", snapshot.time), style, Ink::Nth(0), &model, snapshot)
+        shape(format!("$τ$ = {} MCS", clock(snapshot)), style, Ink::Nth(0), &model, snapshot)
     };
-    let mut animation = panel(
-        "animation",
-        "The droplet as it waits, depins and grows. The wait passes quickly.",
-        &model,
-        last_view,
-    );
-    animation.series.iter_mut().for_each(|series| series.in_legend = false);
+    let caption = "The droplet when it first reached each density, with the times in brackets.";
+    let outlines = nested(panel("outlines", caption, &model, whole), &model, &late).heading(&keyed);
+    let caption = "The same near the patch, for the lower densities.";
+    let early = nested(panel("early", caption, &model, early_view), &model, &early).heading(&keyed);
+    let last = panel("last", "The droplet when watching ended.", &model, last_view)
+        .with(replay.frames.last().map(|snapshot| frame(Style::Area, snapshot)))
+        .heading(&heading);
+    let caption = "The droplet as it waits, depins and grows. The wait passes quickly.";
+    let mut animation = panel("animation", caption, &model, last_view).heading(&heading);
     // An empty frame is still a frame.
-    animation.series.extend(replay.frames.iter().map(|snapshot| frame(Style::Frame, snapshot)));
-    let key = "; $ρ$ [$τ$ in MCS]:";
-    Ok(vec![
-        nested(
-            panel(
-                "outlines",
-                "The droplet when it first reached each density, with the times in brackets.",
-                &model,
-                whole,
-            ),
-            &model,
-            &late,
-        )
-        .heading(heading.clone() + key),
-        nested(
-            panel("early", "The same near the patch, for the lower densities.", &model, early_view),
-            &model,
-            &early,
-        )
-        .heading(heading.clone() + key),
-        panel("last", "The droplet when watching ended.", &model, last_view)
-            .with(replay.frames.last().map(|snapshot| frame(Style::Area, snapshot)))
-            .heading(&heading),
-        animation.heading(heading),
-    ]
-    .into_iter()
-    .filter(Figure::has_data)
-    .collect())
+    let frames = replay.frames.iter().map(|snapshot| frame(Style::Frame, snapshot));
+    animation.series = animation.series.into_iter().map(Series::unlisted).chain(frames).collect();
+    Ok([outlines, early, last, animation].into_iter().filter(Figure::has_data).collect())
 }

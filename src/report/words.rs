@@ -55,6 +55,27 @@ pub fn interval(estimate: Estimate) -> String {
     }
 }
 
+/// A setting such as a length of time, in full: `500`, or `2e7` where it ends in many zeros.
+pub fn setting(value: f64) -> String {
+    let (plain, short) = (value.to_string(), format!("{value:e}"));
+    if plain.ends_with("0000") && short.len() < plain.len() { short } else { plain }
+}
+
+/// `text` with each number such as `2.5e7` rewritten by `power` from its mantissa and exponent.
+pub fn with_powers(text: &str, power: impl Fn(&str, &str) -> String) -> String {
+    let rewrite = |word: &str| {
+        let start = word.len() - word.trim_start_matches(['(', '+', '−', '-']).len();
+        let end = word.trim_end_matches([' ', ')', ',', ';', '.', ':']).len();
+        let number = word.get(start..end).filter(|number| number.parse::<f64>().is_ok())?;
+        let (mantissa, exponent) = number.split_once('e')?;
+        let mantissa = if mantissa == "1" { String::new() } else { format!("{mantissa}×") };
+        Some(
+            [&word[..start], &power(&mantissa, &exponent.replace('-', "−")), &word[end..]].concat(),
+        )
+    };
+    text.split_inclusive(' ').map(|word| rewrite(word).unwrap_or_else(|| word.into())).collect()
+}
+
 pub fn duration(seconds: f64) -> String {
     let units = [(365.25 * 86400.0, "years"), (86400.0, "days"), (3600.0, "h"), (60.0, "min")];
     match units.into_iter().find(|(length, _)| seconds >= 2.0 * length) {
@@ -81,9 +102,13 @@ pub fn point(point: Point) -> String {
     format!("{}, H_b = {}", system(point), point.h_b)
 }
 
-/// Plain text such as [`point`]'s, with its symbols set for a figure.
+/// Plain text such as [`point`]'s or [`interval`]'s, with its symbols and numbers set for a figure.
 pub fn typeset(text: &str) -> String {
-    text.replace("H_b =", "$H$_{b} =").replace("t =", "$t$ =").replace(" b =", " $b$ =")
+    with_powers(text, |mantissa, exponent| format!("{mantissa}10^{{{exponent}}}"))
+        .replace('-', "−")
+        .replace("H_b =", "$H$_{b} =")
+        .replace("t =", "$t$ =")
+        .replace(" b =", " $b$ =")
 }
 
 pub fn field_label(h_b: f64) -> String {
@@ -144,5 +169,11 @@ mod tests {
         assert_eq!(interval(Estimate::at_least(2e7, Reason::NoEvent)), "> 2.00e7");
         let open = Estimate::from_parts([Some(41.0), Some(30.0), None], Reason::Censored);
         assert_eq!(interval(open), "41.0 (> 30.0)");
+    }
+
+    #[test]
+    fn long_numbers_become_powers_of_ten() {
+        assert_eq!([2e7, 1e6, 500.0, 107_482.71].map(setting), ["2e7", "1e6", "500", "107482.71"]);
+        assert_eq!(typeset("see 1e6 (> 2.5e-7)."), "see 10^{6} (> 2.5×10^{−7}).");
     }
 }

@@ -4,12 +4,13 @@ mod histogram;
 mod jackknife;
 mod peak;
 mod regression;
+mod steps;
 mod survival;
 mod tail;
 #[cfg(test)]
 pub mod tests;
 
-pub use histogram::{Bin, Density};
+pub use histogram::Density;
 pub use jackknife::{jackknife, jackknife_sums};
 pub use peak::peak;
 pub use regression::{Line, Response, crossing, line};

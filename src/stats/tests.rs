@@ -156,7 +156,7 @@ fn peak_beyond_the_observation_is_only_bounded() {
 #[test]
 fn histogram_holds_the_share_of_replicas_that_had_an_event() {
     let survival = sample(2, 5000, 1e6, |rng| (3.0 * normal(rng) + 11.0).exp());
-    let density = Density::new(&survival).unwrap();
+    let density = Density::new(&survival, None).unwrap();
     for bins in [density.logarithmic_bins(), density.linear_bins()] {
         let mut total = 0;
         for bin in bins {

@@ -1,5 +1,6 @@
 //! The program, as a user runs it.
 
+mod figures;
 mod formats;
 mod journal;
 mod page;

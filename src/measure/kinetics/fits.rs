@@ -72,16 +72,15 @@ impl Fit {
     }
 }
 
+/// The fields that the slope of ln τ_N may use: the scan's `fit_h_b`, or else its default.
+pub fn slope_range(point: Point, range: Option<FieldRange>) -> FieldRange {
+    let h_spin = || Coexistence::at(point.t)?.h_spin(point.b.into());
+    range.unwrap_or(FieldRange { from: h_spin().map(|h_spin| ABOVE_SPINODAL * h_spin), to: None })
+}
+
 fn in_slope_range(point: Point, range: Option<FieldRange>) -> bool {
-    match range {
-        Some(FieldRange { from, to }) => {
-            from.is_none_or(|from| point.h_b >= from) && to.is_none_or(|to| point.h_b <= to)
-        }
-        None => {
-            let h_spin = Coexistence::at(point.t).and_then(|phases| phases.h_spin(point.b.into()));
-            h_spin.is_none_or(|h_spin| point.h_b > ABOVE_SPINODAL * h_spin)
-        }
-    }
+    let FieldRange { from, to } = slope_range(point, range);
+    from.is_none_or(|from| point.h_b >= from) && to.is_none_or(|to| point.h_b <= to)
 }
 
 /// The slope and the exponent, each from the peaks and from the means.

@@ -8,7 +8,7 @@ mod series;
 mod tests;
 
 pub use estimates::{Distribution, PointEstimates};
-pub use fits::{Fit, FitKind, Statistic, fits, ladder_fits};
+pub use fits::{Fit, FitKind, Statistic, fits, ladder_fits, slope_range};
 pub use replay::{Replay, Snapshot};
 pub use series::{Series, SeriesMean};
 

@@ -3,22 +3,25 @@
 use crate::chart::{Axis, Figure, Ink, Series, Style, outline};
 use crate::estimate::Estimate;
 use crate::measure::droplet::{Profiles, Shape};
-use crate::model::Point;
+use crate::report::comparison::h_spin;
 use crate::report::words::{self, FIELD_AXIS, SCALED_FIELD_AXIS, field_label, label};
 use crate::report::{MOST_CURVES, MOST_PANELS, spread};
-use crate::theory::Coexistence;
+use crate::scan::Physics;
+use crate::theory::{Coexistence, PinnedDroplet};
 
 const ROW_AXIS: &str = "Row $i$";
 const COLUMN_AXIS: &str = "Columns from the patch's centre";
 pub const ANGLE_AXIS: &str = "$θ$_{eff} (degrees)";
 
-pub fn all(systems: &[&[Shape]], sites: f64) -> Vec<Figure> {
+pub fn all(systems: &[&[Shape]], physics: &Physics) -> Vec<Figure> {
     let mut figures = Vec::new();
     for system in spread(systems, MOST_PANELS) {
-        let largest =
-            system.iter().rev().find_map(|shape| Some((shape.point, shape.profiles.as_ref()?)));
-        let panels = largest.into_iter().flat_map(|(point, profiles)| {
-            [density_map(point, profiles), row_profiles(point, profiles)]
+        let averaged =
+            || system.iter().rev().filter_map(|shape| Some((shape, shape.profiles.as_ref()?)));
+        let largest = averaged().find(|(shape, _)| !mostly_escaped(shape)).or(averaged().next());
+        let panels = largest.into_iter().flat_map(|(shape, profiles)| {
+            let heading = words::typeset(&words::point(shape.point)) + escape_note(shape);
+            [density_map(profiles), row_profiles(profiles)].map(|panel| panel.heading(&heading))
         });
         for mut panel in panels.chain([centre_profiles(system), contours(system)]) {
             if systems.len() > 1 {
@@ -28,9 +31,18 @@ pub fn all(systems: &[&[Shape]], sites: f64) -> Vec<Figure> {
         }
     }
     if systems.iter().any(|system| system.len() > 1) {
-        figures.extend(across_fields(&spread(systems.iter().copied(), MOST_CURVES), sites));
+        figures.extend(across_fields(&spread(systems.iter().copied(), MOST_CURVES), physics));
     }
     figures
+}
+
+/// Such a point is past the limit of metastability, and its average is of droplets before they left.
+fn mostly_escaped(shape: &Shape) -> bool {
+    2 * shape.escaped > shape.replicas
+}
+
+fn escape_note(shape: &Shape) -> &'static str {
+    if mostly_escaped(shape) { ", before escape" } else { "" }
 }
 
 /// The distance of each column of the region from the middle of the region, which is the patch's.
@@ -50,7 +62,7 @@ fn rows_shown(profiles: &Profiles) -> usize {
         .min(profiles.centre.len())
 }
 
-fn density_map(point: Point, profiles: &Profiles) -> Figure {
+fn density_map(profiles: &Profiles) -> Figure {
     const LEVELS: [f64; 6] = [0.02, 0.1, 0.3, 0.5, 0.7, 0.9];
     let (width, half) = (profiles.region.width(), f64::from(profiles.region.width()) / 2.0);
     let (x, y) = (
@@ -59,27 +71,25 @@ fn density_map(point: Point, profiles: &Profiles) -> Figure {
     );
     let figure =
         Figure::new("density_map", "The mean density ρ(i, j) of the droplet, true to scale.", x, y);
-    figure.true_to_scale().heading(words::typeset(&words::point(point))).with(
-        LEVELS.iter().enumerate().map(|(k, &level)| {
-            let sites = (0..)
-                .zip(&profiles.density)
-                .filter(|(_, rho)| rho.value() > Some(level))
-                .map(|(site, _)| (site % width, site / width + 1));
-            let loops: Vec<Vec<(f64, f64)>> = outline(sites, 0)
-                .iter()
-                .map(|corners| corners.iter().map(|&(x, y)| (x + 0.5 - half, y)).collect())
-                .collect();
-            Series::shapes(
-                format!("$ρ$ > {level}"),
-                Style::Area,
-                Ink::Ordered(LEVELS.len() - 1 - k, LEVELS.len()),
-                &loops,
-            )
-        }),
-    )
+    figure.true_to_scale().with(LEVELS.iter().enumerate().map(|(k, &level)| {
+        let sites = (0..)
+            .zip(&profiles.density)
+            .filter(|(_, rho)| rho.value() > Some(level))
+            .map(|(site, _)| (site % width, site / width + 1));
+        let loops: Vec<Vec<(f64, f64)>> = outline(sites, 0)
+            .iter()
+            .map(|corners| corners.iter().map(|&(x, y)| (x + 0.5 - half, y)).collect())
+            .collect();
+        Series::shapes(
+            format!("$ρ$ > {level}"),
+            Style::Area,
+            Ink::Ordered(LEVELS.len() - 1 - k, LEVELS.len()),
+            &loops,
+        )
+    }))
 }
 
-fn row_profiles(point: Point, profiles: &Profiles) -> Figure {
+fn row_profiles(profiles: &Profiles) -> Figure {
     let rows = spread(
         profiles
             .density
@@ -94,16 +104,14 @@ fn row_profiles(point: Point, profiles: &Profiles) -> Figure {
         Axis::linear(COLUMN_AXIS),
         Axis::linear("$ρ$($i$, $j$)").from(0.0),
     );
-    figure.heading(words::typeset(&words::point(point))).with(rows.iter().enumerate().map(
-        |(k, (row, densities))| {
-            Series::estimates(
-                format!("$i$ = {}", row + 1),
-                Style::Line,
-                Ink::Ordered(k, rows.len()),
-                columns(profiles).zip(densities.iter().copied()),
-            )
-        },
-    ))
+    figure.with(rows.iter().enumerate().map(|(k, (row, densities))| {
+        Series::estimates(
+            format!("$i$ = {}", row + 1),
+            Style::Line,
+            Ink::Ordered(k, rows.len()),
+            columns(profiles).zip(densities.iter().copied()),
+        )
+    }))
 }
 
 fn by_field(
@@ -112,13 +120,13 @@ fn by_field(
     data: impl Fn(&Profiles) -> Vec<(f64, Estimate)>,
 ) -> Figure {
     let shapes = spread(
-        system.iter().filter_map(|shape| Some((shape.point, shape.profiles.as_ref()?))),
+        system.iter().filter_map(|shape| Some((shape, shape.profiles.as_ref()?))),
         MOST_CURVES,
     );
-    let series = shapes.iter().enumerate().map(|(k, (point, profiles))| {
+    let series = shapes.iter().enumerate().map(|(k, (shape, profiles))| {
         Series::estimates(
-            field_label(point.h_b),
-            Style::Line,
+            field_label(shape.point.h_b) + escape_note(shape),
+            if mostly_escaped(shape) { Style::Dashed } else { Style::Line },
             Ink::Ordered(k, shapes.len()),
             data(profiles),
         )
@@ -160,7 +168,7 @@ fn contours(system: &[Shape]) -> Figure {
     })
 }
 
-/// One series of points for each (t, b).
+/// Points for each (t, b), which are open where most replicas escaped.
 pub fn by_system(
     figure: Figure,
     systems: &[&[Shape]],
@@ -168,20 +176,24 @@ pub fn by_system(
 ) -> Figure {
     let (heading, labels) =
         words::system_labels(&systems.iter().map(|system| system[0].point).collect::<Vec<_>>());
-    let series = systems.iter().zip(labels).enumerate().map(|(k, (system, name))| {
-        Series::estimates(
-            label(&[&name], "measured"),
-            Style::Points,
-            Ink::Nth(k),
-            system.iter().map(&datum),
-        )
+    let series = systems.iter().zip(labels).enumerate().flat_map(|(k, (system, name))| {
+        let (escaped, pinned): (Vec<_>, Vec<_>) =
+            system.iter().partition(|shape| mostly_escaped(shape));
+        let points = |label: String, style: Style, shapes: Vec<&Shape>| {
+            Series::estimates(label, style, Ink::Nth(k), shapes.into_iter().map(&datum))
+        };
+        let pinned = points(label(&[&name], "measured"), Style::Points, pinned);
+        let open = points(label(&[&name, "most replicas escaped"], ""), Style::OpenPoints, escaped);
+        // The legend names a system by its open points only if it has no others.
+        let open = if pinned.is_empty() { open } else { open.unlisted() };
+        [pinned, open]
     });
-    figure.heading(heading).with(series)
+    figure.heading(heading).with(series).with_key("open: most replicas escaped", Style::OpenPoints)
 }
 
 /// Δρ as the paper draws it: a full box where most replicas escaped.
 pub fn excess_or_full(shape: &Shape, sites: f64) -> Estimate {
-    if 2 * shape.escaped > shape.replicas {
+    if mostly_escaped(shape) {
         Estimate::exact(1.0)
     } else {
         shape.delta_m.map(|mass| mass / sites)
@@ -193,39 +205,37 @@ pub fn theta(shape: &Shape) -> Estimate {
     shape.theta_eff.map(f64::to_degrees)
 }
 
-fn across_fields(systems: &[&[Shape]], sites: f64) -> Vec<Figure> {
-    let b = |shape: &Shape| f64::from(shape.point.b);
+/// The pinned circle and Wulff shape against b·H_b. In these variables the theory depends on t
+/// alone, so it is drawn if there is just one, and a patch that pins.
+fn theory(systems: &[&[Shape]], physics: &Physics, value: fn(PinnedDroplet) -> f64) -> Vec<Series> {
+    let t = systems[0][0].point.t;
+    let applies = systems
+        .iter()
+        .all(|system| system[0].point.t == t && h_spin(&physics.model(system[0].point)).is_some());
+    let Some(phases) = Coexistence::at(t).filter(|_| applies) else { return Vec::new() };
+    let range = (0.0, phases.h_spin(1.0).unwrap_or(0.0));
+    let circle = |field| phases.pinned_circle(1.0, field).map(value);
+    let wulff = |field| phases.pinned_wulff(1.0, field).map(value);
+    vec![
+        Series::curve("circle", Style::Line, Ink::Black, range, circle).guide(),
+        Series::curve("Wulff", Style::Dashed, Ink::Black, range, wulff).guide(),
+    ]
+}
+
+fn across_fields(systems: &[&[Shape]], physics: &Physics) -> Vec<Figure> {
+    let (b, sites) = (|shape: &Shape| f64::from(shape.point.b), f64::from(physics.lattice.sites()));
     let plain = |name: &str, caption: &str, y: Axis, value: &dyn Fn(&Shape) -> Estimate| {
-        by_system(Figure::new(name, caption, Axis::linear(FIELD_AXIS), y), systems, |shape| {
-            (shape.point.h_b, value(shape))
-        })
+        let figure = Figure::new(name, caption, Axis::linear(FIELD_AXIS), y);
+        by_system(figure, systems, |shape| (shape.point.h_b, value(shape)))
     };
     let scaled = |name: &str, caption: &str, y: Axis, value: &dyn Fn(&Shape) -> Estimate| {
-        by_system(
-            Figure::new(name, caption, Axis::linear(SCALED_FIELD_AXIS), y),
-            systems,
-            |shape| (b(shape) * shape.point.h_b, value(shape)),
-        )
+        let figure = Figure::new(name, caption, Axis::linear(SCALED_FIELD_AXIS), y);
+        by_system(figure, systems, |shape| (b(shape) * shape.point.h_b, value(shape)))
     };
     let from_zero = |label: &str| Axis::linear(label).from(0.0);
-    // In these variables the theory depends on t alone, so it is drawn if there is just one.
-    let phases = Coexistence::at(systems[0][0].point.t)
-        .filter(|_| systems.iter().all(|system| system[0].point.t == systems[0][0].point.t));
-    let theory = |value: fn(crate::theory::PinnedDroplet) -> f64| {
-        phases.into_iter().flat_map(move |phases| {
-            let range = (0.0, phases.h_spin(1.0).unwrap_or(0.0));
-            [
-                Series::curve("circle", Style::Line, Ink::Black, range, |field| {
-                    phases.pinned_circle(1.0, field).map(value)
-                })
-                .guide(),
-                Series::curve("Wulff", Style::Dashed, Ink::Black, range, |field| {
-                    phases.pinned_wulff(1.0, field).map(value)
-                })
-                .guide(),
-            ]
-        })
-    };
+    // A little beyond 1, so that the frame cuts no marker.
+    let (cover_axis, cover) =
+        (from_zero("$b$_{eff} / $b$").to(1.03), |shape: &Shape| shape.b_eff.map(|l| l / b(shape)));
     vec![
         plain(
             "h_eff",
@@ -242,39 +252,30 @@ fn across_fields(systems: &[&[Shape]], sites: f64) -> Vec<Figure> {
         plain(
             "b_eff",
             "The share of the patch that the droplet covers.",
-            from_zero("$b$_{eff} / $b$").to(1.0),
-            &|shape| shape.b_eff.map(|l| l / b(shape)),
+            cover_axis.clone(),
+            &cover,
         ),
-        scaled(
-            "b_eff_scaled",
-            "That share against the scaling variable.",
-            from_zero("$b$_{eff} / $b$").to(1.0),
-            &|shape| shape.b_eff.map(|l| l / b(shape)),
-        ),
+        scaled("b_eff_scaled", "That share against the scaling variable.", cover_axis, &cover),
         plain("theta_eff", "The effective contact angle.", from_zero(ANGLE_AXIS), &theta),
         scaled(
             "theta_eff_scaled",
-            "The angle against the scaling variable, with θ_min of the pinned droplet.",
+            "The angle against the scaling variable.",
             from_zero(ANGLE_AXIS).to(90.0),
             &theta,
         )
-        .with(theory(|droplet| droplet.theta_min.to_degrees())),
-        by_system(
-            Figure::new(
-                "excess",
-                "The excess density. Where most replicas escaped it is drawn as 1, a full box.",
-                Axis::linear(FIELD_AXIS),
-                Axis::log("Δ$ρ$"),
-            ),
-            systems,
-            |shape| (shape.point.h_b, excess_or_full(shape, sites)),
+        .with(theory(systems, physics, |droplet| droplet.theta_min.to_degrees())),
+        plain(
+            "excess",
+            "The excess density. Where most replicas escaped it is drawn as 1, a full box.",
+            Axis::log("Δ$ρ$"),
+            &|shape| excess_or_full(shape, sites),
         ),
         scaled(
             "excess_scaled",
-            "The excess mass in scaled variables, with the pinned droplet's area.",
+            "The excess mass in scaled variables.",
             from_zero("Δ$m$ / $b$^{2}"),
             &|shape| shape.delta_m.map(|m| m / b(shape).powi(2)),
         )
-        .with(theory(|droplet| droplet.area)),
+        .with(theory(systems, physics, |droplet| droplet.area)),
     ]
 }

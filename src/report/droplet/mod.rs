@@ -78,7 +78,7 @@ impl Reportable for Droplet {
             display: vec![shown.with_constants_in_title(2)],
             estimates: vec![droplets],
             data: vec![rows],
-            figures: figures::all(&systems, sites),
+            figures: figures::all(&systems, &scan.physics),
             files,
             method: format!(
                 "The density ρ(i, j) was averaged over {} and over time, from after the droplet had settled until {} MCS. A replica that reached a density of {} \
@@ -89,6 +89,7 @@ impl Reportable for Droplet {
                 scan.physics.observation_mcs,
                 scan.physics.thresholds.nucleation
             ),
+            measured: super::Measured::Shapes(shapes),
         }
     }
 }

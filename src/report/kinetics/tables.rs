@@ -1,14 +1,16 @@
-//! The tables of a `kinetics` scan.
+//! The CSV files of a `kinetics` scan.
 
-use super::System;
+use super::bend::Bend;
+use super::prediction::prediction;
+use super::{System, time_step};
+use crate::estimate::Estimate;
 use crate::measure::Sample;
 use crate::measure::kinetics::{
-    Fit, FitKind, Ladder, PointEstimates, Record, Rungs, Series, SeriesMean,
+    Fit, FitKind, Ladder, PointEstimates, Record, Rungs, Series, SeriesMean, slope_range,
 };
 use crate::report::comparison::{depinning_barriers, h_spin, regime};
 use crate::report::spread;
 use crate::report::table::{Exact, Table, row};
-use crate::report::words::{NOTHING, interval, maybe};
 use crate::scan::Scan;
 use crate::stats::{Density, Observation};
 
@@ -70,16 +72,19 @@ pub fn points(scan: &Scan, points: &[PointEstimates]) -> Table {
     table
 }
 
-pub fn histograms(points: &[PointEstimates]) -> Table {
-    let mut table = Table::new("histograms", "t | b | h_b | quantity | from | to | density±");
+/// Times of exactly zero have a share and no density, so they get a row of no width.
+pub fn histograms(scan: &Scan, points: &[PointEstimates]) -> Table {
+    let mut table =
+        Table::new("histograms", "t | b | h_b | quantity | from | to | density± | share±");
     for (point, quantity, time) in
         points.iter().flat_map(|p| [(p.point, "tau_n", &p.tau_n), (p.point, "tau_g", &p.tau_g)])
     {
-        for bin in Density::new(&time.survival)
-            .map(|density| density.logarithmic_bins())
-            .unwrap_or_default()
-        {
-            row!(table, point, quantity, Exact(bin.from), Exact(bin.to), bin.density);
+        if let Some(share) = time.survival.share_at_zero() {
+            row!(table, point, quantity, [0.0; 2], None::<Estimate>, share);
+        }
+        let density = Density::new(&time.survival, time_step(scan));
+        for bin in density.iter().flat_map(Density::logarithmic_bins) {
+            row!(table, point, quantity, Exact(bin.from), Exact(bin.to), bin.density, bin.share);
         }
     }
     table
@@ -88,8 +93,8 @@ pub fn histograms(points: &[PointEstimates]) -> Table {
 pub fn survival(points: &[PointEstimates]) -> Table {
     let mut table = Table::new("survival", "t | b | h_b | tau | survival±");
     for point in points {
-        for (time, survival) in spread(point.tau_n.survival.curve(), SURVIVAL_STEPS) {
-            row!(table, point.point, time, survival);
+        for (time, survival) in spread(point.tau_n.survival.steps(), SURVIVAL_STEPS) {
+            row!(table, point.point, Exact(time), survival);
         }
     }
     table
@@ -131,19 +136,23 @@ fn field_range(fit: &Fit) -> [Option<Exact>; 2] {
     [fit.fields.first(), fit.fields.last()].map(|h_b| h_b.map(|&h_b| Exact(h_b)))
 }
 
-pub fn fits(systems: &[System]) -> Table {
+pub fn fits(scan: &Scan, systems: &[System]) -> Table {
     let mut table = Table::new(
         "fits",
-        "t | b | fit | statistic | value | low | high | h_b_from | h_b_to | fields | p_value | predicted_circle | predicted_wulff",
+        "t | b | fit | statistic | value | low | high | h_b_from | h_b_to | fields | p_value | predicted_circle | predicted_wulff \
+         | no_prediction_because | bends | local_slope_least± | local_slope_most± | fit_h_b_from | fit_h_b_to | fit_h_b_set_by",
     );
     for (system, fit) in
         systems.iter().flat_map(|system| system.fits.iter().map(move |fit| (system, fit)))
     {
-        let (name, predicted) = match fit.kind {
-            FitKind::LnTauNSlope => ("ln_tau_n_slope", system.predicted_slopes),
-            FitKind::TauGExponent => ("tau_g_exponent", [Some(-1.0); 2]),
+        let (name, range) = match fit.kind {
+            FitKind::LnTauNSlope => {
+                ("ln_tau_n_slope", Some(slope_range(system.point(), scan.fit_h_b)))
+            }
+            FitKind::TauGExponent => ("tau_g_exponent", None),
         };
         let (point, p_value) = (system.point(), fit.line.and_then(|line| line.p_value));
+        let (prediction, bend) = (prediction(system, fit), Bend::of(system, fit));
         row!(
             table,
             Exact(point.t),
@@ -154,7 +163,12 @@ pub fn fits(systems: &[System]) -> Table {
             field_range(fit),
             fit.fields.len(),
             p_value,
-            predicted
+            prediction.unwrap_or_default(),
+            prediction.err(),
+            p_value.map(|_| bend.is_some()),
+            [bend.map(|bend| bend.least.slope), bend.map(|bend| bend.most.slope)],
+            [range.and_then(|range| range.from), range.and_then(|range| range.to)],
+            range.map(|_| if scan.fit_h_b.is_some() { "scan" } else { "default" })
         );
     }
     table
@@ -187,63 +201,4 @@ pub fn ladder_fits(systems: &[System], ladder: &Ladder) -> Table {
         }
     }
     table
-}
-
-pub fn display(systems: &[System]) -> Vec<Table> {
-    let mut times = Table::new(
-        "Nucleation and growth times",
-        "t | b | H_b | nucleated | mean τ_N | peak τ_N | mean τ_G | mean τ_G/τ_N",
-    );
-    let mut tails = Table::new(
-        "Exponential tails",
-        "t | b | H_b | H_b/H_b^spin | median τ_N | after τ_w | tail τ | p of fit",
-    );
-    let mut fits = Table::new("Fits", "t | b | fit | from | value | H_b | theory: circle, Wulff");
-    for system in systems {
-        for PointEstimates { point, tau_n, tau_g, tail, ratio_of_means, .. } in system.points {
-            let nucleated =
-                format!("{}/{}", tau_n.survival.events().count(), tau_n.survival.replicas());
-            row!(
-                times,
-                *point,
-                nucleated,
-                [tau_n.mean, tau_n.peak, tau_g.mean, *ratio_of_means].map(interval)
-            );
-            let reduced_field = maybe(h_spin(&system.model).map(|h_spin| point.h_b / h_spin), 3);
-            row!(
-                tails,
-                *point,
-                reduced_field,
-                interval(tau_n.median),
-                maybe(tail.wait, 3),
-                interval(tail.tau),
-                tail.p_value.map_or(NOTHING.into(), |p| format!("{p:.2}"))
-            );
-        }
-        for fit in system.fits.iter().filter(|fit| fit.line.is_some()) {
-            let (name, theory) = match fit.kind {
-                FitKind::LnTauNSlope => (
-                    "ln τ_N against 1/H_b",
-                    system.predicted_slopes.map(|slope| maybe(slope, 3)).join(", "),
-                ),
-                FitKind::TauGExponent => ("exponent of τ_G", "-1".into()),
-            };
-            let range = format!("{} to {}", fit.fields[0], fit.fields[fit.fields.len() - 1]);
-            row!(
-                fits,
-                Exact(system.point().t),
-                system.point().b,
-                name,
-                format!("{}s", fit.statistic.name()),
-                interval(fit.value()),
-                range,
-                theory
-            );
-        }
-    }
-    [times, tails, fits]
-        .into_iter()
-        .filter(|table| !table.rows.is_empty())
-        .map(|table| table.with_constants_in_title(2))
-        .collect()
 }
