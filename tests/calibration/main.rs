@@ -1,0 +1,180 @@
+//! Calibration: how often the program's 95% intervals hold answers that are known from elsewhere.
+//!
+//! It sees only scan files and results, and shares no code with the program. `cargo test` takes a
+//! quick sample; the whole is `cargo test --release --test calibration -- --ignored --nocapture`.
+//!
+//! | Variable | Effect |
+//! |---|---|
+//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet` |
+//! | `CALIBRATION_MISSES` | If set, lists each miss with its truth and its scan |
+//! | `CALIBRATION_ANSWERS` | The answers wanted in each row, for a shorter or a longer run |
+//! | `CALIBRATION_SEED` | Draws other systems |
+//! | `ENSEMBLE_PROGRAM` | The path of another build to test |
+
+mod direct;
+mod draw;
+mod exact;
+mod program;
+mod system;
+mod tally;
+mod trials;
+mod verdict;
+
+use draw::Draw;
+use rayon::prelude::*;
+use statrs::distribution::{Binomial, DiscreteCDF};
+use std::env;
+use std::ops::RangeInclusive;
+use std::time::Instant;
+use tally::{Row, Tally};
+use trials::{FAMILIES, Family, Replicas};
+
+const COVERAGE: RangeInclusive<f64> = 0.92..=0.98;
+/// The chance that a small sample of sound intervals fails in one row.
+const FALSE_ALARM: f64 = 1e-3;
+/// A row that so many systems for each answer wanted do not fill is withheld too often.
+const MOST_SYSTEMS_PER_ANSWER: usize = 6;
+
+struct Plan {
+    seed: u64,
+    /// Wanted in each row of each of `FAMILIES`.
+    answers: [usize; FAMILIES.len()],
+    replicas: Replicas,
+    /// Systems are drawn this many at a time, so that the table does not depend on the threads.
+    batch: usize,
+    time_limit: &'static str,
+}
+
+fn number_from(variable: &str) -> Option<usize> {
+    let text = env::var(variable).ok()?;
+    Some(text.parse().unwrap_or_else(|_| panic!("{variable} is {text:?}; use a whole number")))
+}
+
+fn is_chosen(family: &Family) -> bool {
+    let Ok(names) = env::var("CALIBRATION_ONLY") else { return true };
+    for name in names.split(',') {
+        assert!(FAMILIES.iter().any(|f| f.name == name), "CALIBRATION_ONLY has no {name:?}");
+    }
+    names.split(',').any(|name| name == family.name)
+}
+
+impl Plan {
+    fn fill(&self, tally: &mut Tally, number: usize) {
+        let (family, started) = (&FAMILIES[number], Instant::now());
+        let wanted = number_from("CALIBRATION_ANSWERS").unwrap_or(self.answers[number]);
+        let seed = self.seed + ((number_from("CALIBRATION_SEED").unwrap_or(0) as u64) << 8);
+        let short_row =
+            |tally: &Tally| family.rows.iter().find(|&&row| tally.answers(row) < wanted);
+        let run_system = |index: usize| {
+            let mut draw = Draw::new(seed, (index * FAMILIES.len() + number) as u64);
+            let trials = family.trials(index, self.replicas, &mut draw).into_par_iter();
+            trials.map(|trial| {
+                (program::run(&trial.scan, self.time_limit).map(|r| r.summary()), trial)
+            })
+        };
+        let mut systems = 0;
+        while short_row(tally).is_some() && systems < MOST_SYSTEMS_PER_ANSWER * wanted {
+            let batch = (systems..systems + self.batch).into_par_iter();
+            for (summary, trial) in batch.flat_map(run_system).collect::<Vec<_>>() {
+                match summary {
+                    Ok(summary) => tally.add(&trial, &summary),
+                    Err(failure) => tally.failures.push(failure),
+                }
+            }
+            systems += self.batch;
+        }
+        if let Some(row) = short_row(tally) {
+            tally.failures.push(format!("{}: fewer than {wanted} answers", row.label()));
+        }
+        eprintln!("{}: {systems} systems in {:.0?}", family.name, started.elapsed());
+    }
+
+    fn run(&self) -> Tally {
+        let mut tally = Tally::default();
+        for number in (0..FAMILIES.len()).filter(|&number| is_chosen(&FAMILIES[number])) {
+            self.fill(&mut tally, number);
+        }
+        if env::var_os("CALIBRATION_MISSES").is_some() {
+            for (row, count) in &tally.rows {
+                count.misses.iter().for_each(|miss| println!("{}, {miss}", row.label()));
+            }
+        }
+        println!("\n{}", tally.markdown());
+        tally
+    }
+}
+
+/// A complaint, if sound intervals would hardly ever miss so often.
+fn too_many_misses(label: &str, misses: usize, answers: usize) -> Option<String> {
+    let chance = Binomial::new(0.05, answers as u64).unwrap().sf(misses.checked_sub(1)? as u64);
+    (chance < FALSE_ALARM).then(|| format!("{label}: {misses} of {answers} miss"))
+}
+
+fn rows_missing_too_often(tally: &Tally) -> impl Iterator<Item = String> {
+    let rows = tally.rows.iter();
+    rows.filter_map(|(row, count)| too_many_misses(row.label(), count.misses.len(), count.answers))
+}
+
+fn assert_sound(tally: &Tally, complaints: impl Iterator<Item = String>) {
+    let all: Vec<String> = tally.failures.iter().cloned().chain(complaints).collect();
+    assert!(all.is_empty(), "\n{}", all.join("\n"));
+}
+
+#[test]
+fn a_quick_sample_of_intervals_covers() {
+    let plan = Plan {
+        seed: 1,
+        answers: [20, 30, 18, 6, 24],
+        replicas: Replicas::Usual,
+        batch: 2,
+        time_limit: "2m",
+    };
+    let tally = plan.run();
+    // One scan's estimates err together, so only one of them joins the pool.
+    let pooled = [Row::MeanTauN, Row::Rate, Row::LimitByRuns, Row::LimitByRates, Row::DeltaM];
+    let counts = pooled.iter().filter_map(|row| tally.rows.get(row));
+    let (misses, answers) = counts.fold((0, 0), |(m, a), c| (m + c.misses.len(), a + c.answers));
+    let pool = too_many_misses("The measures together", misses, answers);
+    assert_sound(&tally, rows_missing_too_often(&tally).chain(pool));
+}
+
+#[test]
+#[ignore = "takes about a quarter of a core-hour"]
+fn between_92_and_98_percent_of_intervals_cover() {
+    let plan =
+        Plan { seed: 2, answers: [400; 5], replicas: Replicas::Usual, batch: 24, time_limit: "2m" };
+    let tally = plan.run();
+    let out_of_range = tally.rows.iter().filter_map(|(row, count)| {
+        let coverage = count.coverage();
+        let is_sound =
+            COVERAGE.contains(&coverage) || row.is_one_sided() && coverage > *COVERAGE.end();
+        (!is_sound).then(|| format!("{}: {:.1}% cover", row.label(), 100.0 * coverage))
+    });
+    assert_sound(&tally, out_of_range);
+}
+
+#[test]
+#[ignore = "takes a few core-minutes"]
+fn no_bias_shows_with_32_times_the_replicas() {
+    /// Of a hundred sound estimates, one lies beyond this in under 1% of runs.
+    const MOST_STANDARD_ERRORS: f64 = 4.0;
+    let plan = Plan {
+        seed: 3,
+        answers: [6, 8, 4, 3, 6],
+        replicas: Replicas::Times(32),
+        batch: 2,
+        time_limit: "20m",
+    };
+    let tally = plan.run();
+    println!("| Estimator | Errors at 32 times the replicas, in standard errors |\n|---|---|");
+    for (row, count) in tally.rows.iter().filter(|(row, _)| !row.is_one_sided()) {
+        let errors: Vec<String> =
+            count.deviations.iter().map(|(z, _)| format!("{z:+.1}")).collect();
+        println!("| {} | {} |", row.label(), errors.join(", "));
+    }
+    let deviations = tally.rows.values().flat_map(|count| &count.deviations);
+    let biased = deviations
+        .filter(|(z, _)| z.abs() > MOST_STANDARD_ERRORS)
+        .map(|(z, case)| format!("{z:+.1} standard errors in {case}"));
+    assert_sound(&tally, biased.chain(rows_missing_too_often(&tally)));
+}

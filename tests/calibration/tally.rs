@@ -1,0 +1,174 @@
+//! Counts answers by estimator, and lays them out as a table.
+
+use crate::trials::{Question, Trial};
+use crate::verdict::Answer;
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+/// Warnings that a scan of one small point earns anyway, and that explain no empty estimate.
+const UNRELATED_WARNINGS: [&str; 3] =
+    ["slope of ln τ_N", "exponent of τ_G", "below the critical droplet"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Row {
+    MeanTauN,
+    MeanTauG,
+    Median,
+    Peak,
+    Tail,
+    LifetimeBound,
+    MeanBound,
+    Rate,
+    LimitByRuns,
+    LimitByRates,
+    DeltaM,
+    OtherBounds,
+}
+
+impl Row {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::MeanTauN => "Mean τ_N",
+            Self::MeanTauG => "Mean τ_G",
+            Self::Median => "Median τ_N",
+            Self::Peak => "Peak of τ_N",
+            Self::Tail => "Tail",
+            Self::LifetimeBound => "Bound on the lifetime",
+            Self::MeanBound => "Bound on the mean τ_N",
+            Self::Rate => "`rate`",
+            Self::LimitByRuns => "`limit` by direct runs",
+            Self::LimitByRates => "`limit` by rates",
+            Self::DeltaM => "Δm",
+            Self::OtherBounds => "Any other bound",
+        }
+    }
+
+    pub fn is_one_sided(self) -> bool {
+        matches!(self, Self::LifetimeBound | Self::MeanBound | Self::OtherBounds)
+    }
+
+    /// Where an answer counts if it is only a bound.
+    fn of_bounds(self) -> Self {
+        match self {
+            Self::MeanTauN => Self::MeanBound,
+            Self::Tail => Self::LifetimeBound,
+            _ => Self::OtherBounds,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Count {
+    pub answers: usize,
+    /// The answers whose truth is from direct runs.
+    middling: usize,
+    /// Each with its scan, to run again.
+    pub misses: Vec<String>,
+    /// Estimates that were left empty or given only as a bound, although a true value exists.
+    withheld: usize,
+    /// Those of them that were given as a bound.
+    bounded: usize,
+    /// Each estimate's error in standard errors, with its scan.
+    pub deviations: Vec<(f64, String)>,
+}
+
+impl Count {
+    pub fn coverage(&self) -> f64 {
+        1.0 - self.misses.len() as f64 / self.answers as f64
+    }
+}
+
+#[derive(Default)]
+pub struct Tally {
+    pub rows: BTreeMap<Row, Count>,
+    /// Scans that failed, ran out of time, or withheld a value in silence.
+    pub failures: Vec<String>,
+    /// Questions with no true value, and how many of them were rightly left without one.
+    unanswerable: (usize, usize),
+}
+
+impl Tally {
+    pub fn answers(&self, row: Row) -> usize {
+        self.rows.get(&row).map_or(0, |count| count.answers)
+    }
+
+    pub fn add(&mut self, trial: &Trial, summary: &Value) {
+        let cells = &summary[trial.table][0];
+        let is_reason = |warning: &Value| {
+            !UNRELATED_WARNINGS.iter().any(|words| warning.as_str().unwrap().contains(words))
+        };
+        let is_explained = summary["warnings"].as_array().unwrap().iter().any(is_reason);
+        for question in &trial.questions {
+            let answer = Answer::read(cells, question.column);
+            if !answer.is_estimate() && !is_explained {
+                self.failures.push(format!("no warning for {}: {}", question.column, trial.scan));
+            }
+            let row = match cells["method"].as_str() {
+                Some("direct runs") => Row::LimitByRuns,
+                Some("forward flux") => Row::LimitByRates,
+                _ => question.row,
+            };
+            self.judge(row, question, answer, &trial.scan);
+        }
+    }
+
+    fn judge(&mut self, row: Row, question: &Question, answer: Answer, scan: &Value) {
+        let Question { column, truth, only_bounds, .. } = *question;
+        if truth.is_none() {
+            self.unanswerable.0 += 1;
+            // An upper bound on a field that does not exist claims nothing.
+            if answer.value.is_none() && answer.low.is_none_or(|low| low <= 0.0) {
+                self.unanswerable.1 += 1;
+                return;
+            }
+        } else if !answer.is_estimate() && !only_bounds {
+            let count = self.rows.entry(row).or_default();
+            count.withheld += 1;
+            count.bounded += usize::from(answer.is_bound());
+        }
+        let count = match answer {
+            _ if answer.is_bound() => self.rows.entry(row.of_bounds()).or_default(),
+            _ if answer.is_estimate() && !only_bounds => self.rows.entry(row).or_default(),
+            _ => return,
+        };
+        let case = format!("{column}: {answer:?} for {truth:?}: {scan}");
+        count.answers += 1;
+        count.middling += usize::from(truth.is_some_and(|truth| truth.error > 0.0));
+        if answer.is_estimate() {
+            let deviation = truth.and_then(|truth| answer.deviation(truth));
+            count.deviations.push((deviation.unwrap_or(f64::INFINITY), case.clone()));
+        }
+        if !truth.is_some_and(|truth| answer.covers(truth)) {
+            count.misses.push(case);
+        }
+    }
+
+    pub fn markdown(&self) -> String {
+        let mut table = String::from(
+            "| Estimator | Answers | On middling lattices | Cover | Coverage | Withheld | Their share | Of them, bounded |\n\
+             |---|---|---|---|---|---|---|---|\n",
+        );
+        for (row, count) in &self.rows {
+            let Count { answers, middling, withheld, bounded, .. } = *count;
+            let (cover, coverage) = (answers - count.misses.len(), 100.0 * count.coverage());
+            let share = 100.0 * withheld as f64 / (answers + withheld) as f64;
+            let withheld = if row.is_one_sided() {
+                "| |".into()
+            } else {
+                format!("{withheld} | {share:.0}% | {bounded}")
+            };
+            let label = row.label();
+            writeln!(
+                table,
+                "| {label} | {answers} | {middling} | {cover} | {coverage:.1}% | {withheld} |"
+            )
+            .unwrap();
+        }
+        if let (asked @ 1.., refused) = self.unanswerable {
+            writeln!(table, "\nWhere no H_b^max exists, {refused} of {asked} scans gave none.")
+                .unwrap();
+        }
+        table
+    }
+}

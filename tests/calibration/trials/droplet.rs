@@ -1,0 +1,60 @@
+//! Δm: the metastable count of up spins in the region round the patch, less that over a bare wall.
+
+use super::{Family, Question, Trial};
+use crate::draw::Draw;
+use crate::exact::{Passage, strip};
+use crate::system::System;
+use crate::tally::Row;
+use crate::verdict::Truth;
+use serde_json::json;
+
+pub const FAMILY: Family = Family {
+    name: "droplet",
+    rows: &[Row::DeltaM],
+    default_replicas: 8,
+    fewer_replicas: &[4, 6],
+    exact: |draw, scans| {
+        let on_strip = draw.chance(0.5);
+        let draw_one = || if on_strip { Some(stable_strip(draw)) } else { long_lived_tiny(draw) };
+        let (system, delta_m) = std::iter::repeat_with(draw_one).flatten().next()?;
+        Some((0..scans).map(|_| trial(draw, &system, delta_m)).collect())
+    },
+    middling: None,
+};
+
+const LONGEST_OBSERVATION: f64 = 3e4;
+/// Far beyond any observation, so that Δm does not depend on how an escape is left out.
+const SHORTEST_LIFETIME: f64 = 100.0 * LONGEST_OBSERVATION;
+const SETTLED_MCS: f64 = 100.0;
+
+fn trial(draw: &mut Draw, system: &System, delta_m: f64) -> Trial {
+    let mut scan = system.scan("droplet");
+    scan["observation_mcs"] = json!(draw.log_uniform(5e3..LONGEST_OBSERVATION));
+    if draw.chance(0.5) {
+        scan["settling_mcs"] = json!(draw.uniform(500.0..2000.0));
+    }
+    let questions = vec![Question::new(Row::DeltaM, "delta_m", Truth::exact(delta_m))];
+    Trial { scan, table: "droplets", questions }
+}
+
+/// The region is the whole of so small a lattice.
+fn long_lived_tiny(draw: &mut Draw) -> Option<(System, f64)> {
+    let system = draw.tiny(0.2..0.4, 0.005..0.3);
+    let system = System { growth: system.nucleation, ..system };
+    if system.b == 0 {
+        return None;
+    }
+    let up_spins = |system: &System| {
+        let passage = Passage::new(system).filter(|p| p.mean_tau_n() > SHORTEST_LIFETIME)?;
+        passage.metastable_up_spins(SETTLED_MCS)
+    };
+    Some((system, up_spins(&system)? - up_spins(&System { b: 0, ..system })?))
+}
+
+fn stable_strip(draw: &mut Draw) -> (System, f64) {
+    let system = draw.strip();
+    let (patch, side) = (system.patch(), (system.b / 3).max(20));
+    let region = patch.start.saturating_sub(side)..(patch.end + side).min(system.width);
+    let bare = strip::up_spins(&System { b: 0, ..system }, region.clone());
+    (system, strip::up_spins(&system, region) - bare)
+}

@@ -1,0 +1,127 @@
+//! Scans whose answers are known. A system may be turned down for its true answer or its cost,
+//! but never for what the program under test makes of it.
+
+mod droplet;
+mod kinetics;
+mod limit;
+mod rate;
+
+use crate::direct;
+use crate::draw::Draw;
+use crate::exact::Passage;
+use crate::system::System;
+use crate::tally::Row;
+use crate::verdict::Truth;
+use serde_json::{Value, json};
+use std::ops::Range;
+
+/// A truth costs more than a scan, so each serves several, with their own seeds and settings.
+const SCANS_OF_TINY: usize = 3;
+const SCANS_OF_MIDDLING: usize = 6;
+/// With those, about 15% of the scans are of middling lattices.
+const SYSTEMS_PER_MIDDLING: usize = 12;
+/// The most of the replicas that may be past the threshold at the quench, which keeps medians above 0.
+const MOST_AT_ZERO: f64 = 0.4;
+
+#[derive(Clone, Copy)]
+pub struct Question {
+    pub row: Row,
+    pub column: &'static str,
+    /// `None` where no value exists.
+    pub truth: Option<Truth>,
+    /// Whether the truth is known well enough only to judge a bound.
+    pub only_bounds: bool,
+}
+
+impl Question {
+    fn new(row: Row, column: &'static str, truth: Truth) -> Self {
+        Self { row, column, truth: Some(truth), only_bounds: false }
+    }
+}
+
+#[derive(Clone)]
+pub struct Trial {
+    pub scan: Value,
+    /// The table of `summary.json` that holds the answers.
+    pub table: &'static str,
+    pub questions: Vec<Question>,
+}
+
+/// Draws one system and makes that many trials of it, or turns it down.
+type Attempt = fn(&mut Draw, usize) -> Option<Vec<Trial>>;
+
+pub struct Family {
+    pub name: &'static str,
+    /// The rows that it must fill.
+    pub rows: &'static [Row],
+    default_replicas: usize,
+    fewer_replicas: &'static [usize],
+    exact: Attempt,
+    middling: Option<Attempt>,
+}
+
+pub const FAMILIES: [Family; 5] =
+    [kinetics::FAMILY, rate::FAMILY, limit::BY_RUNS, limit::BY_RATES, droplet::FAMILY];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Replicas {
+    /// The default, or fewer.
+    Usual,
+    /// This multiple of the default. Only exact truths are sharp enough for that.
+    Times(usize),
+}
+
+impl Family {
+    /// The trials of the system with this index.
+    pub fn trials(&self, index: usize, replicas: Replicas, draw: &mut Draw) -> Vec<Trial> {
+        let is_middling = (index + 1).is_multiple_of(SYSTEMS_PER_MIDDLING);
+        let (attempt, scans) = match (replicas, self.middling) {
+            (Replicas::Times(_), _) => (self.exact, 1),
+            (_, Some(middling)) if is_middling => (middling, SCANS_OF_MIDDLING),
+            _ => (self.exact, SCANS_OF_TINY),
+        };
+        let mut trials = std::iter::repeat_with(|| attempt(draw, scans)).flatten().next().unwrap();
+        for Trial { scan, .. } in &mut trials {
+            scan["seed"] = json!(draw.seed());
+            match replicas {
+                Replicas::Times(factor) => scan["replicas"] = json!(factor * self.default_replicas),
+                _ if draw.chance(0.5) => scan["replicas"] = json!(draw.one_of(self.fewer_replicas)),
+                _ => {}
+            }
+            if draw.chance(0.15) {
+                scan["engine"] =
+                    json!(if is_cheap_by_attempts(scan) { "reference" } else { "full" });
+            }
+        }
+        trials
+    }
+}
+
+/// Whether the engine that makes every attempt can be afforded.
+fn is_cheap_by_attempts(scan: &Value) -> bool {
+    const MOST_ATTEMPTS: f64 = 2e4;
+    let number = |path: &str| scan.pointer(path).and_then(Value::as_f64).unwrap_or(f64::INFINITY);
+    let mcs = number("/observation_mcs") + number("/equilibration_mcs");
+    number("/lattice/width") * number("/lattice/height") * mcs < MOST_ATTEMPTS
+}
+
+fn solve(system: &System) -> Option<Passage> {
+    Passage::new(system).filter(|passage| passage.starts_below() >= 1.0 - MOST_AT_ZERO)
+}
+
+/// A middling system, at a field where a replica costs about `flips`, and its rough lifetime.
+fn middling(
+    draw: &mut Draw,
+    windowed_lattice: (usize, usize),
+    flips: Range<f64>,
+) -> Option<(System, f64)> {
+    /// The field is yet to be found; this one is typical enough for a cost.
+    const TYPICAL_FIELD: f64 = 0.3;
+    let system =
+        if draw.chance(0.25) { draw.windowed(windowed_lattice) } else { draw.middling(0.3..0.75) };
+    let lifetime =
+        draw.log_uniform(flips) / direct::activity(&System { h_b: TYPICAL_FIELD, ..system });
+    let system =
+        System { equilibration_mcs: system.equilibration_mcs.min(lifetime.ceil()), ..system };
+    Some((direct::with_lifetime(system, lifetime, draw)?, lifetime))
+}

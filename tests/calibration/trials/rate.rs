@@ -1,0 +1,38 @@
+//! `rate`, with high barriers and with none.
+
+use super::{Family, Question, Trial, solve};
+use crate::direct::Runs;
+use crate::draw::Draw;
+use crate::system::System;
+use crate::tally::Row;
+use crate::verdict::Truth;
+
+pub const FAMILY: Family = Family {
+    name: "rate",
+    rows: &[Row::Rate],
+    default_replicas: 32,
+    fewer_replicas: &[8, 16],
+    exact: tiny,
+    middling: Some(middling),
+};
+
+const DIRECT_REPLICAS: usize = 1500;
+
+fn trials(system: &System, mean_tau_n: Truth, scans: usize) -> Vec<Trial> {
+    let questions = vec![Question::new(Row::Rate, "ln_tau", mean_tau_n.ln())];
+    vec![Trial { scan: system.scan("rate"), table: "rates", questions }; scans]
+}
+
+fn tiny(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
+    let system = draw.tiny(0.15..0.6, 0.03..2.0);
+    let system = System { growth: system.nucleation, ..system };
+    let passage = solve(&system)?;
+    Some(trials(&system, Truth::exact(passage.mean_tau_n()), scans))
+}
+
+fn middling(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
+    let (system, lifetime) = super::middling(draw, (48, 32), 5e3..4e4)?;
+    let system = System { growth: system.nucleation, ..system };
+    let runs = Runs::complete(&system, DIRECT_REPLICAS, lifetime, draw)?;
+    Some(trials(&system, runs.tau_n.mean(), scans))
+}
