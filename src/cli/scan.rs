@@ -60,10 +60,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
 fn run_job<M: Reportable>(job: &Job, arguments: &Arguments) -> Result<Outcome> {
     let Job { scan, folder, shard, .. } = *job;
     if arguments.dry_run {
-        Warnings::of_settings(scan, scan.physics.thresholds)
-            .sentences()
-            .iter()
-            .for_each(|warning| console::warn(warning));
+        Warnings::before_run(scan).sentences().iter().for_each(|warning| console::warn(warning));
         return status::print::<M>(scan, folder, shard, Some(job.threads)).map(|()| Outcome::Done);
     }
     let Some(ledger) = job.simulate::<M>()? else {
@@ -168,7 +165,7 @@ impl Job<'_> {
         }
         // The report repeats these, but that may be a night away.
         if plan.workload.seconds_left().iter().sum::<f64>() > 60.0 {
-            Warnings::of_settings(scan, scan.physics.thresholds)
+            Warnings::before_run(scan)
                 .sentences()
                 .iter()
                 .for_each(|warning| console::warn(warning));

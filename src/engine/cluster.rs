@@ -1,9 +1,9 @@
-//! Clusters of up spins.
+//! Clusters of up spins, joined by nearest neighbours.
 
 use crate::model::Model;
 
-/// The size of the largest connected set among `up_sites`.
-pub fn largest_cluster(model: &Model, up_sites: &[u32]) -> u32 {
+/// Passes the sites of each cluster among `up_sites` to `see`.
+pub fn for_each_cluster(model: &Model, up_sites: &[u32], mut see: impl FnMut(&[u32])) {
     let mut unvisited = vec![0u64; model.lattice.sites().div_ceil(64) as usize];
     for &site in up_sites {
         unvisited[site as usize / 64] |= 1 << (site % 64);
@@ -14,15 +14,25 @@ pub fn largest_cluster(model: &Model, up_sites: &[u32]) -> u32 {
         *word &= !bit;
         fresh
     };
-    let (mut largest, mut frontier) = (0, Vec::new());
+    let mut cluster = Vec::with_capacity(up_sites.len());
     for &seed in up_sites {
-        frontier.extend(visit(seed).then_some(seed));
-        let mut size = 0;
-        while let Some(site) = frontier.pop() {
-            size += 1;
-            frontier.extend(model.neighbours(site).filter(|&neighbour| visit(neighbour)));
+        if !visit(seed) {
+            continue;
         }
-        largest = largest.max(size);
+        cluster.clear();
+        cluster.push(seed);
+        let mut explored = 0;
+        while let Some(&site) = cluster.get(explored) {
+            explored += 1;
+            cluster.extend(model.neighbours(site).filter(|&neighbour| visit(neighbour)));
+        }
+        see(&cluster);
     }
-    largest
+}
+
+/// The size of the largest of them.
+pub fn largest_cluster(model: &Model, up_sites: &[u32]) -> u32 {
+    let mut largest = 0;
+    for_each_cluster(model, up_sites, |cluster| largest = largest.max(cluster.len()));
+    largest as u32
 }

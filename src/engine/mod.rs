@@ -9,7 +9,7 @@ mod reference;
 pub mod tests;
 mod window;
 
-pub use cluster::largest_cluster;
+pub use cluster::{for_each_cluster, largest_cluster};
 pub use draws::Stream;
 pub use window::{Region, WindowTerms};
 

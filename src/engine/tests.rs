@@ -106,6 +106,17 @@ fn window_agrees_with_the_whole_lattice_to_a_percent() {
 }
 
 #[test]
+fn window_agrees_with_the_whole_lattice_across_a_barrier() {
+    let (model, h_b, threshold) = (model(0.4, 17, 60, 30), 0.104, 250);
+    let [fast, full] = [EngineKind::Fast, EngineKind::Full]
+        .map(|kind| passage_times(kind, model, h_b, threshold, 1200));
+    let times = Moments::of(fast.iter().copied());
+    assert!(times.deviation() > 0.8 * times.mean, "the wait is not exponential: {times:?}");
+    assert!(WindowTerms::new(&model, h_b, threshold).unwrap().expiry > 3.0 * times.mean);
+    assert_same_distribution(&fast, &full);
+}
+
+#[test]
 fn window_counts_the_spins_that_it_leaves_out() {
     let [fast, full] = [EngineKind::Fast, EngineKind::Full].map(|kind| {
         let mut engine = quenched(kind, Model::paper(0.44, 3), 0.05, 1359, 0);

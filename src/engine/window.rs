@@ -147,8 +147,13 @@ impl WindowTerms {
         Self { region, ..self }
     }
 
-    /// The terms, if they hold for a whole lifetime of `mcs`, however it is pieced together.
-    pub fn lasting(self, mcs: f64) -> Option<Self> {
-        (mcs <= self.expiry).then_some(Self { expiry: f64::INFINITY, ..self })
+    /// MCS for which the chance of a missed nucleation stays within its bound.
+    pub fn expiry(self) -> f64 {
+        self.expiry
+    }
+
+    /// For a caller that pieces a lifetime together, and holds it against [`Self::expiry`] itself.
+    pub fn unexpiring(self) -> Self {
+        Self { expiry: f64::INFINITY, ..self }
     }
 }

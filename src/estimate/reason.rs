@@ -87,14 +87,12 @@ impl Reason {
                 "Trials stuck in a second metastable state, so there are two slow steps in a row and no single rate; use the kinetics measure, or lower the nucleation threshold to time the first step alone."
             }
             Self::TooRare => {
-                "The lifetime is above 10^65 MCS, which is out of reach; raise the field."
+                "The lifetime is above 1e65 MCS, which is out of reach; raise the field."
             }
             Self::NoProgress => {
                 "Too few trials got past an interface, because single flips are too rare or a second slow step holds them; raise the field or the temperature."
             }
-            Self::NoEscape => {
-                "The trials that reached the threshold came from one run or none; ask for more \"replicas\"."
-            }
+            Self::NoEscape => "No trial reached the threshold; ask for more \"replicas\".",
             Self::HiddenChannel => {
                 "A second site can nucleate, such as another wall, and forward flux sampling misses it behind the first; use the kinetics measure, or time each site in a scan of its own and add the rates."
             }

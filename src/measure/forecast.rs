@@ -1,24 +1,50 @@
-//! Rough expectations, which size runs, guide searches and estimate costs. No result rests on them.
+//! Rough expectations from theory. They are first guesses, costs and advance warnings: a bad one
+//! wastes time and changes no answer, and no report consults one.
 
+use super::settling::{default_settling_mcs, slowness};
 use crate::engine::{EngineKind, WindowTerms};
-use crate::model::{Model, Point};
+use crate::model::{Ground, Model, Point};
+use crate::root::root;
 use crate::scan::Physics;
 use crate::theory::Coexistence;
 use libm::{exp, log, sqrt};
 
-/// How much slower an interface moves than at t = 0.4, where a new step starts at rate 0.0122.
-pub fn slowness(model: &Model) -> f64 {
-    (0.0122 * exp(4.0 / model.temperature())).max(0.5)
-}
+/// The fields between which a first guess is made.
+const FIELDS: [f64; 2] = [1e-3, 10.0];
+/// Seconds for an attempt of the reference engine, for a flip at an interface, and for one in the bulk.
+const ATTEMPT_SECONDS: f64 = 2.7e-9;
+const INTERFACE_SECONDS: f64 = 1e-8;
+const FLICKER_SECONDS: f64 = 4e-8;
 
 /// About ten times the time that a pinned droplet takes to forget its size.
 pub fn settling_mcs(model: &Model) -> f64 {
-    (200.0 + 10.0 * f64::from(model.b.min(300).pow(2))) * slowness(model)
+    default_settling_mcs(model) / 2.0
 }
 
-/// The mean count of lone up spins on the whole lattice.
-pub fn thermal_spins(model: &Model) -> f64 {
-    f64::from(model.lattice.sites()) * exp(-8.0 / model.temperature()).min(0.5)
+/// The mean count of spins that are the other way, in the vapour or in the liquid.
+fn stray_spins(model: &Model, h_b: f64, in_liquid: bool) -> f64 {
+    let (width, sign) = (f64::from(model.lattice.width), if in_liquid { -1.0 } else { 1.0 });
+    let weight =
+        |bonds: f64, field: f64| exp(-2.0 * (bonds - sign * (field + h_b)) / model.temperature());
+    // At a wall they form rows, whose every further spin costs one bond.
+    let on_wall = |ground: Ground, sites: f64| {
+        let field = model.wall_field(ground);
+        let longer = weight(1.0, field).min(0.9);
+        sites * (weight(3.0, field) / ((1.0 - longer) * (1.0 - longer))).min(1.0)
+    };
+    let walls =
+        on_wall(Ground::TopWall, width) + on_wall(Ground::OuterWall, width - f64::from(model.b));
+    f64::from(model.lattice.sites()) * weight(4.0, 0.0).min(0.5)
+        + model.walls.map_or(0.0, |_| walls)
+}
+
+/// MCS until a liquid that fills the lattice has so few holes that it reaches `density`.
+pub fn filling_mcs(physics: &Physics, point: Point, density: f64) -> f64 {
+    let holes = stray_spins(&physics.model(point), point.h_b, true);
+    let allowed = f64::from(physics.lattice.sites() - physics.lattice.spins_at(density));
+    // The lower tail of Poisson's law, tried about once per MCS.
+    let cost = holes - allowed + allowed * log(allowed.max(1.0) / holes);
+    if allowed < holes { exp(cost) } else { 0.0 }
 }
 
 /// ΔF/T on the easiest way out of the metastable state, for Wulff droplets.
@@ -42,7 +68,7 @@ pub fn barrier(model: &Model, h_b: f64) -> f64 {
 }
 
 /// ln τ, to within a few. It falls steadily with H_b.
-pub fn ln_lifetime(model: &Model, h_b: f64) -> f64 {
+fn ln_lifetime(model: &Model, h_b: f64) -> f64 {
     let attempt_time = match model.attractive_patch() {
         Some(_) => 200.0 * sqrt(f64::from(model.b)),
         None => 5e3 / f64::from(model.lattice.sites()),
@@ -50,36 +76,87 @@ pub fn ln_lifetime(model: &Model, h_b: f64) -> f64 {
     barrier(model, h_b) + log(attempt_time / h_b)
 }
 
+/// −d ln τ/d ln H_b, and at least 1.
+pub fn steepness(model: &Model, h_b: f64) -> f64 {
+    ((ln_lifetime(model, 0.99 * h_b) - ln_lifetime(model, h_b)) / 0.01).max(1.0)
+}
+
+/// The field at which ln τ is `sought`, or the end of the range that comes nearest.
+pub fn field_with_lifetime(model: &Model, sought: f64) -> f64 {
+    let excess = |ln_h: f64| ln_lifetime(model, exp(ln_h)) - sought;
+    let [lowest, highest] = FIELDS.map(log);
+    let nearest_end = if excess(highest) > 0.0 { highest } else { lowest };
+    exp(root(lowest, highest, excess).unwrap_or(nearest_end))
+}
+
+/// The share of the replicas that nucleate within the observation.
+pub fn nucleating_share(physics: &Physics, point: Point) -> f64 {
+    (physics.observation_mcs / waiting_mcs(&physics.model(point), point.h_b)).min(1.0)
+}
+
+/// The lifetime where there is a barrier, and otherwise 0.
+fn waiting_mcs(model: &Model, h_b: f64) -> f64 {
+    if barrier(model, h_b) > 1.0 { exp(ln_lifetime(model, h_b)) } else { 0.0 }
+}
+
 /// MCS for a free droplet to grow to `density`.
-pub fn growth_mcs(physics: &Physics, point: Point, density: f64) -> f64 {
+fn growth_mcs(physics: &Physics, point: Point, density: f64) -> f64 {
     1.9 * sqrt(density * f64::from(physics.lattice.sites())) * sqrt(slowness(&physics.model(point)))
         / point.h_b
 }
 
-/// Seconds per MCS while the interface is `length` sites long.
-pub fn seconds_per_mcs(physics: &Physics, point: Point, length: f64) -> f64 {
-    let (model, sites) = (physics.model(point), f64::from(physics.lattice.sites()));
-    let windowed = physics.engine == EngineKind::Fast
-        && WindowTerms::new(&model, point.h_b, physics.lattice.sites() / 100).is_some();
-    let flickers = if windowed { 0.0 } else { 2.0 * thermal_spins(&model) };
+/// Seconds per MCS while the interface is `length` sites long and `strays` spins flicker.
+fn seconds_per_mcs(physics: &Physics, point: Point, length: f64, strays: f64) -> f64 {
+    let sites = f64::from(physics.lattice.sites());
+    let interface = INTERFACE_SECONDS * length / sqrt(slowness(&physics.model(point)));
     match physics.engine {
-        EngineKind::Reference => 2.7e-9 * sites,
-        _ => (1e-8 * length / sqrt(slowness(&model)) + 4e-8 * flickers).min(1e-8 * sites),
+        EngineKind::Reference => ATTEMPT_SECONDS * sites,
+        _ => (interface + 2.0 * FLICKER_SECONDS * strays).min(INTERFACE_SECONDS * sites),
     }
+}
+
+/// The same in the vapour, whose flickers a window leaves out for as long as it lasts.
+fn vapour_seconds(physics: &Physics, point: Point, length: f64, mcs: f64) -> f64 {
+    let model = physics.model(point);
+    let window = WindowTerms::new(&model, point.h_b, physics.lattice.sites() / 100)
+        .filter(|_| physics.engine == EngineKind::Fast);
+    let windowed = window.map_or(0.0, |terms| terms.expiry().min(mcs));
+    windowed * seconds_per_mcs(physics, point, length, 0.0)
+        + (mcs - windowed)
+            * seconds_per_mcs(physics, point, length, stray_spins(&model, point.h_b, false))
 }
 
 /// Seconds to equilibrate a replica and watch it for up to `observation_mcs` until it has grown to
 /// `density`.
 pub fn replica_seconds(physics: &Physics, point: Point, density: f64) -> f64 {
+    const SET_UP_SECONDS: f64 = 1e-4;
     let (model, b) = (physics.model(point), f64::from(point.b));
-    let barrier = barrier(&model, point.h_b);
-    let lifetime = if barrier > 1.0 { exp(ln_lifetime(&model, point.h_b)) } else { 0.0 };
-    let nucleating_share = (physics.observation_mcs / lifetime).min(1.0);
-    let growth =
-        growth_mcs(physics, point, density).min(physics.observation_mcs) * nucleating_share;
+    let watched = |mcs: f64| mcs.min(physics.observation_mcs);
+    // A pinned droplet's interface grows from a third of the patch to half as long again.
+    let pinned_length = b * (0.3 + 0.6 * (b * point.h_b).min(2.0));
     let perimeter = 2.0 * sqrt(density * f64::from(physics.lattice.sites()));
-    let waiting_length = b * (0.3 + 0.6 * (b * point.h_b).min(2.0));
-    1e-4 + physics.equilibration_mcs * seconds_per_mcs(physics, point, 0.4 * b)
-        + lifetime.min(physics.observation_mcs) * seconds_per_mcs(physics, point, waiting_length)
-        + growth * seconds_per_mcs(physics, point, perimeter)
+    let growing =
+        vapour_seconds(physics, point, perimeter, watched(growth_mcs(physics, point, density)));
+    let filling = watched(filling_mcs(physics, point, density))
+        * seconds_per_mcs(physics, point, 0.0, stray_spins(&model, point.h_b, true));
+    SET_UP_SECONDS
+        + vapour_seconds(physics, point, 0.4 * b, physics.equilibration_mcs)
+        + vapour_seconds(physics, point, pinned_length, watched(waiting_mcs(&model, point.h_b)))
+        + nucleating_share(physics, point) * (growing + filling)
+}
+
+/// Seconds for one run of forward flux sampling with this many `successes` at each interface.
+pub fn sampling_seconds(physics: &Physics, point: Point, successes: u32) -> f64 {
+    const DIRECT_REPLICAS: f64 = 16.0;
+    const TRIALS_PER_SUCCESS: f64 = 4.0;
+    const BARRIER_PER_INTERFACE: f64 = 1.2;
+    const SETTLINGS_PER_TRIAL: f64 = 0.2;
+    let model = physics.model(point);
+    let settling = settling_mcs(&model);
+    let brief = Physics { observation_mcs: settling, ..*physics };
+    let interfaces = 1.0 + barrier(&model, point.h_b).min(150.0) / BARRIER_PER_INTERFACE;
+    let trials = interfaces * TRIALS_PER_SUCCESS * f64::from(successes);
+    let length = 1.5 * f64::from(point.b);
+    DIRECT_REPLICAS * replica_seconds(&brief, point, physics.thresholds.nucleation)
+        + trials * vapour_seconds(physics, point, length, SETTLINGS_PER_TRIAL * settling)
 }

@@ -9,6 +9,7 @@ pub mod kinetics;
 pub mod limit;
 pub mod rate;
 mod replica;
+pub mod settling;
 
 use crate::model::Point;
 use crate::scan::Physics;

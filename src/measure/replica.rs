@@ -1,6 +1,6 @@
 //! The start that every measure shares: all spins down, equilibration at H_b = 0, and the quench.
 
-use crate::engine::{Engine, Stop, Stream, Until, WindowTerms};
+use crate::engine::{Engine, EngineKind, Stop, Stream, Until, WindowTerms};
 use crate::model::Point;
 use crate::scan::Physics;
 use serde::{Deserialize, Serialize};
@@ -38,11 +38,9 @@ impl Replica {
     }
 }
 
-/// The window's terms for a measure that looks only at the nucleation threshold.
+/// The window's terms for a measure that looks only at the nucleation threshold, if its engine has one.
 pub fn window_for_nucleation(physics: &Physics, point: Point) -> Option<WindowTerms> {
-    WindowTerms::new(
-        &physics.model(point),
-        point.h_b,
-        physics.lattice.spins_at(physics.thresholds.nucleation),
-    )
+    let threshold = physics.lattice.spins_at(physics.thresholds.nucleation);
+    WindowTerms::new(&physics.model(point), point.h_b, threshold)
+        .filter(|_| physics.engine == EngineKind::Fast)
 }

@@ -6,7 +6,7 @@ use super::table::{Exact, Table, row};
 use super::words::{self, NOTHING, SPINODAL_LABEL, interval, label};
 use super::{MOST_CURVES, Report, Reportable, Warnings, spread};
 use crate::chart::{Axis, Figure, Ink, Series, Style};
-use crate::estimate::Estimate;
+use crate::estimate::{Estimate, Reason};
 use crate::measure::Sample;
 use crate::measure::limit::{FieldLimit, Limit, Record};
 use crate::model::Point;
@@ -17,7 +17,9 @@ const H_MAX_AXIS: &str = "$H$_{b}^{max} / $J$";
 
 /// The circle's angle at H_b^max, in degrees: sin θ_min = H_b^max/H_b^spin.
 pub fn theta_min(limit: &FieldLimit) -> Estimate {
-    limit.h_b_max.map(|h_b| (h_b / h_spin(&limit.model).unwrap_or(f64::NAN)).asin().to_degrees())
+    let h_spin = h_spin(&limit.model).unwrap_or(f64::NAN);
+    let angle = limit.h_b_max.map(|h_b| (h_b / h_spin).asin().to_degrees());
+    angle.explaining(Reason::OutOfRange, Reason::NoPinnedCircle)
 }
 
 impl Reportable for Limit {
@@ -26,7 +28,7 @@ impl Reportable for Limit {
             samples.iter().map(|sample| FieldLimit::new(&scan.physics, sample)).collect();
         let mut table = Table::new(
             "limits",
-            "t | b | f_int | b_f_int | h_b_max± | theta_min_deg± | h_spin | barrier_circle | barrier_wulff | units | method",
+            "t | b | f_int | b_f_int | h_b_max± | theta_min_deg± | h_spin | barrier_circle | barrier_wulff | units | method | units_stopped | window_mcs",
         );
         let mut shown = Table::new(
             "The limit of metastability",
@@ -37,7 +39,9 @@ impl Reportable for Limit {
             let f_int = Coexistence::at(point.t).map(|phases| phases.f_int());
             let tensions = [f_int, f_int.map(|f_int| f_int * f64::from(point.b))];
             let barriers = depinning_barriers(&limit.model, h_b_max.value().unwrap_or(0.0));
-            let method = if limit.direct { "direct runs" } else { "forward flux" };
+            let is_direct = 2 * limit.direct_units > limit.units;
+            let method =
+                (limit.units > 0).then_some(if is_direct { "direct runs" } else { "forward flux" });
             row!(
                 table,
                 Exact(point.t),
@@ -48,7 +52,9 @@ impl Reportable for Limit {
                 h_spin(&limit.model),
                 barriers,
                 limit.units,
-                method
+                method,
+                limit.stopped.count(),
+                limit.window_mcs
             );
             row!(
                 shown,
@@ -60,30 +66,8 @@ impl Reportable for Limit {
             );
             warn(limit, &mut warnings);
         }
-        let observation = scan.physics.observation_mcs;
-        let ends = spread(&limits, 2)
-            .into_iter()
-            .map(|limit| format!("{} at {}", interval(limit.h_b_max), words::system(limit.point)));
-        let ways = [
-            (
-                false,
-                " It was found by forward flux sampling at fields on both sides of it, taking the decay as exponential.",
-            ),
-            (
-                true,
-                " Where that time is not much longer than the waiting time, it was found by logistic regression on direct runs.",
-            ),
-        ];
-        let ways: String = ways
-            .into_iter()
-            .filter(|&(direct, _)| limits.iter().any(|limit| limit.direct == direct))
-            .map(|(_, way)| way)
-            .collect();
         Report {
-            answer: vec![format!(
-                "Half of the replicas nucleate within {observation:e} MCS at H_b^max = {}.",
-                ends.collect::<Vec<_>>().join(", and ")
-            )],
+            answer: vec![answer(&limits, scan.physics.observation_mcs)],
             warnings,
             files: vec![
                 ("limits.md".into(), shown.markdown().into()),
@@ -92,13 +76,7 @@ impl Reportable for Limit {
             display: vec![shown],
             estimates: vec![table],
             figures: figures(&limits),
-            method: format!(
-                "H_b^max is the field at which half of the replicas reach a density of {} within {observation} MCS.{ways} \
-                 The interval is by jackknife over {}. θ_min follows from sin θ_min = m_coex b H_b^max / f_int.",
-                scan.physics.thresholds.nucleation,
-                words::counted(scan.replicas, "independent run")
-            ),
-            measured: super::Measured::Limits(limits),
+            method: method(scan, &limits),
             ..Report::default()
         }
     }
@@ -106,31 +84,50 @@ impl Reportable for Limit {
 
 fn warn(limit: &FieldLimit, warnings: &mut Warnings) {
     let (place, field) = (Place::system(limit.point), limit.h_b_max);
-    if let Some(obstacle) = limit.obstacle {
-        return warnings
-            .add_at(place, &format!("There is no H_b^max: {}.", obstacle.explanation()));
-    }
-    let too_wide =
-        field.value().zip(field.high()).is_some_and(|(value, high)| high > 1.005 * value);
-    let reasons = [
+    warnings.count_stopped(place, &limit.stopped, limit.units);
+    let cautions = [
         (
-            limit.units > 0 && field.value().is_none(),
-            "The searches found no field between 0.0001 and 10 at which half nucleate in time; change \"observation_mcs\", or ask for more \"replicas\".",
-        ),
-        (
-            too_wide,
+            field.value().zip(field.high()).is_some_and(|(value, high)| high > 1.005 * value),
             "The interval of H_b^max is wider than ±0.5%; more \"replicas\" will narrow it.",
         ),
         (
             limit.transit_share > 0.1,
             "Leaving the metastable state takes over a tenth of the observation, so the decay is only roughly exponential; confirm the field with the kinetics measure.",
         ),
-        (
-            field.value().is_some() && limit.point.b > 0 && theta_min(limit).value().is_none(),
-            "H_b^max is above H_b^spin, where no droplet is pinned and θ_min does not exist.",
-        ),
     ];
-    warnings.add_where(place, reasons);
+    warnings.add_where(place, cautions);
+}
+
+fn answer(limits: &[FieldLimit], observation_mcs: f64) -> String {
+    let known = limits.iter().filter(|limit| limit.h_b_max.value().is_some());
+    let ends: Vec<String> = spread(known, 2)
+        .into_iter()
+        .map(|limit| format!("{} at {}", interval(limit.h_b_max), words::system(limit.point)))
+        .collect();
+    if ends.is_empty() {
+        return "H_b^max is undetermined; the warnings say why.".into();
+    }
+    let fields = ends.join(", and ");
+    format!("Half of the replicas nucleate within {observation_mcs:e} MCS at H_b^max = {fields}.")
+}
+
+fn method(scan: &Scan, limits: &[FieldLimit]) -> String {
+    let any = |uses: fn(&FieldLimit) -> bool| limits.iter().any(uses);
+    let probes = match (any(|l| l.direct_units < l.units), any(|l| l.direct_units > 0)) {
+        (true, true) => {
+            "rates from forward flux sampling or, where the decay was not exponential, the outcomes of direct runs"
+        }
+        (false, true) => "the outcomes of direct runs",
+        _ => "rates from forward flux sampling",
+    };
+    format!(
+        "H_b^max is the field at which half of the replicas reach a density of {} within {:e} MCS. \
+         The logarithm of the cumulative hazard was fitted by a parabola in H_b to {probes}, at fields on both sides of it. \
+         The interval is by jackknife over {}. θ_min follows from sin θ_min = m_coex b H_b^max / f_int.",
+        scan.physics.thresholds.nucleation,
+        scan.physics.observation_mcs,
+        words::counted(scan.replicas, "independent run")
+    )
 }
 
 /// A `tabular` to `\input`. Its cells are all numbers, so none needs escaping.

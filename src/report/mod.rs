@@ -1,5 +1,6 @@
 //! From records to what people read: tables, figures, warnings and the page.
 
+mod advice;
 pub mod comparison;
 pub mod droplet;
 mod files;

@@ -8,13 +8,15 @@ use super::{MOST_CURVES, MOST_PANELS, Report, Reportable, Warnings, by_system, s
 use crate::chart::{Axis, Figure, Ink, Series, Style};
 use crate::estimate::Estimate;
 use crate::measure::Sample;
-use crate::measure::rate::{Lifetime, Rate, Record};
+use crate::measure::rate::{Lifetime, Rate, Record, Verdict};
 use crate::scan::{Scan, Thresholds};
 use crate::stats::{Line, line};
 
 pub const SHAPES: [&str; 2] = ["circle", "Wulff"];
 /// Below a barrier of about T, the time to grow matters as much as the barrier does.
 const LOWEST_BARRIER: f64 = 1.5;
+/// A standard error of ln τ above this comes of a few runs, so it is itself poorly known.
+const UNCERTAIN_ERROR: f64 = 0.3;
 
 /// (ΔF₂/T, ln τ) for one of [`SHAPES`].
 fn against_barrier(system: &[Lifetime], shape: usize) -> Vec<(f64, Estimate)> {
@@ -40,7 +42,7 @@ impl Reportable for Rate {
             samples.iter().map(|sample| Lifetime::new(&scan.physics, sample)).collect();
         let mut rates = Table::new(
             "rates",
-            "t | b | h_b | ln_tau± | units | units_sampled | h_spin | regime | barrier_circle | barrier_wulff",
+            "t | b | h_b | ln_tau± | units | units_sampled | h_spin | regime | barrier_circle | barrier_wulff | units_stopped | window_mcs",
         );
         let mut shown = Table::new(
             "Mean lifetimes",
@@ -60,7 +62,9 @@ impl Reportable for Rate {
                 lifetime.sampled,
                 h_spin(&lifetime.model),
                 regime,
-                barriers
+                barriers,
+                lifetime.stopped.count(),
+                lifetime.window_mcs
             );
             row!(
                 shown,
@@ -98,13 +102,19 @@ impl Reportable for Rate {
         }
 
         let sentence = |system: &&[Lifetime]| {
-            let ends = spread(system.iter(), 2)
+            let known = system.iter().filter(|lifetime| lifetime.ln_tau.value().is_some());
+            let ends: Vec<String> = spread(known, 2)
                 .into_iter()
-                .map(|end| format!("{} at H_b = {}", interval(end.ln_tau), end.point.h_b));
+                .map(|end| format!("{} at H_b = {}", interval(end.ln_tau), end.point.h_b))
+                .collect();
             format!(
                 "At {}, ln τ of the mean lifetime in MCS is {}.",
                 words::system(system[0].point),
-                ends.collect::<Vec<_>>().join(" and ")
+                if ends.is_empty() {
+                    "undetermined; the warnings say why".into()
+                } else {
+                    ends.join(" and ")
+                }
             )
         };
         Report {
@@ -130,28 +140,26 @@ impl Reportable for Rate {
 }
 
 fn warn(lifetime: &Lifetime, warnings: &mut Warnings) {
-    let ln_tau = lifetime.ln_tau;
-    if let Some(obstacle) = lifetime.obstacle {
-        return warnings.add_at(
-            Place::point(lifetime.point),
-            &format!("There is no lifetime: {}.", obstacle.explanation()),
-        );
+    let (place, ln_tau) = (Place::point(lifetime.point), lifetime.ln_tau);
+    warnings.count_stopped(place, &lifetime.stopped, lifetime.units);
+    if ln_tau.value().is_none() {
+        return;
     }
-    let reasons = [
+    let cautions = [
         (
-            lifetime.units > 1 && ln_tau.standard_error().is_none_or(|error| error > 0.3),
-            "A few runs carry most of the rate, so the interval is wide or missing, and itself uncertain; ask for more \"replicas\".",
+            ln_tau.standard_error() > Some(UNCERTAIN_ERROR),
+            "A few runs carry most of the rate, so the interval is wide, and itself uncertain; ask for more \"replicas\".",
         ),
         (
-            lifetime.units > 0 && lifetime.sampled == 0,
+            lifetime.sampled == 0,
             "Every replica nucleated before it settled, so there is no barrier to speak of, and the lifetime is the mean of direct runs.",
         ),
         (
-            lifetime.outlasts_window,
-            "The lifetime is so long that nucleation far from the patch, which the fast engine leaves out, might compete; check it with --engine full.",
+            matches!(lifetime.verdict, Verdict::Doubt(_)),
+            "A second site may nucleate more often than the sampling saw, so the interval was widened downwards; more \"replicas\" will tell.",
         ),
     ];
-    warnings.add_where(Place::point(lifetime.point), reasons);
+    warnings.add_where(place, cautions);
 }
 
 fn figures(systems: &[&[Lifetime]]) -> Vec<Figure> {

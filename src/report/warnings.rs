@@ -2,15 +2,11 @@
 
 use super::table::{Cell, Table};
 use super::words;
-use crate::model::{Model, Point};
-use crate::scan::{MeasureKind, Scan, Thresholds};
-use crate::theory::{Coexistence, t_wetting};
+use crate::measure::rate::Stopped;
+use crate::model::Point;
 use std::cmp::Ordering;
-use std::f64::consts::{FRAC_PI_2, PI};
 use std::fmt::Display;
 
-/// Within this of the wetting temperature, in units of T_c, the patch settles slowly.
-const NEAR_WETTING: f64 = 0.03;
 const SYSTEMS_NAMED: usize = 3;
 const FIELDS_NAMED: usize = 12;
 
@@ -110,6 +106,20 @@ impl Warnings {
         }
     }
 
+    /// Counts the units that ended with nothing to give, beside the `others` that did not.
+    pub fn count_stopped(&mut self, place: Place, stopped: &Stopped, others: usize) {
+        for (reason, count) in &stopped.0 {
+            let units = stopped.count() + others;
+            self.add_at(
+                place,
+                &format!(
+                    "{count} of {units} units gave nothing, and do not count. {}",
+                    reason.text()
+                ),
+            );
+        }
+    }
+
     /// Adds the reason for every value that a table withholds.
     pub fn explain(&mut self, table: &Table) {
         for row in &table.rows {
@@ -130,48 +140,4 @@ impl Warnings {
     pub fn sentences(&self) -> Vec<String> {
         self.0.iter().map(Warning::sentence).collect()
     }
-
-    /// What can be said of a scan before it runs.
-    pub fn of_settings(scan: &Scan, thresholds: Thresholds) -> Self {
-        let mut warnings = Self::default();
-        let threshold = f64::from(scan.physics.lattice.spins_at(thresholds.nucleation));
-        let t_wetting = scan.physics.walls.map(|walls| t_wetting(walls.h_w3).unwrap_or(0.0));
-        for &point in &scan.points {
-            let model = scan.physics.model(point);
-            let Some(phases) = Coexistence::at(point.t) else {
-                warnings.add_at(Place::system(point), "At or above T_c nothing is metastable, so these are not nucleation times; t is T/T_c.");
-                continue;
-            };
-            if model
-                .attractive_patch()
-                .and(t_wetting)
-                .is_some_and(|t_wetting| point.t > t_wetting - NEAR_WETTING)
-            {
-                warnings.add_at(Place::system(point), "Near or above the wetting temperature the patch settles slowly: check that a longer \"equilibration_mcs\" changes nothing.");
-            }
-            let thermal = f64::from(model.lattice.sites()) * (1.0 - phases.m_coex()) / 2.0;
-            if threshold < thermal + 10.0 * thermal.sqrt() {
-                warnings.add_at(Place::system(point), "The nucleation threshold is within reach of thermal noise, so crossing it need not mean nucleation; raise it.");
-            } else if scan.physics.measure != MeasureKind::Droplet
-                && critical_area(&model, &phases, point.h_b)
-                    .is_some_and(|area| threshold < area + thermal)
-            {
-                warnings.add_at(Place::point(point), "The nucleation threshold is below the critical droplet, which may still shrink after crossing it; raise it, or use a larger lattice.");
-            }
-        }
-        warnings
-    }
-}
-
-/// The circular droplet at the top of the last barrier; above the spinodal, the half circle.
-fn critical_area(model: &Model, phases: &Coexistence, h_b: f64) -> Option<f64> {
-    let radius = phases.critical_radius(h_b)?;
-    if model.attractive_patch().is_none() {
-        return Some(PI * radius * radius);
-    }
-    let b = f64::from(model.b);
-    Coexistence::pinned_area(
-        b,
-        phases.pinned_circle(b, h_b).map_or(FRAC_PI_2, |droplet| droplet.theta_max),
-    )
 }

@@ -1,5 +1,6 @@
 //! Estimators, each with a 95% interval. They know nothing of lattices or files.
 
+mod crossing;
 mod histogram;
 mod jackknife;
 mod peak;
@@ -10,12 +11,13 @@ mod tail;
 #[cfg(test)]
 pub mod tests;
 
+pub use crossing::{Response, crossing};
 pub use histogram::Density;
 pub use jackknife::{jackknife, jackknife_sums};
 pub use peak::peak;
-pub use regression::{Line, Response, crossing, line};
+pub use regression::{Line, line};
 pub use survival::{Observation, Survival};
-pub use tail::{Tail, tail};
+pub use tail::{Tail, lifetime_at_least, tail};
 
 use crate::estimate::{Estimate, Reason, Z_95};
 use statrs::distribution::{ContinuousCDF, StudentsT};
@@ -53,6 +55,13 @@ impl Moments {
 
     pub fn standard_error(self) -> f64 {
         self.deviation() / (self.count as f64).sqrt()
+    }
+
+    /// Whether Student's test puts the mean above zero, with a one-sided p-value below `p`.
+    pub fn is_positive(self, p: f64) -> bool {
+        let t = self.mean / self.standard_error();
+        StudentsT::new(0.0, 1.0, (self.count as f64 - 1.0).min(1000.0))
+            .is_ok_and(|law| t > 0.0 && law.sf(t) < p)
     }
 
     /// The mean with Student's interval.

@@ -26,11 +26,19 @@ enum Shape {
 }
 
 pub fn peak(survival: &Survival) -> Estimate {
-    let times = Moments::of(survival.events());
+    // A replica that was past the threshold at the quench is no part of the density.
+    let waited = &Survival::new(survival.observations().filter(|o| o.time() > 0.0));
+    let (times, events) = (Moments::of(waited.events()), survival.events().count());
     let scale = times.deviation();
-    if times.count < FEWEST_EVENTS || scale == 0.0 {
-        return Estimate::Undetermined(Reason::FewEvents);
+    match events {
+        0 => return Estimate::Undetermined(survival.shortfall()),
+        1..FEWEST_EVENTS => return Estimate::Undetermined(Reason::FewEvents),
+        _ if times.count < FEWEST_EVENTS.max(events / 2) || scale == 0.0 => {
+            return Estimate::Undetermined(Reason::NoSpread);
+        }
+        _ => {}
     }
+    let survival = waited;
     let sample = Sample::new(survival, scale);
     let (first, centre) = (sample.first, times.mean / scale);
     let starts = [
@@ -42,6 +50,9 @@ pub fn peak(survival: &Survival) -> Estimate {
         .map(|(shape, start)| (shape, minimise(&start, |p| sample.cost(shape, p[0], p[1], p[2]))));
     fits.sort_by(|a, b| a.1.1.total_cmp(&b.1.1));
     let (best, least) = &fits[0].1;
+    if !least.is_finite() {
+        return Estimate::Undetermined(Reason::NotConverged);
+    }
 
     // Signed distance, in normal deviates, from the edge of the interval.
     let beyond = |mode: f64| {
@@ -70,15 +81,18 @@ pub fn peak(survival: &Survival) -> Estimate {
             |d| beyond(best[0] + direction * d),
             &mut convergence,
         );
-        (best[0] + direction * found.unwrap_or(step)) * scale
+        (best[0] + direction * found.unwrap_or(f64::NAN)) * scale
     };
     let (low, high) = (edge(-1.0), edge(1.0));
 
     let last = survival.sorted[survival.replicas() - 1];
     if !last.is_event() && (high.is_nan() || high >= last.time()) {
-        Estimate::at_least(low.min(last.time()).max(0.0), Reason::PeakUnresolved)
+        Estimate::at_least(
+            if low > 0.0 { low.min(last.time()) } else { f64::NAN },
+            Reason::PeakUnresolved,
+        )
     } else if low > 0.0 {
-        Estimate::new(best[0] * scale, low, high)
+        Estimate::from_parts([best[0] * scale, low, high].map(Some), Reason::NotConverged)
     } else {
         // The rise is too quick for these few events to resolve.
         Estimate::from_parts([None, Some(0.0), Some(high)], Reason::PeakUnresolved)
@@ -148,7 +162,7 @@ impl Sample {
         let k = sigma / tau;
         // At the mode, φ(y)/Φ(y) = k, where y = z − k.
         let y = root(-k - 1.0, 10.0, |y| -0.5 * (y * y + TAU.ln()) - ln_normal_cdf(y) - k.ln())
-            .unwrap_or(0.0);
+            .unwrap_or(f64::NAN);
         let log_likelihood = |&(observation, weight): &(Observation, f64)| {
             let z = (observation.time() - mode) / sigma + y + k;
             let ln_tau_density = k * (0.5 * k - z) + ln_normal_cdf(z - k);
@@ -179,11 +193,12 @@ impl CostFunction for Cost<'_> {
     type Output = f64;
 
     fn cost(&self, parameters: &Vec<f64>) -> Result<f64, argmin::core::Error> {
-        Ok(self.0(parameters))
+        // A shape that cannot be evaluated is never the best.
+        Ok(Some(self.0(parameters)).filter(|cost| !cost.is_nan()).unwrap_or(f64::INFINITY))
     }
 }
 
-/// The place and value of the minimum near `start`.
+/// The place and value of the minimum near `start`. A failure has an infinite value.
 fn minimise(start: &[f64], cost: impl Fn(&[f64]) -> f64) -> (Vec<f64>, f64) {
     let mut simplex = vec![start.to_vec(); start.len() + 1];
     for (axis, corner) in simplex[1..].iter_mut().enumerate() {
@@ -198,5 +213,5 @@ fn minimise(start: &[f64], cost: impl Fn(&[f64]) -> f64) -> (Vec<f64>, f64) {
             .state;
         Some((state.get_best_param()?.clone(), state.get_best_cost()))
     };
-    descend().unwrap_or_else(|| (start.to_vec(), cost(start)))
+    descend().unwrap_or_else(|| (start.to_vec(), f64::INFINITY))
 }

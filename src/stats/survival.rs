@@ -48,8 +48,13 @@ impl Survival {
         self.sorted.len()
     }
 
-    pub fn time_watched(&self) -> f64 {
-        self.sorted.iter().map(|o| o.time()).sum()
+    pub fn observations(&self) -> impl Iterator<Item = Observation> {
+        self.sorted.iter().copied()
+    }
+
+    /// The latest event or censoring, or 0.
+    pub fn last_time(&self) -> f64 {
+        self.sorted.last().map_or(0.0, |o| o.time())
     }
 
     /// Why an estimate that needs every replica's event has none.

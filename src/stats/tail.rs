@@ -1,12 +1,26 @@
 //! The exponential tail after a waiting time, by maximum likelihood with censoring.
 
-use super::{Estimate, Reason, Survival};
+use super::{Estimate, Observation, Reason, Survival};
+use crate::root::root;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-/// Fewer events than this leave the tail's shape untested, so no tail is fitted.
+/// A tail needs this many events, after the first.
 const FEWEST_EVENTS: usize = 10;
-/// A candidate waiting time passes when its test gives at least this p-value.
-const PASSING_P: f64 = 0.1;
+/// After a rise that can be seen, it needs this many, and this share of all. Any peaked law looks
+/// exponential in its last few events, with a time constant that is not its own.
+const FEWEST_AFTER_RISE: usize = 20;
+const LEAST_SHARE: f64 = 0.15;
+/// A rise that holds fewer events than this cannot be seen, so they are always left out.
+const EVENTS_SKIPPED: usize = 15;
+/// The rise is over when the hazard since the first event averages this share of the tail's.
+const RISEN: f64 = 0.75;
+/// Twice the log-likelihood ratio at which a change of hazard is believed. An exponential sample of
+/// some hundreds shows such a change about one time in a hundred.
+const CHANGE_BELIEVED: f64 = 14.0;
+/// A tail that is watched for under two lifetimes must last this many times its own rise, and
+/// the observation this many times the first event's wait. Otherwise the hazard may still be rising.
+const RISES_WATCHED: f64 = 2.0;
+const DELAYS_WATCHED: f64 = 4.0;
 
 /// P(τ) ∝ e^{−(τ − wait)/tau} for τ > wait.
 #[derive(Clone, Copy, Debug)]
@@ -25,73 +39,146 @@ impl Tail {
     }
 }
 
-/// The candidates for the waiting time are the first event and each tenth of the events. The first
-/// that passes does so when the test is merely too weak to see what is left of the rise, so the tail
-/// starts at a later one: the first beyond half as long again, counted from the first event.
-pub fn tail(survival: &Survival) -> Tail {
-    let events: Vec<f64> = survival.events().collect();
-    if events.len() <= FEWEST_EVENTS {
-        // Mostly censored: the time watched still bounds the lifetime.
-        let watched = survival.time_watched();
-        let low = if 2 * events.len() < survival.replicas() {
-            watched / gamma_quantile(events.len() + 1, 0.975)
-        } else {
-            f64::NAN
-        };
-        return Tail {
-            events: events.len(),
-            ..Tail::unfitted(Estimate::at_least(low, Reason::FewEvents))
-        };
-    }
-    let starts = (0..10)
-        .map(|tenth| tenth * events.len() / 10)
-        .filter(|&k| events.len() - k > FEWEST_EVENTS);
-    let candidates: Vec<f64> = starts.map(|k| events[k]).collect();
-    let passes = |&&wait: &&f64| fit(survival, wait).p_value.is_some_and(|p| p >= PASSING_P);
-    let earliest = candidates
-        .iter()
-        .find(passes)
-        .map_or(f64::INFINITY, |wait| wait + 0.5 * (wait - events[0]));
-    fit(
-        survival,
-        *candidates
-            .iter()
-            .find(|&&wait| wait > earliest)
-            .unwrap_or(&candidates[candidates.len() - 1]),
-    )
+/// One event, with the sums up to it.
+struct Step {
+    time: f64,
+    /// The time for which all replicas together have been watched.
+    on_test: f64,
+    /// Nelson and Aalen's cumulative hazard.
+    hazard: f64,
 }
 
-fn fit(survival: &Survival, wait: f64) -> Tail {
-    let later = &survival.sorted[survival.sorted.partition_point(|o| o.time() <= wait)..];
-    // Under an exponential law, the total time on test at each event is uniform.
-    let (mut on_test, mut previous, mut at_events) = (0.0, wait, Vec::new());
-    for (passed, observation) in later.iter().enumerate() {
-        on_test += (later.len() - passed) as f64 * (observation.time() - previous);
-        previous = observation.time();
-        at_events.extend(observation.is_event().then_some(on_test));
+/// The events at positive times: a replica that was past the threshold at the quench never waited.
+struct History {
+    steps: Vec<Step>,
+    on_test: f64,
+    /// When watching ended, if any replica was still waiting.
+    censored_at: Option<f64>,
+}
+
+impl History {
+    fn new(survival: &Survival) -> Self {
+        let (mut steps, mut on_test, mut hazard, mut previous) = (Vec::new(), 0.0, 0.0, 0.0);
+        for (passed, observation) in survival.sorted.iter().enumerate() {
+            let (time, at_risk) = (observation.time(), (survival.replicas() - passed) as f64);
+            on_test += at_risk * (time - previous);
+            previous = time;
+            if observation.is_event() && time > 0.0 {
+                hazard += at_risk.recip();
+                steps.push(Step { time, on_test, hazard });
+            }
+        }
+        let censored_at = survival.sorted.last().filter(|o| !o.is_event()).map(|o| o.time());
+        Self { steps, on_test, censored_at }
     }
-    let events = at_events.len();
-    if events < 2 {
-        return Tail::unfitted(Estimate::Undetermined(Reason::FewEvents));
+
+    /// The last event that is no later than `time`.
+    fn last_by(&self, time: f64) -> usize {
+        self.steps.partition_point(|step| step.time <= time) - 1
     }
-    let censored = usize::from(events < later.len());
-    let (low, high) = (gamma_quantile(events + censored, 0.975), gamma_quantile(events, 0.025));
-    let uniforms: Vec<f64> = at_events.iter().map(|at| at / on_test).filter(|&u| u < 1.0).collect();
+
+    fn events_after(&self, start: usize) -> usize {
+        self.steps.len() - start - 1
+    }
+
+    fn lifetime_after(&self, start: usize) -> f64 {
+        (self.on_test - self.steps[start].on_test) / self.events_after(start) as f64
+    }
+
+    /// Each later event's share of the later time on test. Under an exponential law they are uniform.
+    fn uniforms_after(&self, start: usize) -> impl Iterator<Item = f64> {
+        let before = self.steps[start].on_test;
+        let share = move |step: &Step| (step.on_test - before) / (self.on_test - before);
+        self.steps[start + 1..].iter().map(share)
+    }
+
+    /// The time after `start` at which the hazard most likely changes, if it clearly does.
+    fn change_after(&self, start: usize) -> Option<f64> {
+        let events = self.events_after(start);
+        let evidence = |(k, exposure): (usize, f64)| {
+            let share = (k + 1) as f64 / events as f64;
+            let term = |share: f64, exposure: f64| share * (share / exposure).ln();
+            (2.0 * events as f64 * (term(share, exposure) + term(1.0 - share, 1.0 - exposure)), k)
+        };
+        // Each side needs a few events, or one short gap would pass for a change.
+        let candidates = self.uniforms_after(start).enumerate().take(events - 5).skip(2);
+        let (ratio, k) = candidates.map(evidence).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        (ratio >= CHANGE_BELIEVED).then(|| self.steps[start + 1 + k].time)
+    }
+
+    /// The first event after which the hazard is steady.
+    fn end_of_rise(&self) -> Option<usize> {
+        let (first, events) = (&self.steps[0], self.steps.len());
+        let skipped = EVENTS_SKIPPED.min(events / 4).min(events - 1 - FEWEST_EVENTS);
+        let (mut start, mut fewest) = (self.last_by(self.steps[skipped].time), FEWEST_EVENTS);
+        while self.events_after(start) >= fewest {
+            let Step { time, hazard, .. } = self.steps[start];
+            let next = if (hazard - first.hazard) * self.lifetime_after(start)
+                < RISEN * (time - first.time)
+            {
+                self.steps[(start + 1 + start / 20).min(events - 1)].time
+            } else if let Some(change) = self.change_after(start) {
+                // A smooth change is only half done at its most likely time.
+                2.0 * change - time
+            } else {
+                return Some(start);
+            };
+            start = self.last_by(next);
+            fewest = FEWEST_AFTER_RISE.max((LEAST_SHARE * events as f64) as usize);
+        }
+        None
+    }
+
+    fn is_watched_enough(&self, start: usize) -> bool {
+        let Some(end) = self.censored_at else { return true };
+        let (first, wait) = (self.steps[0].time, self.steps[start].time);
+        end - wait >= 2.0 * self.lifetime_after(start)
+            || (end - wait >= RISES_WATCHED * (wait - first) && end >= DELAYS_WATCHED * first)
+    }
+}
+
+/// The tail starts where the hazard has stopped rising. With no such stretch there is no tail.
+pub fn tail(survival: &Survival) -> Tail {
+    let history = History::new(survival);
+    let withheld = |reason| Tail::unfitted(Estimate::Undetermined(reason));
+    if history.steps.len() <= FEWEST_EVENTS {
+        let reason = match survival.events().count() {
+            0 => survival.shortfall(),
+            1..=FEWEST_EVENTS => Reason::FewEvents,
+            _ => Reason::NoSpread,
+        };
+        return Tail { events: history.steps.len(), ..withheld(reason) };
+    }
+    let Some(start) = history.end_of_rise().filter(|&start| history.is_watched_enough(start))
+    else {
+        return withheld(Reason::NoExponentialTail);
+    };
+    let (events, tau) = (history.events_after(start), history.lifetime_after(start));
+    let end = |shape: usize, p: f64| Some(tau * events as f64 / gamma_quantile(shape, p)?);
+    let (low, high) =
+        (end(events + usize::from(history.censored_at.is_some()), 0.975), end(events, 0.025));
+    let uniforms: Vec<f64> = history.uniforms_after(start).filter(|&u| u < 1.0).collect();
     Tail {
-        wait: Some(wait),
-        tau: Estimate::new(on_test / events as f64, on_test / low, on_test / high),
+        wait: Some(history.steps[start].time),
+        tau: Estimate::from_parts([Some(tau), low, high], Reason::NotConverged),
         events,
         p_value: (!uniforms.is_empty()).then(|| anderson_darling(&uniforms)),
     }
 }
 
+/// The low end of the 95% interval of a lifetime that holds from `wait` on, if `unseen` events may
+/// have happened besides those observed.
+pub fn lifetime_at_least(survival: &Survival, wait: f64, unseen: usize) -> Option<f64> {
+    let later: Vec<&Observation> = survival.sorted.iter().filter(|o| o.time() > wait).collect();
+    let events = later.iter().filter(|o| o.is_event()).count() + unseen;
+    Some(later.iter().map(|o| o.time() - wait).sum::<f64>() / gamma_quantile(events + 1, 0.975)?)
+}
+
 /// A quantile of the sum of `shape` unit exponentials.
-fn gamma_quantile(shape: usize, p: f64) -> f64 {
+fn gamma_quantile(shape: usize, p: f64) -> Option<f64> {
     let shape = shape as f64;
-    let Ok(chi_squared) = ChiSquared::new(2.0 * shape) else { return f64::NAN };
-    let reach = 6.0 * shape.sqrt() + 6.0;
-    crate::root::root((shape - reach).max(0.0), shape + reach, |x| chi_squared.cdf(2.0 * x) - p)
-        .unwrap_or(f64::NAN)
+    let (chi_squared, reach) = (ChiSquared::new(2.0 * shape).ok()?, 6.0 * shape.sqrt() + 6.0);
+    root((shape - reach).max(0.0), shape + reach, |x| chi_squared.cdf(2.0 * x) - p)
 }
 
 /// The p-value for sorted values being uniform, by the limiting distribution of A² as approximated

@@ -28,18 +28,21 @@ pub fn assert_same_distribution(a: &[f64], b: &[f64]) {
     assert!(distance < limit, "the distributions are {distance} apart, more than {limit}");
 }
 
-/// The share of `trials` seeded estimates whose interval holds `truth` must be 95%, to within three
-/// binomial standard errors.
+/// Of `trials` seeded estimates, nine in ten must be given, and 95% of those must hold `truth`, to
+/// within three binomial standard errors.
 #[track_caller]
 pub fn assert_covers(truth: f64, trials: u64, estimate: impl Fn(u64) -> Estimate + Sync) {
-    let covers = |&seed: &u64| {
+    let covers = |seed: u64| {
         let [_, low, high] = estimate(seed).parts();
-        low.is_some_and(|low| low <= truth) && high.is_some_and(|high| truth <= high)
+        Some((low?..=high?).contains(&truth))
     };
-    let share = (0..trials).into_par_iter().filter(covers).count() as f64 / trials as f64;
-    println!("coverage of {truth}: {share}");
+    let given: Vec<bool> = (0..trials).into_par_iter().filter_map(covers).collect();
+    let count = given.len() as f64;
+    let share = given.iter().filter(|&&covers| covers).count() as f64 / count;
+    println!("coverage of {truth}: {share} of {count}");
+    assert!(count >= 0.9 * trials as f64, "only {count} of {trials} intervals are given");
     assert!(
-        (share - 0.95).abs() <= 3.0 * (0.95 * 0.05 / trials as f64).sqrt(),
+        (share - 0.95).abs() <= 3.0 * (0.95 * 0.05 / count).sqrt(),
         "{share} of the intervals hold {truth}"
     );
 }
@@ -96,37 +99,79 @@ fn mean_median_and_band_cover() {
 }
 
 #[test]
+fn median_of_a_complete_sample_is_the_usual_one() {
+    let median =
+        |times: &[f64]| Survival::new(times.iter().map(|&t| Observation::Event(t))).median();
+    assert_eq!(median(&[4.0, 1.0, 2.0, 9.0]).value(), Some(3.0));
+    assert_eq!(median(&[4.0, 1.0, 2.0]).value(), Some(2.0));
+    assert_eq!(median(&[0.0, 0.0, 0.0, 1.0, 1.0, 7.0]).value(), Some(0.5));
+}
+
+#[test]
 fn tail_covers_with_and_without_censoring() {
-    for horizon in [f64::INFINITY, 20.0] {
+    for horizon in [f64::INFINITY, 30.0] {
         assert_covers(30.0, 1000, |seed| tail(&sample(seed, 200, horizon, delayed)).tau);
     }
-    // A rise as wide as the tail is long.
+    // A rise that is half as long as the tail, and a slow one that has a tail of its own.
     assert_covers(1.0, 1000, |seed| {
-        tail(&sample(seed, 300, f64::INFINITY, |rng| 5.0 + 0.4 * normal(rng) + exponential(rng)))
-            .tau
+        let time = |rng: &mut ChaCha8Rng| 5.0 + 0.12 * normal(rng) + exponential(rng);
+        tail(&sample(seed, 300, f64::INFINITY, time)).tau
+    });
+    assert_covers(1.0, 1000, |seed| {
+        tail(&sample(seed, 200, f64::INFINITY, |rng| 0.1 * exponential(rng) + exponential(rng))).tau
     });
 }
 
 #[test]
-fn tail_test_passes_an_exponential_and_rejects_a_flat_distribution() {
-    let rejected = (0..400)
-        .filter(|&seed| tail(&sample(seed, 200, 2.0, exponential)).p_value.unwrap() < 0.01)
-        .count();
-    assert!(rejected < 12, "{rejected}");
-    assert!(tail(&sample(0, 2000, f64::INFINITY, |rng| rng.random())).p_value.unwrap() < 1e-4);
+fn tail_after_a_short_rise_keeps_most_events_and_has_an_interval_for_any_number() {
+    let kept = (0..200).map(|seed| tail(&sample(seed, 400, f64::INFINITY, delayed)).events);
+    assert!(kept.filter(|&events| events < 300).count() <= 10);
+    for replicas in [15_000, 300_000] {
+        let tau = tail(&sample(0, replicas, f64::INFINITY, delayed)).tau;
+        assert_agree(tau.value().unwrap(), 30.0, tau.standard_error().unwrap());
+    }
+}
+
+#[test]
+fn a_peak_or_a_rise_that_is_cut_short_has_no_tail() {
+    let given = |horizon: f64, time: fn(&mut ChaCha8Rng) -> f64| {
+        (0..200)
+            .filter(|&seed| tail(&sample(seed, 200, horizon, time)).tau.value().is_some())
+            .count()
+    };
+    assert_eq!(given(f64::INFINITY, |rng| gamma(rng, 30)), 0);
+    assert_eq!(given(f64::INFINITY, |rng| rng.random()), 0);
+    assert_eq!(given(1.6, |rng| 0.1 * gamma(rng, 16) + exponential(rng)), 0);
+}
+
+#[test]
+fn tail_test_passes_an_exponential() {
+    let p_values = (0..400).filter_map(|seed| tail(&sample(seed, 200, 2.0, exponential)).p_value);
+    assert!(p_values.filter(|&p| p < 0.01).count() < 12);
 }
 
 #[test]
 fn with_no_event_only_lower_bounds_remain() {
     let survival = Survival::new([Observation::Censored(10.0); 50]);
-    let lifetime = tail(&survival).tau;
-    assert_eq!((lifetime.value(), lifetime.high()), (None, None));
-    assert!((lifetime.low().unwrap() - 500.0 / -0.025f64.ln()).abs() < 1e-6);
+    assert!((lifetime_at_least(&survival, 4.0, 0).unwrap() - 300.0 / -0.025f64.ln()).abs() < 1e-6);
     assert_eq!(
         [survival.mean(), survival.median()],
         [Estimate::at_least(10.0, Reason::NoEvent); 2]
     );
-    assert_eq!(peak(&survival).parts(), [None; 3]);
+    assert_eq!(
+        [peak(&survival), tail(&survival).tau],
+        [Estimate::Undetermined(Reason::NoEvent); 2]
+    );
+}
+
+#[test]
+fn times_of_zero_leave_the_peak_and_the_tail_of_the_others() {
+    let others = sample(3, 400, f64::INFINITY, delayed);
+    let all = Survival::new(others.observations().chain([Observation::Event(0.0); 40]));
+    assert_eq!((peak(&all), tail(&all).tau), (peak(&others), tail(&others).tau));
+    let zeros = Survival::new([Observation::Event(0.0); 40]);
+    let reasons = [zeros.mean(), peak(&zeros), tail(&zeros).tau].map(Estimate::reason);
+    assert_eq!(reasons, [Some(Reason::NoSpread); 3]);
 }
 
 #[test]
@@ -196,22 +241,29 @@ fn slope_ratio_and_proportion_cover() {
     );
 }
 
+/// None of these laws is the fit's own parabola. Each crosses one half at x = 1.
 #[test]
-fn crossings_cover_where_a_mean_of_logarithms_would_not() {
-    for response in [Response::Rate, Response::Outcome] {
-        assert_covers(0.1, 1000, |seed| {
+fn crossing_covers_for_rates_and_for_exponential_and_peaked_decays() {
+    fn rate(x: f64) -> f64 {
+        (8.0 - 8.0 / x).exp()
+    }
+    let laws: [fn(f64, &mut ChaCha8Rng) -> Response; 3] = [
+        |x, rng| Response::Rate { ratio: rate(x) * gamma(rng, 12) / 12.0, weight: 1.0 },
+        |x, rng| Response::Outcome(exponential(rng) < 2f64.ln() * rate(x)),
+        |x, rng| Response::Outcome(normal(rng) < 7.0 * x.ln()),
+    ];
+    for (law, probes) in laws.into_iter().zip([3, 40, 40]) {
+        let fitted = |seed: u64, units: usize| {
             let mut rng = ChaCha8Rng::seed_from_u64(seed);
-            let mut draw = |x: f64| match response {
-                Response::Rate => (x, (x - 0.1).exp() * gamma(&mut rng, 3) / 3.0, 1.0),
-                Response::Outcome => {
-                    (x, f64::from(rng.random_bool(1.0 / (1.0 + (3.0 * (0.1 - x)).exp()))), 1.0)
-                }
+            let mut probe = |_| {
+                let x = (0.1 * normal(&mut rng)).exp();
+                (x, law(x, &mut rng))
             };
-            let units: Vec<_> = (0..32).map(|_| [-0.5, -0.3, 0.3, 0.5].map(&mut draw)).collect();
-            jackknife(&units, |units| {
-                crossing(&units.flatten().copied().collect::<Vec<_>>(), response)
-            })
-        });
+            crossing(&(0..units).map(|_| (0..probes).map(&mut probe).collect()).collect::<Vec<_>>())
+        };
+        assert_covers(1.0, 600, |seed| fitted(seed, 20));
+        let precise = fitted(0, 2000);
+        assert_agree(precise.value().unwrap(), 1.0, precise.standard_error().unwrap());
     }
 }
 

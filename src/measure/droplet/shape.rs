@@ -1,16 +1,18 @@
 //! What the paper reads off the mean density ρ(i, j) (Section III). Rows count from i = 1.
 
-use super::{Record, region, settling_mcs};
+use super::{Record, averaging_mcs, region};
 use crate::engine::Region;
 use crate::estimate::{Estimate, Reason};
 use crate::measure::Sample;
 use crate::model::{Model, Point};
 use crate::scan::Physics;
-use crate::stats::jackknife_sums;
+use crate::stats::{Moments, jackknife_sums};
 use std::ops::RangeInclusive;
 
 /// The rows over which the centre profile is fitted to an exponential.
 const DECAY_ROWS: usize = 4;
+/// A drift is believed at this one-sided p-value, which a scan of a hundred points seldom meets by chance.
+const DRIFT_P: f64 = 0.002;
 
 pub struct Shape {
     pub point: Point,
@@ -30,7 +32,7 @@ pub struct Shape {
     pub decay_length: Estimate,
     /// The slope of the contour l_eff/2 over rows 1 to 3, in radians.
     pub theta_eff: Estimate,
-    /// `None` if no replica stayed metastable long enough.
+    /// `None` if no replica stayed metastable long enough, or the droplet drifted.
     pub profiles: Option<Profiles>,
 }
 
@@ -67,7 +69,7 @@ impl Field<'_> {
         self.rows().map(|row| row[start..][..self.model.b as usize].iter().sum()).collect()
     }
 
-    /// How much the centre profile falls from each row to the next. Entry k lies at y = k + 1.5.
+    /// How much the centre profile falls from each row to the next.
     fn drops(&self) -> Vec<f64> {
         self.centre().windows(2).map(|pair| pair[0] - pair[1]).collect()
     }
@@ -90,7 +92,15 @@ impl Field<'_> {
             ((drops.len() - 1) as f64 / 2.0, (drops.len().pow(2) - 1) as f64 / 12.0);
         let (tilt, bend) = (projection(drops, |x| x), projection(drops, |x| x * x - mean_square));
         (drops.len() >= 3 && bend < 0.0)
-            .then(|| *part.start() as f64 + 1.5 + middle - tilt / (2.0 * bend))
+            .then(|| height_of_drop(*part.start()) + middle - tilt / (2.0 * bend))
+    }
+
+    /// The steep part, if its parabola's top lies inside it and not between its first two drops.
+    fn part_with_inflection(&self) -> Option<RangeInclusive<usize>> {
+        self.steep_part().filter(|part| {
+            let inside = height_of_drop(part.start() + 1)..=height_of_drop(*part.end());
+            self.inflection(part).is_some_and(|y| inside.contains(&y))
+        })
     }
 
     fn decay_length(&self) -> Option<f64> {
@@ -98,6 +108,11 @@ impl Field<'_> {
             self.centre().iter().take(DECAY_ROWS).map(|rho| rho.ln()).collect();
         Some(-1.0 / projection(&logarithms, |x| x)).filter(|&length| length > 0.0)
     }
+}
+
+/// Drop k lies between the rows i = k + 1 and k + 2.
+fn height_of_drop(k: usize) -> f64 {
+    k as f64 + 1.5
 }
 
 /// The least-squares coefficient of `basis`, a function of the distance from the middle of `values`
@@ -108,30 +123,69 @@ fn projection(values: &[f64], basis: impl Fn(f64) -> f64) -> f64 {
         / (0..values.len()).map(|k| at(k) * at(k)).sum::<f64>()
 }
 
+fn averaged_mcs(record: &Record) -> f64 {
+    f64::from(record.looks) * record.interval_mcs
+}
+
+/// The records of replicas that stayed, or why there is no settled droplet to average.
+fn settled<'a>(
+    physics: &Physics,
+    sample: &'a Sample<Record>,
+    area: usize,
+) -> Result<Vec<&'a Record>, Reason> {
+    // A droplet that is on its way out can dither for a while; that is not metastability.
+    let times = averaging_mcs(physics, sample.point);
+    let shortest = (times.start / 4.0).min((times.end - times.start) / 2.0);
+    let records: Vec<&Record> = sample
+        .records()
+        .filter(|record| record.sums.len() == area && averaged_mcs(record) >= shortest)
+        .collect();
+    if records.is_empty() {
+        Err(if sample.finished.is_empty() { Reason::NoData } else { Reason::NeverMetastable })
+    } else if Moments::of(records.iter().filter_map(|record| record.drift)).is_positive(DRIFT_P) {
+        Err(Reason::Drifting)
+    } else {
+        Ok(records)
+    }
+}
+
+/// Adds a record to totals that hold each site's sum, the looks, and the baseline weighted by them.
+fn add(record: &&Record, totals: &mut [f64]) {
+    let looks = f64::from(record.looks);
+    let values =
+        record.sums.iter().map(|&sum| f64::from(sum)).chain([looks, looks * record.baseline]);
+    totals.iter_mut().zip(values).for_each(|(total, value)| *total += value);
+}
+
 impl Shape {
     pub fn new(physics: &Physics, sample: &Sample<Record>) -> Self {
-        let (point, model) = (sample.point, physics.model(sample.point));
-        let region = region(&model);
-        let (area, rows) = (region.area() as usize, region.top as usize);
-        let mcs = |record: &Record| f64::from(record.looks) * record.interval_mcs;
-        // A droplet that is on its way out can dither for a while; that is not metastability.
-        let shortest = (settling_mcs(physics, point) / 4.0)
-            .min((physics.observation_mcs - settling_mcs(physics, point)) / 2.0);
-        let records: Vec<&Record> = sample
-            .records()
-            .filter(|record| record.sums.len() == area && mcs(record) >= shortest)
-            .collect();
-
-        // Two more entries follow the sites: the looks, and the baseline weighted by them.
-        let add = |record: &&Record, totals: &mut [f64]| {
-            let looks = f64::from(record.looks);
-            let values = record
-                .sums
-                .iter()
-                .map(|&sum| f64::from(sum))
-                .chain([looks, looks * record.baseline]);
-            totals.iter_mut().zip(values).for_each(|(total, value)| *total += value);
+        let model = physics.model(sample.point);
+        let records = settled(physics, sample, region(&model).area() as usize);
+        let none =
+            Estimate::Undetermined(records.as_ref().err().copied().unwrap_or(Reason::NoData));
+        let mut shape = Self {
+            point: sample.point,
+            model,
+            replicas: sample.finished.len(),
+            escaped: sample.records().filter(|record| record.escaped).count(),
+            averaged_mcs: 0.0,
+            delta_m: none,
+            b_eff: none,
+            h_eff: none,
+            has_inflection: false,
+            decay_length: none,
+            theta_eff: none,
+            profiles: None,
         };
+        if let Ok(records) = records {
+            shape.measure(&records);
+        }
+        shape
+    }
+
+    fn measure(&mut self, records: &[&Record]) {
+        let (model, region) = (self.model, region(&self.model));
+        let (area, rows) = (region.area() as usize, region.top as usize);
         let field = |totals: &[f64]| Field {
             model: &model,
             region,
@@ -140,23 +194,17 @@ impl Shape {
         let mut totals = vec![0.0; area + 2];
         records.iter().for_each(|record| add(record, &mut totals));
         // Chosen once from all replicas, so that the interval is that of one definition.
-        let pooled = field(&totals);
-        let inside = |part: &RangeInclusive<usize>| {
-            pooled
-                .inflection(part)
-                .is_some_and(|y| y >= *part.start() as f64 + 2.5 && y <= *part.end() as f64 + 1.5)
-        };
-        let steep_part = pooled.steep_part().filter(inside);
+        let steep_part = field(&totals).part_with_inflection();
 
-        let estimates = jackknife_sums(&records, area + 2, add, |totals| {
+        let estimates = jackknife_sums(records, area + 2, add, |totals| {
             let field = field(totals);
             let l_eff = field.l_eff();
             let excess = field.density.iter().sum::<f64>() - totals[area + 1] / totals[area];
             let h_eff =
                 steep_part.as_ref().map_or(field.decay_length(), |part| field.inflection(part));
-            let theta = (l_eff[0] > 0.0).then(|| 4f64.atan2(l_eff[0] - l_eff[2]));
+            let theta = 4f64.atan2(l_eff[0] - l_eff[2]);
             let profiles = [l_eff, field.centre(), field.density.clone()].concat();
-            [Some(excess), h_eff, field.decay_length(), theta]
+            [Some(excess), h_eff, field.decay_length(), Some(theta)]
                 .into_iter()
                 .chain(profiles.into_iter().map(Some))
                 .collect()
@@ -164,28 +212,20 @@ impl Shape {
         let (scalars, profiles) = estimates.split_at(4);
         let (l_eff, profiles) = profiles.split_at(rows);
         let (centre, density) = profiles.split_at(rows);
-        Self {
-            point,
-            model,
-            replicas: sample.finished.len(),
-            escaped: sample.records().filter(|record| record.escaped).count(),
-            averaged_mcs: records.iter().map(|record| mcs(record)).sum::<f64>() + 0.0,
-            delta_m: scalars[0],
-            b_eff: l_eff[0],
-            h_eff: scalars[1],
-            has_inflection: steep_part.is_some(),
-            decay_length: scalars[2],
-            // If the droplet does not reach row 3, this is the slope of a contour that is not there.
-            theta_eff: match l_eff[2].value() {
-                Some(..1.0) => Estimate::Undetermined(Reason::NoContour),
-                _ => scalars[3],
-            },
-            profiles: (!records.is_empty()).then(|| Profiles {
-                region,
-                density: density.into(),
-                centre: centre.into(),
-                l_eff: l_eff.into(),
-            }),
-        }
+        let length = |length: Estimate| length.explaining(Reason::OutOfRange, Reason::NoDecay);
+        (self.delta_m, self.b_eff) = (scalars[0], l_eff[0]);
+        (self.h_eff, self.decay_length) = (length(scalars[1]), length(scalars[2]));
+        // If the droplet does not reach row 3, θ_eff is the slope of a contour that is not there.
+        let has_contour = l_eff[2].value() >= Some(1.0);
+        self.theta_eff =
+            if has_contour { scalars[3] } else { Estimate::Undetermined(Reason::NoContour) };
+        self.has_inflection = steep_part.is_some();
+        self.averaged_mcs = records.iter().map(|record| averaged_mcs(record)).sum();
+        self.profiles = Some(Profiles {
+            region,
+            density: density.into(),
+            centre: centre.into(),
+            l_eff: l_eff.into(),
+        });
     }
 }

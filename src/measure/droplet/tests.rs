@@ -1,5 +1,5 @@
 use super::*;
-use crate::estimate::Estimate;
+use crate::estimate::{Estimate, Reason};
 use crate::measure::tests::run;
 use crate::measure::{Finished, Sample};
 use crate::stats::tests::assert_agree;
@@ -41,7 +41,7 @@ fn fast_engine_gives_the_reference_engines_droplet() {
     for (fast, reference) in [
         (fast.delta_m, reference.delta_m),
         (fast.b_eff, reference.b_eff),
-        (fast.theta_eff, reference.theta_eff),
+        (fast.h_eff, reference.h_eff),
     ] {
         assert_matches(fast, reference.value().unwrap(), reference.standard_error().unwrap());
     }
@@ -92,4 +92,21 @@ fn lengths_and_angle_of_known_fields_are_recovered() {
     assert!(!decay.has_inflection && (decay.h_eff.value().unwrap() - 0.8).abs() < 1e-4);
     let wedge = shape_of(&|x, y| (20.0 - y / 0.5f64.tan() - x.abs()).clamp(0.0, 1.0));
     assert!((wedge.theta_eff.value().unwrap() - 0.5).abs() < 1e-6);
+}
+
+#[test]
+fn a_short_observation_gives_the_settled_droplet_and_a_drifting_one_is_named() {
+    let system = r#""b": 25, "h_b": 0.055, "equilibration_mcs": 0"#;
+    let long = measured(&format!(r#"{system}, "observation_mcs": 2e5"#)).delta_m;
+    let short = format!(r#"{system}, "observation_mcs": 500, "replicas": 64"#);
+    assert_matches(measured(&short).delta_m, long.value().unwrap(), long.standard_error().unwrap());
+    let unsettled = measured(&format!(r#"{short}, "settling_mcs": 50"#));
+    assert_eq!(unsettled.delta_m, Estimate::Undetermined(Reason::Drifting));
+}
+
+#[test]
+fn a_spin_or_two_on_the_patch_have_no_angle() {
+    let shape = measured(r#""b": 13, "h_b": 0, "observation_mcs": 1e5"#);
+    assert!(shape.delta_m.value().unwrap() < 2.0);
+    assert_eq!(shape.theta_eff, Estimate::Undetermined(Reason::NoContour));
 }

@@ -1,5 +1,6 @@
 //! From one point's records to the distributions of τ_N and τ_G.
 
+use super::bound::lifetime_bound;
 use super::{Record, Rungs};
 use crate::estimate::{Estimate, Reason, Z_95};
 use crate::measure::{Finished, Sample};
@@ -130,9 +131,16 @@ impl PointEstimates {
         } else {
             Distribution::new(growth)
         };
+        let mut tail = tail(&tau_n.survival);
+        let is_mostly_censored = 2 * tau_n.survival.events().count() < tau_n.survival.replicas();
+        if is_mostly_censored
+            && matches!(tail.tau.reason(), Some(Reason::NoEvent | Reason::FewEvents))
+        {
+            tail.tau = lifetime_bound(sample, rungs, &tau_n.survival);
+        }
         Self {
             point: sample.point,
-            tail: tail(&tau_n.survival),
+            tail,
             ratio_of_peaks: tau_g.peak.over(tau_n.peak),
             ratio_of_means: ratio_of_means(sample, rungs, tau_g.mean.over(tau_n.mean)),
             passages: (0..ladder_length)

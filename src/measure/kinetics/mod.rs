@@ -1,5 +1,6 @@
 //! `kinetics`: a unit is one replica, watched from the quench until it has grown.
 
+mod bound;
 mod estimates;
 mod fits;
 mod replay;

@@ -34,6 +34,10 @@ impl Series {
         self.column.push(column.iter().sum());
     }
 
+    pub(super) fn up_spins(&self) -> &[u32] {
+        &self.lattice
+    }
+
     pub fn steps(&self) -> usize {
         self.lattice.len()
     }

@@ -1,6 +1,7 @@
 use super::estimates::Times;
 use super::series::grid_time;
 use super::*;
+use crate::estimate::{Estimate, Reason};
 use crate::measure::tests::run;
 use crate::measure::{Finished, Sample};
 use crate::stats::Observation::{Censored, Event};
@@ -91,10 +92,50 @@ fn unfinished_scan_is_unbiased_where_its_finished_replicas_are_not() {
         }
         let survival = sample.survival(|record| Some(record.times(rungs).tau_n));
         events += survival.events().count() as f64;
-        on_test += survival.time_watched();
+        on_test += survival.observations().map(|seen| seen.time()).sum::<f64>();
         finished_times.extend(sample.records().map(|record| record.passages[0]));
     }
     assert!(events > 2000.0);
     assert_agree(on_test / events, 1.0, events.sqrt().recip());
     assert!(crate::stats::Moments::of(finished_times).mean < 0.3);
+}
+
+fn estimates(keys: &str) -> PointEstimates {
+    let (physics, sample) = run::<Kinetics>(&format!("{{{keys}}}"));
+    let ladder = Ladder::new(physics.thresholds);
+    PointEstimates::new(&sample, ladder.rungs(physics.thresholds), ladder.densities.len())
+}
+
+/// The mean τ_N is 654 MCS at H_b = 0.15, the tail is 9000 MCS at 0.09, and at 0.05 it is far longer.
+#[test]
+fn time_watched_bounds_a_lifetime_only_once_the_replicas_have_settled() {
+    let tail = |keys: &str| {
+        let system = r#""t": 0.42, "b": 19, "lattice": {"width": 90, "height": 70}, "equilibration_mcs": 500"#;
+        estimates(&format!("{system}, {keys}")).tail.tau
+    };
+    for keys in [
+        r#""h_b": 0.15, "replicas": 100, "observation_mcs": 150"#,
+        r#""h_b": 0.09, "observation_mcs": 800"#,
+    ] {
+        assert_eq!(tail(keys), Estimate::Undetermined(Reason::StillRising));
+    }
+    assert!(tail(r#""h_b": 0.05, "replicas": 50, "observation_mcs": 2e4"#).low().unwrap() > 5e4);
+}
+
+/// τ_N is about 10¹⁶ MCS here, where floats are 2 apart, and τ_G about 1 MCS.
+#[test]
+fn growth_time_keeps_its_digits_after_any_wait() {
+    let keys = r#"{"t": 0.1, "walls": "periodic", "h_b": 1.1, "lattice": {"width": 6, "height": 6}, "equilibration_mcs": 0,
+        "observation_mcs": 1e30, "replicas": 4, "thresholds": {"nucleation": 0.21, "growth": 0.25}}"#;
+    let (physics, mut sample) = run::<Kinetics>(keys);
+    let rungs = Ladder::new(physics.thresholds).rungs(physics.thresholds);
+    for record in sample.records() {
+        let Times { tau_n, tau_g } = record.times(rungs);
+        let millionths = tau_g.unwrap().time() * 2f64.powi(20);
+        assert!(tau_n.time() > 1e13 && millionths.fract() != 0.0, "{tau_n:?} {tau_g:?}");
+    }
+    sample.finished.iter_mut().for_each(|unit| unit.record.gaps = None);
+    let as_format_1 = PointEstimates::new(&sample, rungs, 0);
+    assert_eq!(as_format_1.tau_g.mean, Estimate::Undetermined(Reason::ClockRanOut));
+    assert!(as_format_1.tau_n.mean.value().is_some());
 }

@@ -1,144 +1,231 @@
 //! The search for a long observation. Each rate says where the field should be, and the next is
 //! taken to one side of that, until two careful ones have been taken near it.
+//!
+//! A run's miss is ln(its rate/the rate that is sought).
 
-use super::{Probe, Record, field_with_forecast, ln_lifetime_sought};
-use crate::engine::Stream;
+use super::{HIGHEST_FIELD, Probe, Record, rate_sought};
+use crate::engine::{Stream, WindowTerms};
 use crate::measure::forecast;
-use crate::measure::rate::{self, Sampling};
+use crate::measure::rate::audit::Auditing;
+use crate::measure::rate::sampling::{Ending, Run, Sampling};
+use crate::measure::rate::strategy::{Failure, PILOT_SUCCESSES, Strategy, order_parameter};
+use crate::measure::replica::window_for_nucleation;
 use crate::model::Point;
 use crate::scan::Physics;
 use serde::{Deserialize, Serialize};
+use std::f64::consts::LN_2;
 
-/// Enough to tell the way, while the search is far off.
-const ROUGH_SUCCESSES: u32 = 8;
 const MOST_RUNS: usize = 32;
-/// A run is near if it misses ln τ by less than this many straddles.
-const NEAR: f64 = 3.0;
-/// Sets the streams of one unit's runs apart; each run uses fewer branches than this.
-const BRANCHES_PER_RUN: u32 = 32;
+/// A run is careful if the one before it missed by less than this.
+const NEARBY: f64 = 3.0;
+/// A careful run is on target if it misses by less than this many of its offsets.
+const OFFSETS_TOLERATED: f64 = 3.0;
+/// A run is cut off at this miss, and no larger one is believed in choosing the next field.
+const LARGEST_MISS: f64 = 8.0;
+/// The decay counts as exponential if the observation is this many times its delay.
+const DELAYS_PER_OBSERVATION: f64 = 20.0;
 
-/// Where ln τ changes slowly with the field, it must be known better to give the field as well.
-pub fn successes(physics: &Physics, point: Point) -> u32 {
-    let ln_tau = |h_b: f64| forecast::ln_lifetime(&physics.model(point), h_b);
-    let steepness = (ln_tau(0.99 * point.h_b) - ln_tau(point.h_b)) / 0.01;
-    (1.5e5 / (steepness * steepness)).clamp(ROUGH_SUCCESSES.into(), 400.0) as u32
+/// Where the rate changes slowly with the field, it must be known better to give the field as well.
+/// `steepness` is d ln(rate)/d ln H_b. Twenty units then give about ±0.3%.
+pub fn careful_successes(steepness: f64) -> u32 {
+    (1.5e5 / (steepness * steepness)).clamp(PILOT_SUCCESSES.into(), 400.0) as u32
 }
 
-/// How far to one side a run aims, in ln τ. It is a little more than the run's own error: enough to
-/// fix the fit's slope, and no more, since ln τ may curve.
-fn straddle(successes: u32) -> f64 {
+/// How far to one side a run aims. It is a little more than the run's own error: enough to fix the
+/// fit's slope, and no more.
+fn offset(successes: u32) -> f64 {
     (4.0 / f64::from(successes).sqrt()).min(1.0)
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
-struct Miss {
-    forecast: f64,
-    ln_tau: f64,
+struct Shot {
+    h_b: f64,
+    miss: f64,
     /// A difference below this may be noise.
     tolerance: f64,
 }
 
+pub enum Conclusion {
+    Done(Record),
+    /// The decay is not exponential, so direct runs must take over, from this field.
+    NeedsDirectRuns(Point),
+}
+
+#[derive(Serialize, Deserialize)]
+enum Stage {
+    /// `is_last` if the run before was on target.
+    Sampling {
+        sampling: Sampling,
+        is_last: bool,
+    },
+    Audit(Auditing),
+}
+
 #[derive(Serialize, Deserialize)]
 pub struct RateSearch {
-    physics: Physics,
+    pub physics: Physics,
     /// Where the present run is.
     point: Point,
-    stream: Stream,
-    sampling: Sampling,
-    /// The present run's, if it is a careful one.
-    careful_successes: Option<u32>,
-    /// Whether the run before it was careful and near, so that this one is the last.
-    last: bool,
+    pub stream: Stream,
+    stage: Stage,
+    /// The sign of the present run's aim.
     side: f64,
-    /// How far the forecast must move to move ln τ by one: about 1, wherever the theory holds.
-    gain: f64,
-    history: Vec<Miss>,
+    /// d(miss)/dH_b: at first the forecast's, and then the runs' own.
+    slope: f64,
+    shots: Vec<Shot>,
     record: Record,
 }
 
+/// A careful run's if `successes` is given, and otherwise a pilot's.
+fn strategy(
+    physics: &Physics,
+    point: Point,
+    successes: Option<u32>,
+    last: Option<&Run>,
+) -> Strategy {
+    let window = window_for_nucleation(physics, point)
+        .filter(|terms| terms.expiry() >= physics.observation_mcs)
+        .map(WindowTerms::unexpiring);
+    let basin = last.and_then(|run| run.basin.as_ref());
+    Strategy {
+        order_parameter: order_parameter(physics, point, window, basin),
+        window,
+        successes: successes.unwrap_or(PILOT_SUCCESSES),
+        is_pilot: successes.is_none(),
+        lowest_rate: rate_sought(physics) * libm::exp(-LARGEST_MISS),
+        horizon_mcs: physics.observation_mcs,
+    }
+}
+
 impl RateSearch {
-    pub fn new(physics: &Physics, guess: Point, stream: Stream, start_low: bool) -> Self {
-        let (side, successes) = (if start_low { 1.0 } else { -1.0 }, successes(physics, guess));
-        let forecast = ln_lifetime_sought(physics) + side * straddle(successes);
-        let point = Point { h_b: field_with_forecast(&physics.model(guess), forecast), ..guess };
-        let sampling = Sampling::new(physics, point, stream, successes);
+    /// Half of the units start on each `side`, ±1, of the guess.
+    pub fn new(physics: &Physics, guess: Point, stream: Stream, side: f64) -> Self {
+        let steepness = forecast::steepness(&physics.model(guess), guess.h_b);
+        let successes = careful_successes(steepness);
+        let point =
+            Point { h_b: guess.h_b * (1.0 + side * offset(successes) / steepness), ..guess };
+        let strategy = strategy(physics, point, Some(successes), None);
+        let sampling = Sampling::new(physics, point, strategy, stream, 0);
         Self {
             physics: *physics,
             point,
             stream,
-            sampling,
-            careful_successes: Some(successes),
-            last: false,
+            stage: Stage::Sampling { sampling, is_last: false },
             side,
-            gain: 1.0,
-            history: Vec::new(),
+            slope: steepness / guess.h_b,
+            shots: Vec::new(),
             record: Record::default(),
         }
     }
 
-    pub fn advance(&mut self) -> Option<Record> {
-        let run = self.sampling.advance()?;
-        let (model, sought) = (self.physics.model(self.point), ln_lifetime_sought(&self.physics));
-        if run.obstacle.is_some() || self.history.len() == MOST_RUNS {
-            return Some(Record { obstacle: run.obstacle, ..Record::default() });
+    pub fn advance(&mut self) -> Option<Conclusion> {
+        match &mut self.stage {
+            Stage::Sampling { sampling, is_last } => {
+                let (run, strategy, is_last) = (sampling.advance()?, sampling.strategy, *is_last);
+                self.after_run(&run, strategy, is_last)
+            }
+            Stage::Audit(auditing) => {
+                self.record.audit = Some(auditing.advance()?);
+                Some(Conclusion::Done(self.record.clone()))
+            }
         }
-        let tolerance = NEAR * straddle(self.careful_successes.unwrap_or(ROUGH_SUCCESSES));
-        if self.careful_successes.is_some() {
-            self.record_probe(&run, libm::exp(sought));
-        }
-        if self.last {
-            return Some(Record { reach: tolerance * self.gain, ..self.record.clone() });
-        }
-        // A run in which no trial got through says only that the lifetime is long.
-        let ln_tau = rate::lifetime([&run].into_iter()).map_or(NEAR, |tau| libm::log(tau) - sought);
-        let miss =
-            Miss { forecast: forecast::ln_lifetime(&model, self.point.h_b), ln_tau, tolerance };
-        self.adjust_gain(miss);
+    }
 
-        (self.last, self.side) =
-            (self.careful_successes.is_some() && ln_tau.abs() < tolerance, -self.side);
-        self.careful_successes =
-            (ln_tau.abs() < NEAR).then(|| successes(&self.physics, self.point));
-        let aim = self.careful_successes.map_or(0.0, |successes| self.side * straddle(successes));
-        self.point.h_b = field_with_forecast(
-            &model,
-            miss.forecast + (aim - ln_tau.clamp(-6.0, 6.0)) * self.gain,
-        );
-        let stream = self.stream.branch(self.history.len() as u32 * BRANCHES_PER_RUN);
-        self.sampling = Sampling::new(
-            &self.physics,
-            self.point,
-            stream,
-            self.careful_successes.unwrap_or(ROUGH_SUCCESSES),
-        );
+    fn after_run(&mut self, run: &Run, strategy: Strategy, is_last: bool) -> Option<Conclusion> {
+        let (rate, delay_mcs) = match run.ending {
+            Ending::Direct => (f64::from(run.direct.replicas) / run.direct.mcs, f64::INFINITY),
+            Ending::Escape { escape, .. } => {
+                let arrival_mcs = run.basin.map_or(0.0, |basin| basin.arrival_mcs);
+                (escape.rate / escape.exposure, arrival_mcs + escape.transit_mcs)
+            }
+            Ending::Failure { failure, .. } => match failure {
+                Failure::TooSlow => (0.0, 0.0),
+                Failure::Horizon => return Some(Conclusion::NeedsDirectRuns(self.point)),
+                Failure::Obstacle(obstacle) => {
+                    let obstacle = Some(obstacle);
+                    return Some(Conclusion::Done(Record { obstacle, ..Record::default() }));
+                }
+            },
+        };
+        // A run in which no trial got through was unlucky, and says next to nothing.
+        let died_out = rate == 0.0 && matches!(run.ending, Ending::Escape { .. });
+        let miss = if died_out { -1.0 } else { libm::log(rate / rate_sought(&self.physics)) };
+        let miss = miss.clamp(-LARGEST_MISS, LARGEST_MISS);
+        // No field is lower than 0, so there a rate that is too high is as near as one can get.
+        let distance = if self.point.h_b == 0.0 { (-miss).max(0.0) } else { miss.abs() };
+        if distance < NEARBY && DELAYS_PER_OBSERVATION * delay_mcs > self.physics.observation_mcs {
+            return Some(Conclusion::NeedsDirectRuns(self.point));
+        }
+        if !strategy.is_pilot {
+            self.record_probe(run, strategy);
+        }
+        let tolerance = OFFSETS_TOLERATED * offset(strategy.successes);
+        let noise = if died_out { f64::INFINITY } else { tolerance };
+        self.adjust_slope(Shot { h_b: self.point.h_b, miss, tolerance: noise });
+        let number = self.shots.len() as u32;
+        if is_last {
+            let auditing =
+                Auditing::new(&self.physics, self.point, (run, strategy), self.stream, number);
+            let Some(auditing) = auditing else {
+                return Some(Conclusion::Done(self.record.clone()));
+            };
+            self.stage = Stage::Audit(auditing);
+        } else if self.shots.len() == MOST_RUNS {
+            return Some(Conclusion::Done(Record::default()));
+        } else {
+            let sampling = self.aim(run, miss, distance < NEARBY);
+            let is_last = !strategy.is_pilot && distance < tolerance;
+            self.stage = Stage::Sampling { sampling, is_last };
+        }
         None
     }
 
-    /// Takes the secant to the latest run that differs by more than the noise.
-    fn adjust_gain(&mut self, miss: Miss) {
-        let is_distinct = |earlier: &&Miss| {
-            (earlier.ln_tau - miss.ln_tau).abs() > earlier.tolerance.max(miss.tolerance)
-        };
-        if let Some(earlier) = self.history.iter().rev().find(is_distinct) {
-            self.gain = ((miss.forecast - earlier.forecast) / (miss.ln_tau - earlier.ln_tau))
-                .clamp(0.05, 100.0);
-        } else if !self.history.is_empty() && miss.ln_tau.abs() >= miss.tolerance {
-            self.gain *= 1.5;
-        }
-        self.history.push(miss);
+    /// Moves to the field of the next run, and begins it.
+    fn aim(&mut self, last: &Run, miss: f64, is_careful: bool) -> Sampling {
+        let h_b = self.point.h_b;
+        let successes = is_careful.then(|| careful_successes(self.slope * h_b));
+        self.side = -self.side;
+        let target = successes.map_or(0.0, |successes| self.side * offset(successes));
+        // A barrier grows as 1/H_b, so 0 is tried only where the rate hardly depends on the field.
+        let lowest = if self.slope * h_b < NEARBY { 0.0 } else { h_b / 2.0 };
+        let highest = (2.0 * h_b).max(h_b + 0.05).min(HIGHEST_FIELD);
+        self.point.h_b = (h_b + (target - miss) / self.slope).clamp(lowest, highest);
+        let strategy = strategy(&self.physics, self.point, successes, Some(last));
+        Sampling::new(&self.physics, self.point, strategy, self.stream, self.shots.len() as u32)
     }
 
-    fn record_probe(&mut self, run: &rate::Record, lifetime_sought: f64) {
-        let direct_rate = f64::from(run.replicas) / run.direct_mcs;
-        let (rate, weight) = run
-            .escape
-            .map_or((direct_rate, 1.0), |escape| (escape.rate / escape.exposure, escape.exposure));
+    /// Takes the secant to the latest run that differs by more than the noise. If there is none and
+    /// the miss is still there, the steps have been too short.
+    fn adjust_slope(&mut self, shot: Shot) {
+        let secant = |earlier: &Shot| {
+            let rise = shot.miss - earlier.miss;
+            let slope = rise / (shot.h_b - earlier.h_b);
+            let is_distinct = rise.abs() > earlier.tolerance.max(shot.tolerance);
+            (is_distinct && slope > 0.0 && slope.is_finite()).then_some(slope)
+        };
+        if let Some(slope) = self.shots.iter().rev().find_map(secant) {
+            self.slope = slope;
+        } else if !self.shots.is_empty() && shot.miss.abs() >= shot.tolerance {
+            self.slope /= 2.0;
+        }
+        self.shots.push(shot);
+    }
+
+    /// The outcome is the hazard that the observation sums to, over ln 2.
+    fn record_probe(&mut self, run: &Run, strategy: Strategy) {
+        let (Ending::Escape { escape, .. }, Some(basin)) = (run.ending, run.basin) else { return };
+        // The mean lifetime holds the whole transit, and the median ln 2 of the wait before it.
+        let delay_mcs = basin.arrival_mcs + (1.0 - LN_2) * escape.transit_mcs;
+        let waiting = (1.0 - delay_mcs / self.physics.observation_mcs).max(0.0);
+        // If a share q is past the threshold at the quench, this sum's mean is −ln(1 − q).
+        let immediate: f64 = (1..=run.direct.immediate).map(|k| f64::from(k).recip()).sum();
+        let ratio = escape.rate / escape.exposure / rate_sought(&self.physics);
         self.record.probes.push(Probe {
             h_b: self.point.h_b,
-            outcome: rate * lifetime_sought,
-            weight,
+            outcome: waiting * ratio + immediate / LN_2,
+            weight: escape.exposure,
         });
-        self.record.transit_mcs =
-            run.escape.map_or(self.record.transit_mcs, |escape| escape.transit_mcs);
+        self.record.transit_mcs = escape.transit_mcs;
+        self.record.choices = Some(strategy.into());
     }
 }

@@ -1,43 +1,83 @@
 use super::*;
+use crate::estimate::{Estimate, Reason};
 use crate::measure::kinetics::Kinetics;
 use crate::measure::tests::run;
 use crate::stats::tests::assert_agree;
 
-const SMALL: &str = r#""t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75, "growth": 0.75}"#;
+const TINY: &str = r#""t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}"#;
 
 fn measured(keys: &str) -> FieldLimit {
     let (physics, sample) = run::<Limit>(&format!(r#"{{"measure": "limit", {keys}}}"#));
     FieldLimit::new(&physics, &sample)
 }
 
+#[track_caller]
+fn assert_field(limit: &FieldLimit, exact: f64, largest_error: f64) {
+    let error = limit.h_b_max.standard_error().unwrap();
+    assert!(error < largest_error, "{:?}", limit.h_b_max);
+    assert_agree(limit.h_b_max.value().unwrap(), exact, error);
+}
+
 /// The master equation gives an exponential lifetime of 1,550,647.7 MCS at H_b = 0.1.
 #[test]
 fn search_by_rates_finds_the_master_equations_field() {
-    let keys = format!(r#"{SMALL}, "observation_mcs": {}"#, 1_550_647.7 * LN_2);
-    let limit = measured(&format!(r#"{keys}, "replicas": 100"#));
-    assert!(
-        !limit.direct && limit.h_b_max.standard_error().unwrap() < 0.003,
-        "{:?}",
-        limit.h_b_max
-    );
-    assert_agree(limit.h_b_max.value().unwrap(), 0.1, limit.h_b_max.standard_error().unwrap());
+    let observation = 1_550_647.7 * LN_2;
+    let limit = measured(&format!(r#"{TINY}, "observation_mcs": {observation}, "replicas": 100"#));
+    assert_eq!(limit.direct_units, 0);
+    assert_field(&limit, 0.1, 0.001);
+}
+
+/// The master equation gives 0.2410. A logistic fit to the same runs lies 0.006 lower.
+#[test]
+fn search_by_runs_finds_the_master_equations_field() {
+    let limit = measured(&format!(r#"{TINY}, "observation_mcs": 107482.71, "replicas": 600"#));
+    assert_eq!(limit.direct_units, 600);
+    assert_field(&limit, 0.2410, 0.001);
 }
 
 #[test]
 fn half_nucleate_at_the_field_that_direct_runs_find() {
-    let system = r#""t": 0.4, "b": 13, "lattice": {"width": 48, "height": 30}, "equilibration_mcs": 500, "observation_mcs": 2000, "thresholds": {"growth": 0.1}"#;
-    let limit = measured(&format!(r#"{system}, "replicas": 48"#));
-    assert!(limit.direct);
+    let system = r#""t": 0.4, "b": 9, "lattice": {"width": 24, "height": 16}, "equilibration_mcs": 100, "observation_mcs": 500, "thresholds": {"nucleation": 0.2}"#;
+    let limit = measured(&format!(r#"{system}, "replicas": 200"#));
+    let (h_b, replicas) = (limit.h_b_max.value().unwrap(), 8000.0);
     let (_, sample) = run::<Kinetics>(&format!(
-        r#"{{{system}, "h_b": {}, "replicas": 2000}}"#,
-        limit.h_b_max.value().unwrap()
+        r#"{{{}, "h_b": {h_b}, "replicas": {replicas}}}"#,
+        system.replace("0.2}", "0.2, \"growth\": 0.2}")
     ));
-    let share = sample.records().filter(|record| record.watched < 2000.0).count() as f64 / 2000.0;
-    // Both the check and the search, with about 2,500 useful runs, are binomial.
-    assert_agree(share, 0.5, 0.5 * (1.0 / 2000.0 + 1.0 / 2500f64).sqrt());
+    let share = sample.records().filter(|record| record.watched < 500.0).count() as f64 / replicas;
+    // Both are binomial, and about half of the search's runs tell on the answer.
+    let useful_runs = f64::from(200 * by_runs::RUNS / 2);
+    assert_agree(share, 0.5, 0.5 * (1.0 / replicas + 1.0 / useful_runs).sqrt());
 }
 
 #[test]
-fn no_field_is_given_when_none_is_strong_enough() {
-    assert_eq!(measured(&format!(r#"{SMALL}, "observation_mcs": 0.01"#)).h_b_max.value(), None);
+fn no_field_is_given_where_none_divides_the_replicas() {
+    let too_weak = r#""t": 0.5, "b": 2, "lattice": {"width": 4, "height": 3}, "thresholds": {"nucleation": 0.5}"#;
+    for (keys, reason) in [
+        (format!(r#"{TINY}, "observation_mcs": 0.01"#), Reason::AboveHighestField),
+        (format!(r#"{TINY}, "observation_mcs": 2e7"#), Reason::BelowZeroField),
+        (format!(r#"{TINY}, "observation_mcs": 9e6"#), Reason::BelowZeroField),
+        (format!(r#"{too_weak}, "observation_mcs": 1e4"#), Reason::BelowZeroField),
+    ] {
+        assert_eq!(measured(&keys).h_b_max, Estimate::Undetermined(reason), "{keys}");
+    }
+}
+
+#[test]
+fn a_search_that_gave_up_is_counted_apart() {
+    let keys = format!(r#"{{"measure": "limit", {TINY}, "observation_mcs": 1e3}}"#);
+    let (physics, mut sample) = run::<Limit>(&keys);
+    sample.finished[3].record = Record::default();
+    let limit = FieldLimit::new(&physics, &sample);
+    assert_eq!((limit.units, &limit.stopped.0[..]), (19, &[(Reason::NoFieldFound, 1)][..]));
+    assert!(limit.h_b_max.standard_error().is_some());
+}
+
+#[test]
+fn no_field_is_given_where_the_pinned_droplet_hides_the_top_walls_nucleus() {
+    let limit = measured(
+        r#""t": 0.4, "b": 13, "walls": {"h_w1": 0.35}, "lattice": {"width": 60, "height": 30}, "equilibration_mcs": 500,
+           "thresholds": {"nucleation": 0.3}, "observation_mcs": 1e12, "replicas": 3"#,
+    );
+    assert_eq!(limit.h_b_max, Estimate::Undetermined(Reason::HiddenChannel));
 }

@@ -1,25 +1,33 @@
-//! From the basin to the threshold, one interface at a time.
+//! From λ_0 to the threshold, one interface at a time.
 //!
-//! A cycle runs from the basin's floor over its rim, and ends back at the floor or at the
-//! threshold. The lifetime is exactly (mean length of a cycle)/(chance that a cycle escapes), and
-//! the trials estimate both. Each interface and its number of trials are fixed by pilot trials
-//! that are then thrown away, so the estimates are unbiased.
+//! A cycle runs from λ_A over λ_0, and ends back at λ_A or at the threshold. The lifetime is exactly
+//! (mean length of a cycle)/(chance that a cycle escapes), and the trials estimate both. Each
+//! interface and its number of trials are fixed by pilot trials that are then thrown away, so the
+//! estimates are unbiased.
 //!
-//! Most of a failed trial is its long fall. So at each interface that it falls through, from the
-//! third one down, a coin either ends it or doubles its weight, which changes no expectation.
+//! Most of a failed trial is its long fall. So it plays Russian roulette at each interface that it
+//! falls through: it either ends or doubles its weight, which changes no expectation.
 
 use super::Obstacle;
-use super::basin::Basin;
-use super::walker::{Arrival, ESCAPED, State, Walker};
+use super::channel::Channel;
+use super::flux::{Cycles, FluxStage, Population};
+use super::strategy::{Failure, Strategy, TrialLimit};
+use super::walker::{Arrival, ESCAPED, OrderParameter, Walker};
 use crate::engine::Stream;
+use crate::model::Model;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 const MOST_PILOTS: usize = 1_000_000;
 /// About a minute's worth, at one interface.
-const MOST_PILOT_FLIPS: u64 = 2_000_000_000;
-const MOST_INTERFACES: usize = 2000;
+const MOST_PILOT_WORK: u64 = 2_000_000_000;
+/// The next interface is the level that one pilot in this many reaches.
+const PILOTS_PER_SUCCESS: usize = 3;
+/// Roulette starts this many interfaces down: from nearer, too many trials would have come back.
+const INTERFACES_SPARED: usize = 3;
+/// The starts at which the channel of an escape is looked up.
+const STARTS_EXAMINED: u32 = 32;
 
 /// The mean time to leave the basin is ⟨exposure⟩/⟨rate⟩, over runs.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -28,263 +36,248 @@ pub struct Escape {
     pub rate: f64,
     /// The length of those cycles, over the same: about 1.
     pub exposure: f64,
-    /// About the mean time from the rim to the threshold, on the way out.
+    /// About the mean time from λ_0 to the threshold, on the way out.
     pub transit_mcs: f64,
     pub interfaces: u32,
 }
 
+/// Trials that find how high a trial gets.
 #[derive(Serialize, Deserialize)]
-enum Task {
-    /// Collecting crossings of the rim. `entry` is the latest state at the floor.
-    Cross {
-        entry: State,
-        rising: bool,
-        elapsed: f64,
-    },
-    /// Finding how high trials get. `highest` holds each level above the interface that one reached.
-    Pilot {
-        pilots: usize,
-        highest: Vec<u32>,
-        peak: u32,
-        last_flip: u64,
-    },
-    Trials(Trials),
+struct Pilots {
+    made: usize,
+    /// The highest level of each that rose at all.
+    peaks: Vec<u32>,
+    /// That of the present one.
+    peak: u32,
+    last_work: u64,
 }
 
 #[derive(Default, Serialize, Deserialize)]
 struct Trials {
     goal: u32,
+    /// Whether the climb ends at that goal.
+    is_last: bool,
     made: u32,
     planned: u32,
-    /// Trial k starts from the state at the share (k + offset)/planned of the total weight.
+    /// Trial k starts at the share (k + offset)/planned of the population's weight.
     offset: f64,
-    /// Coins that the present trial has survived, and when it tossed the last.
-    coins: usize,
-    last_coin: f64,
+    /// Rounds of roulette that the present trial has survived, and when it played the last.
+    rounds: usize,
+    last_round: f64,
     weighted_mcs: f64,
     successful_mcs: f64,
+    successes: Population,
 }
 
-/// States with their weights, summed as far as each.
-#[derive(Default, Serialize, Deserialize)]
-struct Population(Vec<(f64, State)>);
+#[derive(Serialize, Deserialize)]
+enum Task {
+    Pilots(Pilots),
+    Trials(Trials),
+}
 
-impl Population {
-    fn weight(&self) -> f64 {
-        self.0.last().map_or(0.0, |(total, _)| *total)
-    }
-
-    fn push(&mut self, state: State, weight: f64) {
-        self.0.push((self.weight() + weight, state));
-    }
-
-    fn at(&self, share: f64) -> &State {
-        &self.0[self
-            .0
-            .partition_point(|(total, _)| *total <= share * self.weight())
-            .min(self.0.len() - 1)]
-        .1
-    }
+/// All of a climb but its present task.
+#[derive(Serialize, Deserialize)]
+struct Ascent {
+    strategy: Strategy,
+    limit: TrialLimit,
+    lambda_a: u32,
+    generator: ChaCha8Rng,
+    /// Those reached so far, from λ_0 up.
+    interfaces: Vec<u32>,
+    /// At the highest of them.
+    starts: Population,
+    cycles: Cycles,
+    transit_mcs: f64,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Climb {
-    basin: Basin,
-    successes: u32,
-    patience: f64,
-    /// MCS for collecting crossings. It is fixed beforehand, so dividing by it biases nothing.
-    allotted: f64,
-    generator: ChaCha8Rng,
+    ascent: Ascent,
     task: Task,
-    /// Those reached so far, from the rim up.
-    interfaces: Vec<u32>,
-    /// At the highest of them.
-    states: Population,
-    next_states: Population,
-    /// How many of the first stage's cycles get that far.
-    cycles: f64,
-    /// The length of all of them, as far as that.
-    cycle_mcs: f64,
-    transit_mcs: f64,
+}
+
+enum Step {
+    Continue,
+    Next(Task),
+    Done,
 }
 
 impl Climb {
-    /// The walker must have just fallen to the floor.
     pub fn new(
-        basin: Basin,
-        walker: &mut Walker,
-        successes: u32,
-        patience: f64,
+        stage: &FluxStage,
+        (cycles, starts): (Cycles, Population),
+        strategy: Strategy,
         stream: Stream,
+        walker: &mut Walker,
     ) -> Self {
-        let entry = walker.state();
-        walker.restore(&entry);
-        Self {
-            basin,
-            successes,
-            patience: patience + 100.0 * basin.cycle_mcs,
-            // Crossings are cheap, and come in bursts, so it pays to take many.
-            allotted: f64::from(successes) * (0.5 * basin.watched).max(6.0 * basin.cycle_mcs),
+        let mut ascent = Ascent {
+            strategy,
+            limit: stage.limit,
+            lambda_a: stage.basin.lambda_a,
             generator: stream.generator(),
-            task: Task::Cross { entry, rising: true, elapsed: 0.0 },
-            interfaces: Vec::new(),
-            states: Population::default(),
-            next_states: Population::default(),
-            cycles: 0.0,
-            cycle_mcs: 0.0,
+            interfaces: vec![stage.basin.lambda_0],
+            starts,
+            cycles,
             transit_mcs: 0.0,
-        }
-    }
-
-    fn interface(&self) -> u32 {
-        self.interfaces.last().copied().unwrap_or(0)
-    }
-
-    /// The level of the next coin, if there is one above the basin's floor.
-    fn coin_level(&self, coins: usize) -> Option<u32> {
-        self.interfaces.iter().rev().nth(3 + coins).copied()
-    }
-
-    pub fn advance(&mut self, walker: &mut Walker) -> Result<Option<Escape>, Obstacle> {
-        let floor = |coins: usize| Some(self.coin_level(coins).unwrap_or(self.basin.floor));
-        let (floor, goal) = match self.task {
-            Task::Cross { rising: true, .. } => (None, self.basin.rim),
-            Task::Cross { .. } => (Some(self.basin.floor), ESCAPED),
-            Task::Pilot { peak, .. } => (floor(0), peak.saturating_add(1)),
-            Task::Trials(Trials { goal, coins, .. }) => (floor(coins), goal),
         };
-        // A polled level can jump, so a state may be past the goal before its trial starts.
-        let rose = walker.level() >= goal
-            || match walker.walk(floor, goal, self.patience) {
-                None => return Ok(None),
-                Some(Arrival::TimeUp) => return Err(Obstacle::SecondBasin),
-                Some(arrival) => arrival == Arrival::Rose,
-            };
-        match self.task {
-            Task::Cross { .. } => self.after_crossing(walker, rose),
-            Task::Pilot { .. } => self.after_pilot(walker, rose)?,
-            Task::Trials(_) => self.after_trial(walker, rose),
-        }
-        if self.interfaces.len() > MOST_INTERFACES || (self.cycles > 0.0 && self.cycles < 1e-200) {
-            return Err(Obstacle::TooRare);
-        }
-        let died_out = self.cycles == 0.0 && !self.interfaces.is_empty();
-        Ok((self.interface() == ESCAPED || died_out).then(|| Escape {
-            rate: self.cycles / self.allotted,
-            exposure: self.cycle_mcs / self.allotted,
-            transit_mcs: self.transit_mcs,
-            interfaces: self.interfaces.len() as u32,
-        }))
+        Self { task: ascent.begin_pilots(walker), ascent }
     }
 
-    fn after_crossing(&mut self, walker: &mut Walker, rose: bool) {
-        let Task::Cross { entry, rising, elapsed } = &mut self.task else { return };
-        if *rising {
-            self.cycle_mcs += walker.time();
-            self.cycles += 1.0;
-            self.next_states.push(walker.state(), 1.0);
-        } else {
-            *elapsed += walker.time();
-            if !rose {
-                *entry = walker.state();
+    pub fn advance(&mut self, walker: &mut Walker) -> Result<Option<Escape>, Failure> {
+        let step = match &mut self.task {
+            Task::Pilots(pilots) => self.ascent.run_pilot(pilots, walker)?,
+            Task::Trials(trials) => self.ascent.run_trial(trials, walker)?,
+        };
+        let Ascent { cycles, transit_mcs, ref interfaces, .. } = self.ascent;
+        match step {
+            Step::Continue => {}
+            Step::Next(task) => self.task = task,
+            Step::Done => {
+                return Ok(Some(Escape {
+                    rate: cycles.through / cycles.allotted_mcs,
+                    exposure: cycles.mcs / cycles.allotted_mcs,
+                    transit_mcs,
+                    interfaces: interfaces.len() as u32 + 1,
+                }));
             }
         }
-        *rising = !*rising;
-        // The second condition only bounds the memory.
-        if *elapsed >= self.allotted || self.next_states.0.len() == 40 * self.successes as usize {
-            self.reach(self.basin.rim, walker);
-        } else if *rising {
-            walker.restore(entry);
-        }
+        Ok(None)
     }
 
-    fn after_pilot(&mut self, walker: &mut Walker, rose: bool) -> Result<(), Obstacle> {
-        let interface = self.interface();
-        let Task::Pilot { pilots, highest, peak, last_flip } = &mut self.task else {
-            return Ok(());
+    /// The flux through the highest interface so far, which bounds the rate.
+    pub fn flux(&self) -> f64 {
+        self.ascent.cycles.flux()
+    }
+
+    /// The share of the starts at the highest interface in which the pinned channel leads.
+    pub fn pinned_share(&self, model: &Model) -> f64 {
+        let vote = |k: u32| {
+            let start = self.ascent.starts.at((f64::from(k) + 0.5) / f64::from(STARTS_EXAMINED));
+            start.leader(model).map_or(0.5, |leader| f64::from(leader == Channel::Pinned))
         };
+        (0..STARTS_EXAMINED).map(vote).sum::<f64>() / f64::from(STARTS_EXAMINED)
+    }
+}
+
+impl Ascent {
+    fn interface(&self) -> u32 {
+        self.interfaces[self.interfaces.len() - 1]
+    }
+
+    /// The level of a trial's next round of roulette, if there is one above λ_A.
+    fn roulette_level(&self, rounds: usize) -> Option<u32> {
+        self.interfaces.iter().rev().nth(INTERFACES_SPARED + rounds).copied()
+    }
+
+    fn begin_pilots(&mut self, walker: &mut Walker) -> Task {
+        walker.restore(self.starts.at(self.generator.random()));
+        let last_work = walker.work() + MOST_PILOT_WORK;
+        Task::Pilots(Pilots { made: 0, peaks: Vec::new(), peak: self.interface(), last_work })
+    }
+
+    fn run_pilot(&mut self, pilots: &mut Pilots, walker: &mut Walker) -> Result<Step, Failure> {
+        let (interface, floor) =
+            (self.interface(), self.roulette_level(0).unwrap_or(self.lambda_a));
         // Following a pilot further than this would only time its growth.
         let far_enough = interface.saturating_add(interface / 2 + 10);
-        if rose {
-            *peak = walker.level();
-            if *peak < far_enough {
-                return Ok(());
+        match self.limit.walk(walker, Some(floor), pilots.peak.saturating_add(1))? {
+            None => return Ok(Step::Continue),
+            Some(Arrival::Rose) if walker.level() < far_enough => {
+                pilots.peak = walker.level();
+                return Ok(Step::Continue);
             }
+            Some(Arrival::Rose) => pilots.peak = walker.level(),
+            Some(_) => {}
         }
-        *pilots += 1;
-        highest.extend((*peak > interface).then_some(*peak));
-        *peak = interface;
-        // The next interface is the level that one pilot in three reaches.
-        let wanted = (self.successes as usize / 6).clamp(4, 12);
-        if *pilots >= 3 * wanted && highest.len() >= wanted {
-            highest.sort_unstable();
-            let goal = highest[highest.len() - wanted];
-            let through = highest.iter().filter(|&&level| level >= goal.min(far_enough)).count();
-            // Past the point of no return, a few trials do for the rest of the way.
-            let is_certain = through == *pilots && goal >= far_enough;
-            let (goal, planned) = if is_certain {
-                (ESCAPED, self.successes / 8 + 2)
-            } else {
-                (goal, (self.successes as usize * *pilots).div_ceil(through) as u32)
-            };
-            self.task = Task::Trials(Trials {
-                goal,
-                planned,
-                offset: self.generator.random(),
-                ..Trials::default()
-            });
-        } else if *pilots == MOST_PILOTS || walker.flips() > *last_flip {
-            return Err(Obstacle::NoProgress);
+        pilots.made += 1;
+        pilots.peaks.extend((pilots.peak > interface).then_some(pilots.peak));
+        pilots.peak = interface;
+
+        let wanted = (self.strategy.successes as usize / 6).clamp(4, 12);
+        if pilots.made >= PILOTS_PER_SUCCESS * wanted && pilots.peaks.len() >= wanted {
+            let trials = self.plan_trials(pilots, wanted, far_enough);
+            self.begin_trial(&trials, walker);
+            return Ok(Step::Next(Task::Trials(trials)));
         }
-        self.start_trial(walker);
-        Ok(())
+        // Fewer than `wanted` have risen, so the chance is hardly above twice that share.
+        if self.cycles.flux() * (2 * wanted) as f64
+            <= self.strategy.lowest_rate * pilots.made as f64
+        {
+            return Err(Failure::TooSlow);
+        }
+        if pilots.made == MOST_PILOTS || walker.work() > pilots.last_work {
+            return Err(Failure::Obstacle(Obstacle::NoProgress));
+        }
+        walker.restore(self.starts.at(self.generator.random()));
+        Ok(Step::Continue)
     }
 
-    fn after_trial(&mut self, walker: &mut Walker, rose: bool) {
-        let at_coin = matches!(self.task, Task::Trials(Trials { coins, .. }) if self.coin_level(coins).is_some());
-        let Task::Trials(trials) = &mut self.task else { return };
-        let (weight, time) = (libm::exp2(trials.coins as f64), walker.time());
-        trials.weighted_mcs += weight * (time - trials.last_coin);
-        if rose {
+    /// Trials towards the level that `wanted` of the pilots reached.
+    fn plan_trials(&mut self, pilots: &mut Pilots, wanted: usize, far_enough: u32) -> Trials {
+        pilots.peaks.sort_unstable();
+        let goal = pilots.peaks[pilots.peaks.len() - wanted];
+        let through = pilots.peaks.iter().filter(|&&peak| peak >= goal.min(far_enough)).count();
+        let successes = self.strategy.successes;
+        // Past the point of no return, a few trials do for the rest of the way. One channel's
+        // nucleus is followed no further, since it may swallow the other's and lose its name.
+        let is_certain = through == pilots.made && goal >= far_enough;
+        let (goal, planned) = match self.strategy.order_parameter {
+            OrderParameter::Nucleus(_) if is_certain => (goal, successes / 8 + 2),
+            _ if is_certain => (ESCAPED, successes / 8 + 2),
+            _ => (goal, (successes as usize * pilots.made).div_ceil(through) as u32),
+        };
+        let is_last = is_certain || goal == ESCAPED;
+        Trials { goal, is_last, planned, offset: self.generator.random(), ..Trials::default() }
+    }
+
+    fn begin_trial(&self, trials: &Trials, walker: &mut Walker) {
+        let share = (f64::from(trials.made) + trials.offset) / f64::from(trials.planned);
+        walker.restore(self.starts.at(share.fract()));
+    }
+
+    fn run_trial(&mut self, trials: &mut Trials, walker: &mut Walker) -> Result<Step, Failure> {
+        let roulette = self.roulette_level(trials.rounds);
+        let floor = Some(roulette.unwrap_or(self.lambda_a));
+        let Some(arrival) = self.limit.walk(walker, floor, trials.goal)? else {
+            return Ok(Step::Continue);
+        };
+        let (weight, time) = (libm::exp2(trials.rounds as f64), walker.time());
+        trials.weighted_mcs += weight * (time - trials.last_round);
+        if arrival == Arrival::Rose {
             trials.successful_mcs += weight * time;
-            self.next_states.push(walker.state(), weight);
-        } else if at_coin && walker.level() > self.basin.floor && self.generator.random() {
-            (trials.coins, trials.last_coin) = (trials.coins + 1, time);
-            return;
+            trials.successes.push(walker.start(), weight);
+        } else if arrival == Arrival::Fell
+            && walker.level() > self.lambda_a
+            && self.generator.random()
+        {
+            (trials.rounds, trials.last_round) = (trials.rounds + 1, time);
+            return Ok(Step::Continue);
         }
-        (trials.made, trials.coins, trials.last_coin) = (trials.made + 1, 0, 0.0);
-        if trials.made < trials.planned {
-            return self.start_trial(walker);
+        (trials.made, trials.rounds, trials.last_round) = (trials.made + 1, 0, 0.0);
+        let tries_on = self.strategy.is_pilot && trials.successes.weight() == 0.0;
+        if trials.made < trials.planned || (tries_on && trials.made < 100 * trials.planned) {
+            self.begin_trial(trials, walker);
+            return Ok(Step::Continue);
         }
-        let (goal, planned, through) =
-            (trials.goal, f64::from(trials.planned), self.next_states.weight());
-        self.cycle_mcs += self.cycles * trials.weighted_mcs / planned;
-        self.cycles *= through / planned;
-        if through > 0.0 {
-            self.transit_mcs += trials.successful_mcs / through;
-            self.reach(goal, walker);
-        }
+        self.reach_goal(trials, walker)
     }
 
-    fn reach(&mut self, interface: u32, walker: &mut Walker) {
-        self.states = std::mem::take(&mut self.next_states);
-        self.interfaces.push(interface);
-        self.task = Task::Pilot {
-            pilots: 0,
-            highest: Vec::new(),
-            peak: interface,
-            last_flip: walker.flips() + MOST_PILOT_FLIPS,
-        };
-        self.start_trial(walker);
-    }
-
-    fn start_trial(&mut self, walker: &mut Walker) {
-        let share = match &self.task {
-            Task::Trials(trials) => {
-                (f64::from(trials.made) + trials.offset) / f64::from(trials.planned)
-            }
-            _ => self.generator.random(),
-        };
-        walker.restore(self.states.at(share));
+    fn reach_goal(&mut self, trials: &mut Trials, walker: &mut Walker) -> Result<Step, Failure> {
+        let (made, through) = (f64::from(trials.made), trials.successes.weight());
+        self.cycles.mcs += self.cycles.through * trials.weighted_mcs / made;
+        self.cycles.through *= through / made;
+        if through == 0.0 {
+            return Ok(Step::Done);
+        }
+        self.transit_mcs += trials.successful_mcs / through;
+        if trials.is_last {
+            return Ok(Step::Done);
+        }
+        if self.cycles.flux() < self.strategy.lowest_rate {
+            return Err(Failure::TooSlow);
+        }
+        self.starts = std::mem::take(&mut trials.successes);
+        self.interfaces.push(trials.goal);
+        Ok(Step::Next(self.begin_pilots(walker)))
     }
 }

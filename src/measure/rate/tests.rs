@@ -1,5 +1,8 @@
 use super::*;
 use crate::engine::tests::MASTER_EQUATION;
+use crate::estimate::Estimate;
+use crate::measure::Finished;
+use crate::measure::Sample;
 use crate::measure::kinetics::Kinetics;
 use crate::measure::tests::run;
 use crate::measure::tests::run_unit;
@@ -23,7 +26,7 @@ fn lifetime_is_the_master_equations() {
     for (t, h_b, up_spins, dynamics, mean, _) in MASTER_EQUATION {
         let dynamics = serde_json::json!(dynamics);
         let ln_tau = measured(&format!(
-            r#"{}, "dynamics": {dynamics}, "replicas": 1000"#,
+            r#"{}, "dynamics": {dynamics}, "replicas": 1500"#,
             small_lattice(t, h_b, up_spins)
         ))
         .ln_tau;
@@ -40,11 +43,15 @@ fn interval_of_the_default_units_covers_the_master_equations_lifetime() {
         "test",
     )
     .unwrap();
-    assert_covers(mean.ln(), 200, |seed| {
+    assert_covers(mean.ln(), 400, |seed| {
         let (physics, point) = (Physics { seed, ..scan.physics }, scan.points[0]);
-        let records: Vec<Record> =
-            (0..scan.replicas).map(|index| run_unit::<Rate>(&physics, point, index)).collect();
-        jackknife(&records, |units| lifetime(units).map(f64::ln))
+        let unit = |index| Finished {
+            index,
+            stream_version: 2,
+            record: run_unit::<Rate>(&physics, point, index),
+        };
+        let finished = (0..scan.replicas).map(unit).collect();
+        Lifetime::new(&physics, &Sample { point, finished, in_flight: Vec::new() }).ln_tau
     });
 }
 
@@ -74,9 +81,47 @@ fn two_slow_steps_and_hopeless_barriers_are_explained() {
     let system = r#""t": 0.4, "b": 2, "h_b": 0.2, "lattice": {"width": 8, "height": 12}, "walls": {"h_w1": -8}"#;
     let two_steps =
         measured(&format!(r#"{system}, "thresholds": {{"nucleation": 1}}, "replicas": 2"#));
-    assert_eq!((two_steps.obstacle, two_steps.ln_tau.value()), (Some(Obstacle::SecondBasin), None));
-    assert_eq!(
-        measured(r#""t": 0.4, "b": 51, "h_b": 0.001, "replicas": 1"#).obstacle,
-        Some(Obstacle::TooRare)
-    );
+    assert_eq!(two_steps.ln_tau, Estimate::Undetermined(Reason::SecondBasin));
+    let hopeless = measured(r#""t": 0.4, "b": 5, "h_b": 0.001, "replicas": 1"#);
+    assert_eq!(hopeless.ln_tau, Estimate::Undetermined(Reason::TooRare));
+}
+
+/// The top wall alone gives a lifetime of e^21 MCS here, and the patch alone e^35.
+#[test]
+fn no_lifetime_is_given_where_a_pinned_droplet_hides_a_quicker_nucleus() {
+    let system = r#""t": 0.4, "h_b": 0.05, "lattice": {"width": 100, "height": 40}, "thresholds": {"nucleation": 0.3}, "equilibration_mcs": 500, "replicas": 1"#;
+    for patch in [
+        r#""b": 25, "walls": {"h_w1": 0.55}"#,
+        r#""b": 75, "walls": {"h_w1": 0.55, "h_w2": 0.9, "h_w3": -0.9}"#,
+    ] {
+        let hidden = measured(&format!("{system}, {patch}"));
+        assert_eq!(hidden.ln_tau, Estimate::Undetermined(Reason::HiddenChannel), "{patch}");
+    }
+}
+
+#[test]
+fn a_second_site_that_is_far_slower_or_in_plain_view_is_no_obstacle() {
+    let system = r#""t": 0.4, "h_b": 0.12, "lattice": {"width": 48, "height": 24}, "thresholds": {"nucleation": 0.4}, "equilibration_mcs": 500, "replicas": 12"#;
+    let ln_tau = |b: u32, h_w1: f64| {
+        measured(&format!(r#"{system}, "b": {b}, "walls": {{"h_w1": {h_w1}}}"#)).ln_tau
+    };
+    for (both, alone) in [(ln_tau(13, 0.05), ln_tau(13, -0.9)), (ln_tau(2, 0.55), ln_tau(0, 0.55))]
+    {
+        let error = both.standard_error().unwrap().hypot(alone.standard_error().unwrap());
+        assert_agree(both.value().unwrap(), alone.value().unwrap(), error);
+    }
+}
+
+#[test]
+fn a_few_stopped_units_are_counted_and_many_void_the_point() {
+    let keys = format!(r#"{{"measure": "rate", {}}}"#, small_lattice(0.3, 0.1, 9));
+    let (physics, mut sample) = run::<Rate>(&keys);
+    let mut stop = |units: usize| {
+        let stopped = sample.finished.iter_mut().take(units);
+        stopped.for_each(|unit| unit.record.obstacle = Some(Obstacle::NoProgress));
+        Lifetime::new(&physics, &sample)
+    };
+    let (few, many) = (stop(3), stop(4));
+    assert_eq!((few.units, few.stopped.count(), few.ln_tau.reason()), (29, 3, None));
+    assert_eq!(many.ln_tau, Estimate::Undetermined(Reason::NoProgress));
 }

@@ -1,17 +1,26 @@
-//! A replica seen through an order parameter, its level.
+//! A replica seen through an order parameter, whose value λ is its level.
 
-use crate::engine::{Configuration, EngineKind, Stop, Stream, Until, WindowTerms, largest_cluster};
-use crate::measure::forecast;
-use crate::measure::replica::{Replica, window_for_nucleation};
+use super::channel::{Channel, Nuclei};
+use crate::engine::{Configuration, Stop, Stream, Until, WindowTerms, largest_cluster};
+use crate::measure::replica::Replica;
 use crate::model::{Model, Point};
 use crate::scan::Physics;
 use serde::{Deserialize, Serialize};
 
-/// The level of a replica that has reached the nucleation threshold.
+/// The level of a replica that has reached the nucleation threshold: above every interface.
 pub const ESCAPED: u32 = u32::MAX;
+/// About the events that an engine handles before it pauses, whether or not any is a flip.
+const WORK_PER_PAUSE: u64 = 1 << 18;
 
-/// With more lone spins than this, their noise hides the nucleus in the count of up spins.
-const QUIET_VAPOUR: f64 = 10.0;
+/// Each gives the same lifetime, given enough trials. They differ in how many are enough.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum OrderParameter {
+    UpSpins,
+    LargestCluster,
+    /// The largest cluster of one channel. Only an escape that it leads counts.
+    Nucleus(Channel),
+}
 
 /// How a walk ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,14 +28,23 @@ pub enum Arrival {
     Fell,
     /// To the level that was asked for or beyond, perhaps to [`ESCAPED`].
     Rose,
+    /// It escaped through the channel that the order parameter does not follow.
+    Lost,
     TimeUp,
 }
 
-/// A state from which trials start.
+/// A configuration from which trials start.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct State {
+pub struct Start {
     level: u32,
     configuration: Configuration,
+}
+
+impl Start {
+    /// The channel with the largest cluster. An escaped start keeps no spins to tell by.
+    pub fn leader(&self, model: &Model) -> Option<Channel> {
+        (self.level != ESCAPED).then(|| Nuclei::find(model, &self.configuration.up_sites).leader())
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -34,87 +52,124 @@ pub struct Walker {
     replica: Replica,
     model: Model,
     threshold: u32,
-    /// If set, the level is the largest cluster, found once in so many MCS; any order parameter
-    /// gives the same lifetime. Otherwise it is the count of up spins, at every flip.
-    poll_mcs: Option<f64>,
-    next_poll: f64,
+    order_parameter: OrderParameter,
+    /// When clusters are next counted. `None` until a spin has flipped since they last were.
+    next_look: Option<f64>,
     level: u32,
-}
-
-/// The window, if it is safe for the whole lifetime that is expected.
-pub fn window(physics: &Physics, point: Point) -> Option<WindowTerms> {
-    let lifetime = libm::exp(forecast::ln_lifetime(&physics.model(point), point.h_b));
-    window_for_nucleation(physics, point)
-        .filter(|_| physics.engine == EngineKind::Fast)?
-        .lasting(lifetime)
+    pauses: u64,
+    work_at_restore: u64,
 }
 
 impl Walker {
-    pub fn new(physics: &Physics, point: Point, stream: Stream) -> Self {
-        let (model, window) = (physics.model(point), window(physics, point));
-        let noisy = window.is_none() && forecast::thermal_spins(&model) > QUIET_VAPOUR;
-        let poll_mcs = noisy.then_some(if model.walls.is_some() { 8.0 } else { 2.0 });
+    pub fn new(
+        physics: &Physics,
+        point: Point,
+        order_parameter: OrderParameter,
+        window: Option<WindowTerms>,
+        stream: Stream,
+    ) -> Self {
         Self {
             replica: Replica::new(physics, point, window, stream),
-            model,
+            model: physics.model(point),
             threshold: physics.lattice.spins_at(physics.thresholds.nucleation),
-            poll_mcs,
-            next_poll: 0.0,
+            order_parameter,
+            next_look: Some(0.0),
             level: 0,
+            pauses: 0,
+            work_at_restore: 0,
         }
     }
 
     /// Walks towards a level of at most `floor`, or at least `goal`. `None` means: call again.
     pub fn walk(&mut self, floor: Option<u32>, goal: u32, deadline: f64) -> Option<Arrival> {
-        let below = floor.map_or(0, |floor| floor + 1);
-        let stop = self.replica.run(match self.poll_mcs {
-            Some(_) => Until::time(self.next_poll).or_at_least(self.threshold),
-            None => Until { time: deadline, at_least: goal.min(self.threshold), below },
-        });
-        let engine = &self.replica.engine;
-        self.level = match (stop, self.poll_mcs) {
-            (Stop::Pause, _) => return None,
-            _ if engine.up_spins() >= self.threshold => ESCAPED,
-            (_, None) => engine.up_spins(),
-            (_, Some(poll_mcs)) => {
-                self.next_poll += poll_mcs;
-                largest_cluster(&self.model, &engine.configuration().up_sites)
+        let (below, count) = (floor.map_or(0, |floor| floor + 1), self.up_spins());
+        let stop = self.replica.run(match (self.order_parameter, self.next_look) {
+            (OrderParameter::UpSpins, _) => {
+                Until { time: deadline, at_least: goal.min(self.threshold), below }
             }
-        };
+            (_, Some(time)) => Until::time(time.min(deadline)).or_at_least(self.threshold),
+            (_, None) => {
+                Until { time: deadline, at_least: (count + 1).min(self.threshold), below: count }
+            }
+        });
+        if stop == Stop::Pause {
+            self.pauses += u64::from(self.replica.is_quenched());
+            return None;
+        }
+        if self.up_spins() >= self.threshold {
+            self.level = ESCAPED;
+            return Some(if self.leads_escape() { Arrival::Rose } else { Arrival::Lost });
+        }
+        if self.order_parameter == OrderParameter::UpSpins {
+            self.level = self.up_spins();
+        } else if self.next_look.take().is_some() {
+            self.level = self.cluster_level();
+        } else if stop != Stop::Time {
+            self.next_look = Some(self.time() + self.look_delay());
+            return None;
+        }
         if self.level >= goal {
             Some(Arrival::Rose)
         } else if self.level < below {
             Some(Arrival::Fell)
         } else {
-            (self.time() >= deadline).then_some(Arrival::TimeUp)
+            (stop == Stop::Time && self.time() >= deadline).then_some(Arrival::TimeUp)
         }
+    }
+
+    /// MCS from a flip to the next look. A look costs in proportion to the up spins, so many of them
+    /// wait longer: up to 2 MCS, the life of a small cluster, and 6 more if the level is a large one's.
+    fn look_delay(&self) -> f64 {
+        (f64::from(self.up_spins()) / 32.0).min(2.0) + (f64::from(self.level) / 64.0).min(6.0)
+    }
+
+    fn cluster_level(&self) -> u32 {
+        let up_sites = self.replica.engine.configuration().up_sites;
+        match self.order_parameter {
+            OrderParameter::Nucleus(channel) => Nuclei::find(&self.model, &up_sites).size(channel),
+            _ => largest_cluster(&self.model, &up_sites),
+        }
+    }
+
+    fn leads_escape(&self) -> bool {
+        let OrderParameter::Nucleus(channel) = self.order_parameter else { return true };
+        Nuclei::find(&self.model, &self.replica.engine.configuration().up_sites).leader() == channel
     }
 
     pub fn level(&self) -> u32 {
         self.level
     }
 
+    pub fn up_spins(&self) -> u32 {
+        self.replica.engine.up_spins()
+    }
+
     pub fn time(&self) -> f64 {
         self.replica.engine.time()
     }
 
-    pub fn flips(&self) -> u64 {
-        self.replica.engine.flips()
+    /// Its cost so far, in flips or their worth. Unlike seconds, this is the same on any machine.
+    pub fn work(&self) -> u64 {
+        self.replica.engine.flips() + self.pauses * WORK_PER_PAUSE
     }
 
-    pub fn state(&self) -> State {
-        // An escaped state is never run again, and would be the largest.
+    pub fn work_of_trial(&self) -> u64 {
+        self.work() - self.work_at_restore
+    }
+
+    pub fn start(&self) -> Start {
+        // An escaped configuration is never run again, and would be the largest.
         let configuration = if self.level == ESCAPED {
             Configuration::default()
         } else {
             self.replica.engine.configuration()
         };
-        State { level: self.level, configuration }
+        Start { level: self.level, configuration }
     }
 
-    /// Starts a trial from a state, at time 0.
-    pub fn restore(&mut self, state: &State) {
-        self.replica.engine.restore(&state.configuration);
-        (self.level, self.next_poll) = (state.level, self.poll_mcs.unwrap_or(0.0));
+    /// Begins a trial, at time 0.
+    pub fn restore(&mut self, start: &Start) {
+        self.replica.engine.restore(&start.configuration);
+        (self.level, self.next_look, self.work_at_restore) = (start.level, None, self.work());
     }
 }

@@ -8,7 +8,8 @@ use super::table::{Table, row};
 use super::words::{self, interval};
 use super::{MOST_PANELS, Report, Reportable, Warnings, by_system};
 use crate::measure::Sample;
-use crate::measure::droplet::{Droplet, Profiles, Record, Shape, settling_mcs};
+use crate::measure::droplet::{Droplet, Profiles, Record, Shape, averaging_mcs};
+use crate::measure::settling::default_settling_mcs;
 use crate::scan::{Scan, Thresholds};
 use npyz::WriterBuilder;
 use rayon::prelude::*;
@@ -36,7 +37,7 @@ impl Reportable for Droplet {
                 h_eff.value().map(|_| if shape.has_inflection { "inflection" } else { "decay" });
             let xi_perp = (point.h_b == 0.0).then_some(shape.decay_length);
             let (times, first_column) = (
-                [settling_mcs(&scan.physics, point), shape.averaged_mcs],
+                [averaging_mcs(&scan.physics, point).start, shape.averaged_mcs],
                 shape.profiles.as_ref().map(|profiles| profiles.region.left),
             );
             let regime = regime(&scan.physics.model(point), point.h_b);
@@ -59,7 +60,7 @@ impl Reportable for Droplet {
                 format!("{}/{}", shape.escaped, shape.replicas),
                 [delta_m, b_eff, h_eff, theta].map(interval)
             );
-            warn(shape, &mut warnings);
+            warn(scan, shape, &mut warnings);
             if let Some(profiles) = &shape.profiles {
                 (1u32..)
                     .zip(profiles.centre.iter().zip(&profiles.l_eff))
@@ -81,7 +82,7 @@ impl Reportable for Droplet {
             figures: figures::all(&systems, &scan.physics),
             files,
             method: format!(
-                "The density ρ(i, j) was averaged over {} and over time, from after the droplet had settled until {} MCS. A replica that reached a density of {} \
+                "The density ρ(i, j) was averaged over {} and over time, once the droplet had settled, in an observation of {} MCS. A replica that reached a density of {} \
                  had escaped, and its last excursion was left out. Δm is the excess of up spins over the same region of a wall with no patch. \
                  l_eff(i) is the sum of ρ over the patch's columns in row i, b_eff = l_eff(1), and θ_eff is the slope of l_eff/2 over rows 1 to 3. \
                  h_eff is the inflection point of the centre profile or, where it has none, its decay length over rows 1 to 4. Intervals are by jackknife over replicas.",
@@ -101,23 +102,35 @@ fn answer(system: &[Shape]) -> String {
             words::system(system[0].point)
         ),
         Some(shape) => {
-            let [mass, base, height, angle] =
-                [shape.delta_m, shape.b_eff, shape.h_eff, shape.theta_eff.map(f64::to_degrees)]
-                    .map(interval);
-            format!(
-                "At {}, the pinned droplet holds Δm = {mass} spins, with b_eff = {base}, h_eff = {height} and θ_eff = {angle} degrees.",
-                words::point(shape.point)
-            )
+            let lengths = [("b_eff", shape.b_eff), ("h_eff", shape.h_eff)]
+                .map(|(name, length)| (name, length, ""));
+            let known: String = lengths
+                .into_iter()
+                .chain([("θ_eff", shape.theta_eff.map(f64::to_degrees), " degrees")])
+                .filter(|(_, estimate, _)| estimate.value().is_some())
+                .map(|(name, estimate, unit)| format!("; {name} = {}{unit}", interval(estimate)))
+                .collect();
+            let mass = interval(shape.delta_m);
+            format!("At {}, the droplet holds Δm = {mass} spins{known}.", words::point(shape.point))
         }
     }
 }
 
-fn warn(shape: &Shape, warnings: &mut Warnings) {
+fn warn(scan: &Scan, shape: &Shape, warnings: &mut Warnings) {
     let spills = shape
         .profiles
         .as_ref()
         .is_some_and(|profiles| profiles.centre.last().is_some_and(|rho| rho.value() > Some(0.02)));
+    let times = averaging_mcs(&scan.physics, shape.point);
     let reasons = [
+        (
+            times.end > scan.physics.observation_mcs,
+            "The droplet would still be drifting when the observation ends, so it was given its full settling time and averaged afterwards. Only escapes within the observation are counted.",
+        ),
+        (
+            times.start < default_settling_mcs(&shape.model) / 4.0 && shape.profiles.is_some(),
+            "\"settling_mcs\" is under a quarter of its default, so the droplet may still be drifting by less than these replicas can show.",
+        ),
         (
             shape.escaped > 0 && shape.profiles.is_some(),
             "Some replicas escaped. The averages cover only the time before each began to leave.",

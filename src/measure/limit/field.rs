@@ -1,0 +1,104 @@
+//! From one point's searches to its H_b^max.
+
+use super::Record;
+use crate::estimate::{Estimate, Reason};
+use crate::measure::Sample;
+use crate::measure::rate::{Stopped, Verdict};
+use crate::measure::replica::window_for_nucleation;
+use crate::model::{Model, Point};
+use crate::scan::Physics;
+use crate::stats::{Moments, Response, crossing};
+
+/// The ends of format 1's searches, which later ones reach too.
+const ZERO_FIELD: f64 = 1.0001e-4;
+const HIGH_FIELD: f64 = 9.999;
+
+pub struct FieldLimit {
+    pub point: Point,
+    pub model: Model,
+    pub h_b_max: Estimate,
+    /// Those that count.
+    pub units: usize,
+    /// Of them, those that made direct runs.
+    pub direct_units: usize,
+    pub stopped: Stopped,
+    /// For how long the window's bound holds at H_b^max, if it can be used there.
+    pub window_mcs: Option<f64>,
+    /// The time that leaving the basin takes, as a share of the observation.
+    pub transit_share: f64,
+}
+
+impl Record {
+    /// Why the search has nothing to give.
+    fn failure(&self) -> Option<Reason> {
+        let gave_up = self.probes.is_empty().then_some(Reason::NoFieldFound);
+        self.obstacle.map(|obstacle| obstacle.reason()).or(gave_up)
+    }
+
+    fn responses(&self) -> Vec<(f64, Response)> {
+        let response = |outcome: f64, weight: f64| match self.direct {
+            true => Response::Outcome(outcome > 0.0),
+            false => Response::Rate { ratio: outcome, weight },
+        };
+        self.probes.iter().map(|probe| (probe.h_b, response(probe.outcome, probe.weight))).collect()
+    }
+}
+
+/// Whether more than half nucleate in time at the fields that are `chosen`, if any were probed.
+fn most_nucleate(records: &[&Record], chosen: impl Fn(f64) -> bool) -> Option<bool> {
+    let shares = records.iter().flat_map(|record| {
+        let probes = record.probes.iter().filter(|probe| chosen(probe.h_b));
+        probes
+            .map(|probe| if record.direct { probe.outcome } else { 1.0 - (-probe.outcome).exp2() })
+    });
+    Some(Moments::of(shares)).filter(|shares| shares.count > 0).map(|shares| shares.mean >= 0.5)
+}
+
+fn field(records: &[&Record]) -> Estimate {
+    if records.is_empty() {
+        return Estimate::Undetermined(Reason::NoData);
+    }
+    let fitted = crossing(&records.iter().map(|record| record.responses()).collect::<Vec<_>>());
+    let [value, low, high] = fitted.parts();
+    let at_zero = most_nucleate(records, |h_b| h_b <= ZERO_FIELD);
+    if low.or(value).is_some_and(|lowest| lowest <= 0.0) {
+        let high = high.filter(|_| value > Some(0.0));
+        Estimate::from_parts([None, None, high], Reason::BelowZeroField)
+    } else if low.is_none() && at_zero == Some(true) {
+        Estimate::Undetermined(Reason::BelowZeroField)
+    } else if low.is_none() && most_nucleate(records, |h_b| h_b >= HIGH_FIELD) == Some(false) {
+        Estimate::Undetermined(Reason::AboveHighestField)
+    } else {
+        fitted
+    }
+}
+
+impl FieldLimit {
+    pub fn new(physics: &Physics, sample: &Sample<Record>) -> Self {
+        let stopped = Stopped::of(sample.records().filter_map(Record::failure));
+        let records: Vec<&Record> =
+            sample.records().filter(|record| record.failure().is_none()).collect();
+        let verdict = Verdict::of(records.iter().filter_map(|record| record.audit.as_ref()));
+        let h_b_max = match (stopped.voiding(sample.finished.len()), verdict) {
+            (Some(reason), _) => Estimate::Undetermined(reason),
+            (_, Verdict::Doubt(_) | Verdict::Hidden) => {
+                Estimate::Undetermined(Reason::HiddenChannel)
+            }
+            (_, Verdict::Clear) => field(&records),
+        };
+        let window = h_b_max
+            .value()
+            .and_then(|h_b| window_for_nucleation(physics, Point { h_b, ..sample.point }));
+        Self {
+            point: sample.point,
+            model: physics.model(sample.point),
+            h_b_max,
+            units: records.len(),
+            direct_units: records.iter().filter(|record| record.direct).count(),
+            stopped,
+            window_mcs: window.map(|terms| terms.expiry()),
+            transit_share: Moments::of(records.iter().map(|record| record.transit_mcs)).mean
+                / physics.observation_mcs,
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! From one point's runs to its mean lifetime.
+
+use super::audit::Verdict;
+use super::{Obstacle, Record};
+use crate::estimate::{Estimate, Reason};
+use crate::measure::Sample;
+use crate::measure::replica::window_for_nucleation;
+use crate::model::{Model, Point};
+use crate::scan::Physics;
+use crate::stats::jackknife;
+
+/// If no more than one unit in this many stopped, the others are still a fair sample.
+const UNITS_PER_STOP: usize = 10;
+/// At this multiple of the window's expiry, the nucleation that it leaves out may be 1% of the rate.
+const WINDOW_OUTLASTED: f64 = 10.0;
+
+/// The units that ended with nothing to give, by cause.
+#[derive(Clone, Debug, Default)]
+pub struct Stopped(pub Vec<(Reason, usize)>);
+
+impl Stopped {
+    /// The commonest cause comes first.
+    pub fn of(reasons: impl Iterator<Item = Reason>) -> Self {
+        let mut counts: Vec<(Reason, usize)> = Vec::new();
+        for reason in reasons {
+            match counts.iter_mut().find(|(known, _)| *known == reason) {
+                Some((_, count)) => *count += 1,
+                None => counts.push((reason, 1)),
+            }
+        }
+        counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        Self(counts)
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.iter().map(|(_, count)| count).sum()
+    }
+
+    /// The cause, if too many of all `units` stopped for the rest to stand.
+    pub fn voiding(&self, units: usize) -> Option<Reason> {
+        (self.count() * UNITS_PER_STOP > units).then(|| self.0[0].0)
+    }
+}
+
+pub struct Lifetime {
+    pub point: Point,
+    pub model: Model,
+    pub ln_tau: Estimate,
+    /// Those that count.
+    pub units: usize,
+    /// Of them, those that sampled the way out of a basin; the others saw only direct escapes.
+    pub sampled: usize,
+    pub stopped: Stopped,
+    pub verdict: Verdict,
+    /// For how long the window's bound holds, if a unit used the window.
+    pub window_mcs: Option<f64>,
+}
+
+/// The direct time, plus the time to leave the basin for the replicas that settled.
+///
+/// Each run's rate is unbiased, and its logarithm and inverse are not, so runs are summed first.
+fn mean_lifetime<'a>(records: impl Iterator<Item = &'a Record>) -> f64 {
+    let (mut replicas, mut direct_mcs, mut settled, mut exposure, mut rate) =
+        (0.0, 0.0, 0.0, 0.0, 0.0);
+    for record in records {
+        replicas += f64::from(record.replicas);
+        direct_mcs += record.direct_mcs;
+        if let Some(escape) = record.escape {
+            (settled, exposure, rate) =
+                (settled + 1.0, exposure + escape.exposure, rate + escape.rate);
+        }
+    }
+    let from_basin = if settled > 0.0 { settled * exposure / rate } else { 0.0 };
+    (direct_mcs + from_basin) / replicas
+}
+
+impl Lifetime {
+    pub fn new(physics: &Physics, sample: &Sample<Record>) -> Self {
+        let stopped = Stopped::of(
+            sample.records().filter_map(|record| record.obstacle).map(Obstacle::reason),
+        );
+        let records: Vec<&Record> =
+            sample.records().filter(|record| record.obstacle.is_none()).collect();
+        let sampled = records.iter().filter(|record| record.escape.is_some()).count();
+        let verdict = Verdict::of(records.iter().filter_map(|record| record.audit.as_ref()));
+        // Format 1 does not say whether the window was used, so wherever it could be, it may have been.
+        let uses_window = |record: &&Record| record.choices.is_none_or(|choices| choices.window);
+        let window_mcs = window_for_nucleation(physics, sample.point)
+            .filter(|_| records.iter().any(uses_window))
+            .map(|terms| terms.expiry());
+
+        let mut ln_tau = jackknife(&records, |units| Some(mean_lifetime(units.copied()).ln()));
+        if sampled > 0 {
+            ln_tau = ln_tau.explaining(Reason::OutOfRange, Reason::NoEscape);
+        }
+        let outlasts = |mcs: f64| ln_tau.value() > Some((WINDOW_OUTLASTED * mcs).ln());
+        let refusal = stopped
+            .voiding(sample.finished.len())
+            .or((verdict == Verdict::Hidden).then_some(Reason::HiddenChannel))
+            .or(window_mcs.is_some_and(outlasts).then_some(Reason::OutlastsWindow));
+        ln_tau = match (refusal, verdict, ln_tau) {
+            (Some(reason), ..) => Estimate::Undetermined(reason),
+            (_, Verdict::Doubt(missed), Estimate::Interval { value, low, high }) => {
+                Estimate::new(value, low - missed.ln_1p(), high)
+            }
+            _ => ln_tau,
+        };
+        let (point, units) = (sample.point, records.len());
+        let model = physics.model(point);
+        Self { point, model, ln_tau, units, sampled, stopped, verdict, window_mcs }
+    }
+}
