@@ -7,13 +7,18 @@ use crate::model::Point;
 use std::ops::RangeInclusive;
 
 /// Colder than this, flip rates fall below the resolution of the fast engine's fixed point.
-const MIN_T: f64 = 0.1;
+pub const MIN_T: f64 = 0.1;
+pub const MAX_T: f64 = 100.0;
+pub const MIN_SIDE: u32 = 3;
 /// Keeps the fast engine's total rate within 63 bits.
-const MAX_SITES: u64 = 25_000_000;
+pub const MAX_SITES: u64 = 25_000_000;
 const MAX_POINTS: usize = 100_000;
-const MAX_UNITS: u64 = 10_000_000;
-const MAX_MCS: f64 = 1e30;
-const MAX_FIELD: f64 = 100.0;
+pub const MAX_UNITS: u64 = 10_000_000;
+pub const MIN_OBSERVATION: f64 = 1e-3;
+pub const MAX_MCS: f64 = 1e30;
+pub const MAX_FIELD: f64 = 100.0;
+/// A name is a folder's, and file systems allow 255.
+pub const MAX_NAME_BYTES: usize = 200;
 
 /// Words a failed check, with the line of each key that it involves.
 struct Checker<'a>(&'a Node);
@@ -21,7 +26,7 @@ struct Checker<'a>(&'a Node);
 impl Checker<'_> {
     fn place(&self, path: &str) -> String {
         path.split('.')
-            .try_fold(self.0, Node::get)
+            .try_fold(self.0, Node::given)
             .map_or_else(|| format!("\"{path}\" (not given)"), Node::place)
     }
 
@@ -100,7 +105,7 @@ pub fn check(mut file: ScanFile, root: &Node, default_name: &str) -> Result<Scan
     let name = file.name.get_or_insert_with(|| default_name.into()).clone();
     check_name(&checker, &name)?;
     if file.measure != MeasureKind::Kinetics
-        && root.get("thresholds").and_then(|node| node.get("growth")).is_none()
+        && root.given("thresholds").and_then(|node| node.given("growth")).is_none()
     {
         // Only kinetics goes on to the growth threshold, so its default must not get in the way.
         file.thresholds.growth = file.thresholds.growth.max(file.thresholds.nucleation);
@@ -139,16 +144,21 @@ fn check_name(checker: &Checker, name: &str) -> Result<(), BadInput> {
         "holds bytes that are not UTF-8; save the file as UTF-8",
     )?;
     checker.require(
-        name.len() <= 200 && !name.contains(char::is_control),
+        name.len() <= MAX_NAME_BYTES && !name.contains(char::is_control),
         "name",
-        "must be one line of at most 200 bytes, with no tab or other control character",
+        format_args!("must be one line of at most {MAX_NAME_BYTES} bytes, with no tab or other control character"),
     )
 }
 
 fn physics(checker: &Checker, file: &ScanFile) -> Result<Physics, BadInput> {
     let (width, height) = (file.lattice.width, file.lattice.height);
-    checker.require(width >= 3, "lattice.width", format_args!("is {width}; use at least 3"))?;
-    checker.require(height >= 3, "lattice.height", format_args!("is {height}; use at least 3"))?;
+    for (path, side) in [("lattice.width", width), ("lattice.height", height)] {
+        checker.require(
+            side >= MIN_SIDE,
+            path,
+            format_args!("is {side}; use at least {MIN_SIDE}"),
+        )?;
+    }
     checker.require(
         u64::from(width) * u64::from(height) <= MAX_SITES,
         "lattice",
@@ -166,7 +176,7 @@ fn physics(checker: &Checker, file: &ScanFile) -> Result<Physics, BadInput> {
         checker.within(path, field, -MAX_FIELD..=MAX_FIELD)?;
     }
     checker.within("equilibration_mcs", file.equilibration_mcs, 0.0..=MAX_MCS)?;
-    checker.within("observation_mcs", file.observation_mcs, 1e-3..=MAX_MCS)?;
+    checker.within("observation_mcs", file.observation_mcs, MIN_OBSERVATION..=MAX_MCS)?;
     if let Some(settling) = file.settling_mcs {
         checker.require(
             file.measure == MeasureKind::Droplet,
@@ -224,7 +234,7 @@ fn physics(checker: &Checker, file: &ScanFile) -> Result<Physics, BadInput> {
 }
 
 fn points(checker: &Checker, file: &ScanFile, physics: &Physics) -> Result<Vec<Point>, BadInput> {
-    let temperatures = checker.expand("t", &file.t, MIN_T..=100.0)?;
+    let temperatures = checker.expand("t", &file.t, MIN_T..=MAX_T)?;
     let below_critical =
         temperatures.iter().all(|&t| t < 1.0) || file.measure == MeasureKind::Kinetics;
     checker.require(

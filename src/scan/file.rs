@@ -169,8 +169,3 @@ pub struct FieldRange {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub to: Option<f64>,
 }
-
-/// The JSON Schema of a scan file.
-pub fn schema() -> String {
-    format!("{:#}\n", schemars::schema_for!(ScanFile).as_value())
-}

@@ -4,12 +4,14 @@ mod check;
 mod examples;
 mod file;
 mod read;
+mod schema;
 mod syntax;
 #[cfg(test)]
 mod tests;
 
 pub use examples::EXAMPLES;
-pub use file::{FieldRange, MeasureKind, Thresholds, schema};
+pub use file::{FieldRange, MeasureKind, Thresholds};
+pub use schema::schema;
 
 use crate::engine::EngineKind;
 use crate::model::{Dynamics, Lattice, Model, Point, WallFields};

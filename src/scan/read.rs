@@ -49,7 +49,7 @@ pub fn scan_file(root: &Node) -> Parsed<ScanFile> {
 }
 
 fn optional<T>(object: &Node, key: &str, read: fn(&Node) -> Parsed<T>) -> Parsed<Option<T>> {
-    object.get(key).map(read).transpose()
+    object.given(key).map(read).transpose()
 }
 
 fn keys_of<T: JsonSchema>() -> Vec<String> {
@@ -114,7 +114,9 @@ fn suggestion(key: &str, known: &[String]) -> String {
 
 fn describe(node: &Node) -> String {
     match &node.content {
-        Content::Number(text) | Content::Keyword(text) => text.chars().take(40).collect(),
+        Content::Number(text) => text.chars().take(40).collect(),
+        Content::Truth(truth) => truth.to_string(),
+        Content::Null => "null".into(),
         Content::Text(text) => format!("{:?}", text.chars().take(40).collect::<String>()),
         Content::List(_) => "a list".into(),
         Content::Object(_) => "an object".into(),
@@ -139,14 +141,19 @@ fn number(node: &Node) -> Parsed<f64> {
 fn whole(node: &Node) -> Parsed<u64> {
     let exact = text(node).ok().and_then(|text| text.trim().parse().ok());
     let from_float = || {
-        number(node)
-            .ok()
-            .filter(|x| x.fract() == 0.0 && (0.0..=2f64.powi(53)).contains(x))
-            .map(|x| x as u64)
+        // A float's digits are those that were typed, unless it had to round them.
+        let digits = number(node).ok()?.to_string();
+        let is_as_typed = significant_digits(&digits) == significant_digits(&text(node).ok()?);
+        digits.parse().ok().filter(|&whole: &u64| is_as_typed || whole < 1 << f64::MANTISSA_DIGITS)
     };
     exact.or_else(from_float).ok_or_else(|| {
         node.error(format!("must be a whole number from 0 to 2^64 − 1, not {}", describe(node)))
     })
+}
+
+fn significant_digits(number: &str) -> String {
+    let mantissa = number.split(['e', 'E']).next().unwrap_or_default();
+    mantissa.replace(|letter: char| !letter.is_ascii_digit(), "").trim_matches('0').into()
 }
 
 /// Saturates; the limits are checked later, and are all lower.

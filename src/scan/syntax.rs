@@ -24,8 +24,9 @@ pub enum Content {
     Text(String),
     List(Vec<Node>),
     Object(Vec<Node>),
-    /// `true`, `false` or `null`, which no key takes.
-    Keyword(String),
+    /// No key takes one.
+    Truth(bool),
+    Null,
 }
 
 impl Node {
@@ -42,6 +43,11 @@ impl Node {
     pub fn get(&self, key: &str) -> Option<&Node> {
         let Content::Object(members) = &self.content else { return None };
         members.iter().find(|member| member.key.eq_ignore_ascii_case(key))
+    }
+
+    /// The same, but a member that is `null` counts as left out.
+    pub fn given(&self, key: &str) -> Option<&Node> {
+        self.get(key).filter(|member| !matches!(member.content, Content::Null))
     }
 }
 
@@ -105,8 +111,8 @@ fn node(
     let content = match value {
         Value::NumberLit(number) => Content::Number(number.value.into()),
         Value::StringLit(text) => Content::Text(text.value.to_string()),
-        Value::BooleanLit(truth) => Content::Keyword(truth.value.to_string()),
-        Value::NullKeyword(_) => Content::Keyword("null".into()),
+        Value::BooleanLit(truth) => Content::Truth(truth.value),
+        Value::NullKeyword(_) => Content::Null,
         Value::Array(list) => Content::List(
             list.elements
                 .iter()

@@ -91,12 +91,14 @@ fn a_changed_key_is_named() {
 }
 
 #[test]
-fn shipped_schema_is_that_of_the_types() {
-    assert_eq!(
-        include_str!("../../scans/scan.schema.json"),
-        schema(),
-        "run: ensemble schema > scans/scan.schema.json"
-    );
+fn large_seed_is_taken_only_if_it_is_exactly_as_typed() {
+    let seed = |seed: &str| {
+        let text = CLEAN.replace('}', &format!(", \"seed\": {seed}}}"));
+        Scan::parse(&text, "scan").ok().map(|scan| scan.physics.seed)
+    };
+    assert_eq!(seed("1.5e18"), Some(1_500_000_000_000_000_000));
+    assert_eq!(seed("18446744073709551615"), Some(u64::MAX));
+    assert_eq!(["1.2345678901234567891e19", "18446744073709551616", "2e19"].map(seed), [None; 3]);
 }
 
 proptest! {
