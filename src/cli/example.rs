@@ -1,6 +1,7 @@
 //! `ensemble example`.
 
 use super::console;
+use crate::report::terminal::{Stream, wrapped};
 use crate::scan::{BadInput, EXAMPLES};
 use anyhow::Result;
 
@@ -12,20 +13,17 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Some(name) = &arguments.name else {
-        let list: String = EXAMPLES
-            .iter()
-            .map(|example| format!("{:<24}{}\n", example.name, example.purpose))
-            .collect();
+        let entries: Vec<_> =
+            EXAMPLES.iter().map(|example| (example.name.into(), example.purpose)).collect();
+        let list = console::glossary(&entries);
         return console::print(&format!(
             "{list}\nSave one with: ensemble example quick > quick.json\n"
         ));
     };
     let example = EXAMPLES.iter().find(|example| example.name == name.trim_end_matches(".json"));
-    console::print(
-        example
-            .ok_or_else(|| {
-                BadInput(format!("there is no example {name:?}; `ensemble example` lists them"))
-            })?
-            .text,
-    )
+    let example = example.ok_or_else(|| {
+        BadInput(format!("there is no example {name:?}; `ensemble example` lists them"))
+    })?;
+    // No example has a comment, or a space within quotes, so it may be broken at any space.
+    console::print_verbatim(&wrapped(example.text, Stream::Output.width(), "    "))
 }

@@ -23,9 +23,11 @@ mod scan;
 mod status;
 mod submit;
 mod theory;
+mod time;
 
+use crate::report::terminal::{Stream, width_of};
 use crate::scan::BadInput;
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -76,30 +78,42 @@ enum Outcome {
 /// ```
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
-    let command = match Command::try_parse_from(&arguments) {
+    let command = match parse(&arguments) {
         Ok(command) => command,
         Err(error) => {
-            let _ = error.print();
+            explain(&error);
             return ExitCode::from(error.exit_code() as u8);
         }
     };
     match dispatch(command) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Stopped) => {
-            let command = arguments
-                .iter()
-                .map(|argument| console::quoted(&argument.to_string_lossy()))
-                .collect::<Vec<_>>()
-                .join(" ");
-            console::note(&format!(
-                "Everything so far is saved. To go on, run the same command again:\n  {command}"
-            ));
+            let words: Vec<_> = arguments.iter().map(|word| word.to_string_lossy()).collect();
+            console::suggest(
+                "Everything so far is saved. To go on, run the same command again:",
+                &words,
+            );
             ExitCode::from(75)
         }
         Err(error) => {
             console::note(&format!("error: {error:#}"));
             ExitCode::from(if error.is::<BadInput>() { 2 } else { 1 })
         }
+    }
+}
+
+fn parse(arguments: &[OsString]) -> Result<Command, clap::Error> {
+    let command = Command::command().term_width(Stream::Output.width());
+    Command::from_arg_matches(&command.try_get_matches_from(arguments)?)
+}
+
+/// Prints help, or what is wrong with the arguments. Clap fits only the former to the terminal.
+fn explain(error: &clap::Error) {
+    let (text, width) = (error.to_string(), Stream::Error.width());
+    if error.use_stderr() && text.lines().any(|line| width_of(line) > width) {
+        console::note(text.trim_end());
+    } else {
+        let _ = error.print();
     }
 }
 
@@ -113,11 +127,11 @@ fn dispatch(command: Command) -> anyhow::Result<Outcome> {
         Command::Theory(arguments) => theory::run(&arguments),
         Command::Replay(arguments) => replay::run(&arguments),
         Command::Example(arguments) => example::run(&arguments),
-        Command::Schema => console::print(&crate::scan::schema()),
+        Command::Schema => console::print_verbatim(&crate::scan::schema()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "ensemble", &mut script);
-            console::print(&String::from_utf8_lossy(&script))
+            console::print_verbatim(&String::from_utf8_lossy(&script))
         }
     }?;
     Ok(Outcome::Done)

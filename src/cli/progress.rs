@@ -1,6 +1,7 @@
 //! A bar on a terminal; in a log, a plain line at ever longer intervals.
 
 use super::console;
+use crate::report::terminal::{Stream, width_of};
 use crate::report::words::duration;
 use crate::schedule::Workload;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -8,6 +9,7 @@ use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 const BAR_STEPS: f64 = 1000.0;
+const LONGEST_BAR: usize = 40;
 
 pub struct Progress {
     bar: Option<ProgressBar>,
@@ -19,10 +21,7 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(units: u64, threads: usize) -> Self {
-        let style = ProgressStyle::with_template("{bar:40} {msg}")
-            .ok()
-            .filter(|_| std::io::stderr().is_terminal());
-        let bar = style.map(|style| ProgressBar::new(BAR_STEPS as u64).with_style(style));
+        let bar = std::io::stderr().is_terminal().then(|| ProgressBar::new(BAR_STEPS as u64));
         Self { bar, started: Instant::now(), next_line: Duration::from_secs(30), units, threads }
     }
 
@@ -38,6 +37,15 @@ impl Progress {
             duration(seconds_left)
         );
         if let Some(bar) = &self.bar {
+            // Each time, since the line grows and the terminal may be resized.
+            let room = Stream::Error.width().saturating_sub(width_of(&line) + 2);
+            let template = match room.min(LONGEST_BAR) {
+                0 => "{wide_msg}".into(),
+                length => format!("{{bar:{length}}} {{msg}}"),
+            };
+            if let Ok(style) = ProgressStyle::with_template(&template) {
+                bar.set_style(style);
+            }
             // By time, since the units of two points can differ a thousandfold.
             bar.set_position((BAR_STEPS / (1.0 + seconds_left / elapsed.as_secs_f64())) as u64);
             bar.set_message(line);

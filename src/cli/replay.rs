@@ -1,9 +1,9 @@
 //! `ensemble replay`.
 
 use super::console;
-use crate::measure::kinetics::{Ladder, Record};
+use crate::measure::kinetics::{Kinetics, Ladder, Record};
 use crate::measure::{Finished, Sample};
-use crate::report::{replay, words, write_figures};
+use crate::report::{existing, replay, replay_files, words};
 use crate::scan::{BadInput, MeasureKind};
 use crate::schedule::{Folder, Ledger};
 use anyhow::{Result, bail};
@@ -65,7 +65,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             scan.physics.measure.name()
         )));
     }
-    let ledger = Ledger::<Record>::read(&folder, &scan)?;
+    let ledger = Ledger::read::<Kinetics>(&folder, &scan)?;
+    existing::require_journal::<Kinetics>(&folder, &scan, &ledger.tally)?;
+    if let Some(out) = &arguments.out {
+        replay_files::admit(&Folder::at(out), &scan)?;
+    }
     let rungs = Ladder::new(scan.physics.thresholds).rungs(scan.physics.thresholds);
     let is_wanted = |Sample { point, .. }: &&Sample<Record>| {
         arguments.t.is_none_or(|t| t == point.t)
@@ -116,14 +120,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .map(|origin| origin.release.as_str());
     let figures =
         replay::figures(&scan.physics, point, unit, &releases.collect::<Vec<_>>().join(" or "))?;
-    let out = arguments.out.clone().unwrap_or_else(|| {
-        folder.path.join(format!("replay/{}_r{}", words::point_tag(point), unit.index))
-    });
-    let written = write_figures(&out, &figures, &scan.name)?;
+    let out = arguments
+        .out
+        .clone()
+        .unwrap_or_else(|| replay_files::default_place(&folder, point, unit.index));
+    let written = replay_files::write(&out, &figures, &scan)?;
     let pictures: String = written
         .iter()
         .filter(|name| name.ends_with(".svg"))
         .map(|name| format!("{}\n", out.join(name).display()))
         .collect();
-    console::print(&format!("The replay matches the record, to the last bit.\n{pictures}"))
+    console::print("The replay matches the record, to the last bit.\n")?;
+    console::print_verbatim(&pictures)
 }

@@ -4,9 +4,9 @@ use super::console;
 use super::options::limit_threads;
 use crate::measure::kinetics::Ladder;
 use crate::report::words::counted;
-use crate::report::{Report, Reportable};
+use crate::report::{Provenance, Report, Reportable, existing, replay_files};
 use crate::scan::{BadInput, MeasureKind, Scan, Thresholds};
-use crate::schedule::{Folder, Ledger, default_threads};
+use crate::schedule::{Folder, Keep, Merge, Reader, StopRequest, Tally, default_threads};
 use anyhow::Result;
 use std::path::{Path, PathBuf};
 
@@ -34,11 +34,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let folder = Folder::at(&arguments.folder);
     let scan = folder.scan()?;
     let thresholds = thresholds(&scan, arguments)?;
-    arguments.merge.iter().try_for_each(|other| folder.merge(&Folder::at(other)))?;
-    with_measure!(
-        scan,
-        rebuild(&scan, &folder, thresholds, arguments.out.as_ref().unwrap_or(&folder.path))
-    )
+    with_measure!(scan, rebuild(arguments, &scan, &folder, thresholds))
 }
 
 fn thresholds(scan: &Scan, arguments: &Arguments) -> Result<Thresholds, BadInput> {
@@ -68,44 +64,55 @@ fn thresholds(scan: &Scan, arguments: &Arguments) -> Result<Thresholds, BadInput
     Ok(Thresholds { nucleation, growth })
 }
 
+/// Everything that can refuse comes before anything that writes.
 fn rebuild<M: Reportable>(
+    arguments: &Arguments,
     scan: &Scan,
     folder: &Folder,
     thresholds: Thresholds,
-    out: &Path,
 ) -> Result<()> {
-    let ledger = Ledger::read(folder, scan)?;
-    if ledger.units_done() < scan.units() {
-        warn_of_damage(&ledger);
+    let merge = Merge::plan(folder, &scan.physics, &arguments.merge)?;
+    let mut reader = Reader::<M>::open(folder, scan, Keep::Records)?;
+    merge.new_records().try_for_each(|path| reader.read_file(path))?;
+    let ledger = reader.into_ledger()?;
+    existing::require_journal::<M>(folder, scan, &ledger.tally)?;
+    let results = Report::new::<M>(scan, &ledger, thresholds);
+    let elsewhere = arguments.out.as_ref().map(Folder::at).filter(|out| !out.is(folder));
+    if let Some(out) = &elsewhere {
+        existing::admit_export::<M>(out, scan, &ledger.tally, &results)?;
     }
-    publish::<M>(scan, &ledger, thresholds, out)
+    if !ledger.tally.is_complete() {
+        warn_of_damage(&ledger.tally);
+    }
+
+    // What is left is brief, and a signal must not leave half of one report beside half of another.
+    StopRequest::listen(None)?;
+    merge.copy()?;
+    if elsewhere.is_none() {
+        replay_files::withdraw(folder, scan, &ledger.tally)?;
+    }
+    publish(scan, &results, &elsewhere.as_ref().unwrap_or(folder).path)
 }
 
-pub fn warn_of_damage<R>(ledger: &Ledger<R>) {
-    for (path, count) in &ledger.damage {
+pub fn warn_of_damage(tally: &Tally) {
+    for (path, count) in tally.damage() {
         console::warn(&format!(
             "{} has {}; every intact record in it is kept.",
             path.display(),
-            counted(*count as u64, "damaged line")
+            counted(count as u64, "damaged line")
         ));
     }
 }
 
 /// Writes every result, and prints the tables and the warnings.
-pub fn publish<M: Reportable>(
-    scan: &Scan,
-    ledger: &Ledger<M::Record>,
-    thresholds: Thresholds,
-    out: &Path,
-) -> Result<()> {
-    let (report, provenance) = Report::new::<M>(scan, ledger, thresholds);
-    report.write(out, scan, &provenance)?;
+pub fn publish(scan: &Scan, (report, provenance): &(Report, Provenance), out: &Path) -> Result<()> {
+    report.write(out, scan, provenance)?;
     let notice = provenance.provisional().map_or(String::new(), |notice| format!("\n{notice}\n"));
     let tables: String = report.display.iter().map(|table| format!("\n{}", table.text())).collect();
     console::print(&format!(
         "{notice}{tables}\nTimes are in MCS, and ± is the reach of a 95% interval.\n\n"
     ))?;
-    report.all_warnings(scan, &provenance).iter().for_each(|warning| console::warn(warning));
+    report.all_warnings(scan, provenance).iter().for_each(|warning| console::warn(warning));
     console::note(&format!(
         "Wrote {}, with the CSV files and figures beside it.",
         out.join("report.html").display()

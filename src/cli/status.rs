@@ -2,10 +2,11 @@
 
 use super::console;
 use crate::measure::Measure;
+use crate::report::spoilt_warnings;
 use crate::report::table::{Exact, Table, row};
 use crate::report::words::{NOTHING, counted, duration};
 use crate::scan::{MeasureKind, Scan};
-use crate::schedule::{Checkpoints, Folder, Ledger, Plan, Shard, Workload};
+use crate::schedule::{Checkpoints, Folder, Ledger, Plan, Shard, Spoilt, Workload};
 use anyhow::Result;
 use serde_json::json;
 use std::path::PathBuf;
@@ -35,8 +36,8 @@ fn read<M: Measure>(
     folder: &Folder,
     shard: Shard,
 ) -> Result<(Ledger<M::Record>, Workload)> {
-    let ledger = Ledger::read(folder, scan)?;
-    let plan = Plan::new::<M>(scan, shard, &ledger, &Checkpoints::default());
+    let ledger = Ledger::read::<M>(folder, scan)?;
+    let plan = Plan::new::<M>(scan, shard, &ledger.tally, &Checkpoints::default());
     Ok((ledger, plan.workload))
 }
 
@@ -76,25 +77,27 @@ pub fn print<M: Measure>(
     }
     let (total, mut summary) = (
         seconds.iter().sum::<f64>(),
-        format!("{} of {} are done.", ledger.units_done(), counted(scan.units(), "unit")),
+        format!("{} of {} are done.", ledger.tally.units_done(), counted(scan.units(), "unit")),
     );
     if workload.units_left() > 0 {
         let wall_time = threads.filter(|&threads| threads > 1).map(|threads| {
             format!(", or {} on {threads} threads", duration(total / threads as f64))
         });
-        let basis = if ledger.units_done() == 0 {
-            " That is a forecast, good to a factor of a few."
+        let basis = if ledger.tally.units_done() == 0 {
+            "\nThat is a forecast, good to a factor of a few."
         } else {
             ""
         };
         summary += &format!(
-            " The {} left will take {} on one core{}.{basis}",
+            "\nThe {} left will take {} on one core{}.{basis}",
             workload.units_left(),
             duration(total),
             wall_time.unwrap_or_default()
         );
     }
-    console::print(&format!("{}\n{}\n", table.text(), console::wrapped(&summary, "")))
+    console::print(&format!("{}\n{summary}\n", table.text()))?;
+    spoilt_warnings(scan, &ledger.spoilt).iter().for_each(|warning| console::warn(warning));
+    Ok(())
 }
 
 fn print_json<M: Measure>(scan: &Scan, folder: &Folder) -> Result<()> {
@@ -109,11 +112,12 @@ fn print_json<M: Measure>(scan: &Scan, folder: &Folder) -> Result<()> {
         "measure": scan.physics.measure,
         "complete": workload.units_left() == 0,
         "units": scan.units(),
-        "done": ledger.units_done(),
+        "done": ledger.tally.units_done(),
         "left": workload.units_left(),
-        "core_seconds_spent": ledger.seconds.iter().sum::<f64>(),
+        "core_seconds_spent": ledger.tally.done.iter().map(|(_, seconds)| seconds).sum::<f64>(),
         "core_seconds_left": seconds.iter().sum::<f64>(),
         "points": points.json(),
+        "spoilt": ledger.spoilt.iter().map(Spoilt::total).sum::<u64>(),
     });
-    console::print(&format!("{status:#}\n"))
+    console::print_verbatim(&format!("{status:#}\n"))
 }

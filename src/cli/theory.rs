@@ -97,17 +97,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 })
                 .collect(),
         );
-        return console::print(&format!("{:#}\n", Value::Object(object)));
+        return console::print_verbatim(&format!("{:#}\n", Value::Object(object)));
     }
     let field =
         h_b.zip(regime).map_or(String::new(), |(h_b, regime)| format!(", H_b = {h_b} ({regime})"));
     let mut text = format!("t = {t}, b = {b}, H_w3 = {h_w3}{field}\n");
     for group in &groups {
         text += &format!("\n{}\n", group.title);
-        for (key, meaning, value) in
-            group.values.iter().filter(|_| group.values.iter().any(|(.., value)| value.is_some()))
-        {
-            text += &format!("  {key:<28}{:>12}  {meaning}\n", words::maybe(*value, 6));
+        if group.values.iter().any(|(.., value)| value.is_some()) {
+            let entries = group.values.iter().map(|&(key, meaning, value)| {
+                (format!("  {key:<28}{:>12}", words::maybe(value, 6)), meaning)
+            });
+            text += &console::glossary(&entries.collect::<Vec<_>>());
         }
         if is_partial(&group) {
             text += &format!("  Out of range: this needs {}.\n", group.range);

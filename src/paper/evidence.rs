@@ -3,6 +3,7 @@
 use crate::chart::Figure;
 use crate::measure::Sample;
 use crate::measure::droplet::Shape;
+use crate::measure::kinetics::Kinetics;
 use crate::measure::kinetics::{Fit, PointEstimates, Record};
 use crate::measure::limit::FieldLimit;
 use crate::report::{Measured, Report};
@@ -59,7 +60,10 @@ impl Run {
 
     /// The records of a `kinetics` scan's highest field.
     pub(super) fn last_sample(&self) -> Result<Sample<Record>> {
-        Ledger::read(&self.folder, &self.scan)?.samples.pop().context("a scan has a point")
+        Ledger::read::<Kinetics>(&self.folder, &self.scan)?
+            .samples
+            .pop()
+            .context("a scan has a point")
     }
 }
 

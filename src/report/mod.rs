@@ -3,6 +3,7 @@
 mod advice;
 pub mod comparison;
 pub mod droplet;
+pub mod existing;
 mod files;
 pub mod kinetics;
 pub mod limit;
@@ -10,11 +11,13 @@ mod methods;
 pub mod page;
 pub mod rate;
 pub mod replay;
+pub mod replay_files;
 pub mod table;
+pub mod terminal;
 mod warnings;
 pub mod words;
 
-pub use files::{Provenance, write_figures};
+pub use files::{Provenance, spoilt_warnings, write_figures};
 pub use warnings::{Place, Warnings};
 
 use crate::chart::Figure;

@@ -1,5 +1,6 @@
 //! Tables, for programs and for people.
 
+use super::terminal::{self, Stream};
 use crate::estimate::{Estimate, Reason};
 use crate::model::Point;
 use maud::{Markup, html};
@@ -132,6 +133,8 @@ pub struct Table {
     pub name: String,
     pub columns: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
+    /// Last columns that are the same in every row, and so are held once.
+    settings: Vec<(&'static str, Cell)>,
 }
 
 impl Table {
@@ -145,6 +148,7 @@ impl Table {
             name: name.into(),
             columns: columns.split('|').flat_map(expand).collect(),
             rows: Vec::new(),
+            settings: Vec::new(),
         }
     }
 
@@ -168,11 +172,25 @@ impl Table {
         self
     }
 
+    /// Gives every row of the CSV file, and of the JSON, one more column with this value.
+    pub fn append_setting(&mut self, column: &'static str, value: f64) {
+        self.settings.push((column, Cell::Number(value)));
+    }
+
+    fn headings(&self) -> impl Iterator<Item = &str> {
+        let settings = self.settings.iter().map(|&(column, _)| column);
+        self.columns.iter().map(String::as_str).chain(settings)
+    }
+
+    fn cells<'a>(&'a self, row: &'a [Cell]) -> impl Iterator<Item = &'a Cell> {
+        row.iter().chain(self.settings.iter().map(|(_, value)| value))
+    }
+
     pub fn csv(&self) -> anyhow::Result<Vec<u8>> {
         let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(&self.columns)?;
+        writer.write_record(self.headings())?;
         for row in &self.rows {
-            writer.write_record(row.iter().map(Cell::to_string))?;
+            writer.write_record(self.cells(row).map(Cell::to_string))?;
         }
         Ok(writer.into_inner()?)
     }
@@ -188,7 +206,9 @@ impl Table {
         self.rows
             .iter()
             .map(|row| {
-                Value::Object(self.columns.iter().cloned().zip(row.iter().map(value)).collect())
+                Value::Object(
+                    self.headings().map(String::from).zip(self.cells(row).map(value)).collect(),
+                )
             })
             .collect()
     }
@@ -199,27 +219,10 @@ impl Table {
             .chain(self.rows.iter().map(|row| row.iter().map(Cell::to_string).collect()))
     }
 
-    /// Aligned columns under the title.
+    /// The title and the rows, laid out to fit standard output.
     pub fn text(&self) -> String {
-        let lines: Vec<Vec<String>> = self.lines().collect();
-        let widths: Vec<usize> = (0..self.columns.len())
-            .map(|k| lines.iter().map(|line| line[k].chars().count()).max().unwrap_or(0))
-            .collect();
-        let join = |line: &Vec<String>| {
-            line.iter()
-                .zip(&widths)
-                .map(|(cell, &width)| format!("{cell:>width$}"))
-                .collect::<Vec<_>>()
-                .join("  ")
-                + "\n"
-        };
-        let rule = join(&widths.iter().map(|&width| "─".repeat(width)).collect());
-        format!(
-            "{}\n{}{rule}{}",
-            self.name,
-            join(&lines[0]),
-            lines[1..].iter().map(join).collect::<String>()
-        )
+        let rows: Vec<Vec<String>> = self.lines().skip(1).collect();
+        terminal::table(&self.name, &self.columns, &rows, Stream::Output.width())
     }
 
     pub fn markdown(&self) -> String {

@@ -4,6 +4,7 @@ use super::{BadInput, Scan};
 
 pub struct Example {
     pub name: &'static str,
+    /// Short enough that the list has one line for each at 80 columns.
     pub purpose: &'static str,
     pub text: &'static str,
 }
@@ -26,24 +27,18 @@ macro_rules! example {
 
 pub const EXAMPLES: &[Example] = &[
     example!("quick", "A first look, in about ten seconds"),
-    example!("b51", "Nucleation and growth times at b = 51 (Figs. 15, 16, 17a)"),
+    example!("b51", "Nucleation and growth at b = 51 (Figs. 15, 16, 17a)"),
     example!("b25", "Exponential tails at b = 25 (Fig. 17b)"),
     example!("table1", "H_b^max against temperature (Table I)"),
     example!("table2", "H_b^max against the patch's length (Table II)"),
-    example!("barrier", "Lifetimes over twenty decades, against the depinning barrier"),
+    example!("barrier", "Lifetimes over twenty decades, against the barrier"),
     example!("paper/snapshots", "Pinned droplets to replay (Fig. 2)"),
     example!("paper/profiles", "The droplet's profiles at b = 51 (Figs. 3a, 4, 6)"),
     example!("paper/scaling", "The droplet for several b (Figs. 3, 5, 7, 8b, 9a, 12)"),
     example!("paper/temperatures", "The droplet for several t (Fig. 8a)"),
-    example!(
-        "paper/observation_2e4",
-        "The droplet at b = 51 and 101, watched for 2e4 MCS (Fig. 9b)"
-    ),
+    example!("paper/observation_2e4", "The droplet at b = 51 and 101, over 2e4 MCS (Fig. 9b)"),
     example!("paper/observation_2e5", "The same, for 2e5 MCS"),
     example!("paper/observation_2e6", "The same, for 2e6 MCS"),
-    example!("paper/growth", "Replicas that grow until the box is nearly full (Figs. 11, 14)"),
-    example!(
-        "paper/full_statistics",
-        "b51 with the paper's 15,000 replicas a field, for a cluster"
-    ),
+    example!("paper/growth", "Growth until the box is nearly full (Figs. 11, 14)"),
+    example!("paper/full_statistics", "b51 with the paper's 15,000 replicas, for a cluster"),
 ];

@@ -4,7 +4,7 @@
 //! unit that starts again ends the same.
 
 use super::journal::checksum_of;
-use super::{Folder, Ledger, RELEASE, UnitId, write_atomically};
+use super::{Folder, RELEASE, Shard, Tally, UnitId, write_atomically};
 use crate::engine::STREAM_VERSION;
 use crate::model::Point;
 use crate::scan::{Physics, Scan};
@@ -46,7 +46,7 @@ fn read(path: &Path, physics: &Physics) -> Option<Vec<SavedUnit>> {
         .then(|| postcard::from_bytes(body).ok())?
 }
 
-/// The furthest save of each unfinished unit of a scan.
+/// The furthest save of each unfinished unit of a shard.
 #[derive(Default)]
 pub struct Checkpoints {
     pub units: HashMap<UnitId, SavedUnit>,
@@ -57,8 +57,8 @@ pub struct Checkpoints {
 }
 
 impl Checkpoints {
-    pub fn read<R>(folder: &Folder, scan: &Scan, ledger: &Ledger<R>) -> Result<Self> {
-        let mut found = Self::default();
+    pub fn read(folder: &Folder, scan: &Scan, shard: Shard, tally: &Tally) -> Result<Self> {
+        let (mut found, mut furthest) = (Self::default(), HashMap::new());
         // Newest first, so that the older saves of the same units show up as spent.
         for path in folder.journal_files("checkpoint")?.into_iter().rev() {
             let Some(units) = read(&path, &scan.physics) else {
@@ -78,11 +78,10 @@ impl Checkpoints {
                     needed = true;
                     continue;
                 };
-                if !ledger.is_done(unit)
-                    && found.units.get(&unit).is_none_or(|known| known.steps < saved.steps)
-                {
+                if !tally.is_done(unit) && furthest.get(&unit) < Some(&saved.steps) {
                     needed = true;
-                    found.units.insert(unit, saved);
+                    furthest.insert(unit, saved.steps);
+                    found.units.extend(shard.owns(scan, unit).then_some((unit, saved)));
                 }
             }
             found.spent.extend((!needed).then_some(path));

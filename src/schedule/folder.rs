@@ -1,29 +1,12 @@
 //! A results folder. Nothing in it names its own place, so it can be moved.
 
+use super::atomic::{temporary_file_in, write_atomically};
 use crate::scan::{BadInput, Scan};
-use anyhow::{Context, Result, bail};
-use atomic_write_file::AtomicWriteFile;
-use std::io::Write;
+use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 
 pub struct Folder {
     pub path: PathBuf,
-}
-
-/// Replaces a file so that a reader, or a crash, sees either the old one or the new.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    let write = || {
-        std::fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
-        let mut file = AtomicWriteFile::open(path)?;
-        file.write_all(bytes)?;
-        file.commit()
-    };
-    write().with_context(|| {
-        format!(
-            "cannot write {}; check the folder's permissions, the disk and your quota",
-            path.display()
-        )
-    })
 }
 
 impl Folder {
@@ -42,6 +25,15 @@ impl Folder {
 
     pub fn journal_path(&self) -> PathBuf {
         self.path.join("journal")
+    }
+
+    pub fn has_journal(&self) -> bool {
+        self.journal_path().is_dir()
+    }
+
+    /// Whether two paths lead to one folder.
+    pub fn is(&self, other: &Self) -> bool {
+        self.path.canonicalize().is_ok_and(|own| other.path.canonicalize().ok() == Some(own))
     }
 
     /// The scan that was last run here.
@@ -64,7 +56,7 @@ impl Folder {
         let differences = match self.scan() {
             Ok(present) => scan.physics.differences_from(&present.physics),
             // A damaged scan.json is rewritten, and the journal's own checksums guard the physics.
-            Err(_) if self.journal_path().is_dir() || !self.scan_path().exists() => return Ok(()),
+            Err(_) if self.has_journal() || !self.scan_path().exists() => return Ok(()),
             Err(_) => vec!["its scan.json is not a scan".into()],
         };
         if differences.is_empty() {
@@ -77,19 +69,19 @@ impl Folder {
         )))
     }
 
-    /// Makes `scan` the one that this folder reports on, and proves that the folder is writable.
-    pub fn adopt(&self, scan: &Scan) -> Result<()> {
-        let journal = self.journal_path();
-        let probe = || {
-            std::fs::create_dir_all(&journal)
-                .and_then(|()| AtomicWriteFile::open(journal.join("probe"))?.discard())
-        };
-        probe().with_context(|| {
+    /// Starts the journal, and so proves that the folder is writable before any work is done.
+    pub fn prepare(&self) -> Result<()> {
+        temporary_file_in(&self.journal_path()).map(drop).with_context(|| {
             format!(
                 "cannot write in {}; choose a folder that you can write to with --out",
                 self.path.display()
             )
-        })?;
+        })
+    }
+
+    /// Makes `scan` the one that this folder reports on.
+    pub fn adopt(&self, scan: &Scan) -> Result<()> {
+        self.prepare()?;
         if self.scan().ok().as_ref() != Some(scan) {
             write_atomically(&self.scan_path(), scan.to_json().as_bytes())?;
         }
@@ -108,34 +100,5 @@ impl Folder {
         paths.retain(|path| path.extension().is_some_and(|found| found == extension));
         paths.sort();
         Ok(paths)
-    }
-
-    /// Copies another folder's journal into this one. The other folder is left as it is.
-    pub fn merge(&self, other: &Self) -> Result<()> {
-        let differences = self.scan()?.physics.differences_from(&other.scan()?.physics);
-        if !differences.is_empty() {
-            bail!(BadInput(format!(
-                "{} has other settings, so it cannot be merged: {}",
-                other.path.display(),
-                differences.join("; ")
-            )));
-        }
-        for source in [other.journal_files("jsonl")?, other.journal_files("checkpoint")?].concat() {
-            let bytes = std::fs::read(&source)
-                .with_context(|| format!("cannot read {}", source.display()))?;
-            let mut target = self.journal_path().join(source.file_name().unwrap_or_default());
-            match std::fs::read(&target) {
-                Ok(present) if present == bytes => continue,
-                // Never overwrite: either copy may hold records that the other has lost.
-                Ok(_) => target.set_file_name(format!(
-                    "{:08x}-{}",
-                    crc32fast::hash(&bytes),
-                    source.file_name().unwrap_or_default().display()
-                )),
-                Err(_) => {}
-            }
-            write_atomically(&target, &bytes)?;
-        }
-        Ok(())
     }
 }

@@ -3,6 +3,7 @@
 //! Each line is `{"crc32":"…","entry":{…}}`, with the checksum of the entry's bytes. A line depends
 //! on no other, so damage costs only the lines that it touches, and no lock is needed.
 
+use super::atomic::{sync_file, sync_folder};
 use super::{Folder, RELEASE, Shard};
 use crate::engine::STREAM_VERSION;
 use crate::model::Point;
@@ -13,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -45,7 +46,7 @@ pub struct Entry<R> {
     pub record: R,
 }
 
-pub(super) fn checksum_of(physics: &Physics) -> u32 {
+pub fn checksum_of(physics: &Physics) -> u32 {
     crc32fast::hash(serde_json::json!(physics).to_string().as_bytes())
 }
 
@@ -66,9 +67,12 @@ impl Journal {
             .join(format!("{seconds}-shard-{}-of-{}-{unique:08x}.jsonl", shard.index, shard.count));
         let file =
             File::create_new(&path).with_context(|| format!("cannot create {}", path.display()))?;
-        // So that the file's name survives a crash too. Not every file system can sync a folder.
-        let _ = File::open(folder.journal_path()).and_then(|folder| folder.sync_all());
+        sync_folder(&folder.journal_path());
         Ok(Self { path, file, physics: checksum_of(physics), pending: Vec::new() })
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
     }
 
     pub(super) fn checkpoint_path(&self) -> PathBuf {
@@ -101,16 +105,14 @@ impl Journal {
         Ok(())
     }
 
-    /// Puts the lines pushed so far on the disk.
-    pub fn flush(&mut self) -> Result<()> {
-        if self.pending.is_empty() {
-            return Ok(());
+    /// Puts the lines pushed so far on the disk, and returns them.
+    pub fn flush(&mut self) -> Result<Vec<u8>> {
+        let lines = std::mem::take(&mut self.pending);
+        if !lines.is_empty() {
+            let written = self.file.write_all(&lines).and_then(|()| sync_file(&self.file));
+            written.with_context(|| format!("cannot append to {}. What it holds is safe: make room, and run the same command again", self.path.display()))?;
         }
-        let written = self
-            .file
-            .write_all(&std::mem::take(&mut self.pending))
-            .and_then(|()| self.file.sync_data());
-        written.with_context(|| format!("cannot append to {}. What it holds is safe: make room, and run the same command again", self.path.display()))
+        Ok(lines)
     }
 }
 
@@ -122,16 +124,16 @@ fn verified(line: &[u8]) -> Option<&[u8]> {
         .then_some(entry)
 }
 
-/// Passes each intact entry of a file to `keep`, and returns the number of damaged stretches.
+/// Passes each intact entry to `keep`, and returns the number of damaged lines. `path` is for errors.
 pub(super) fn read<R: DeserializeOwned>(
+    mut lines: impl BufRead,
     path: &Path,
     physics: &Physics,
     mut keep: impl FnMut(Entry<R>),
 ) -> Result<usize> {
     let context = || format!("cannot read {}", path.display());
-    let mut reader = BufReader::with_capacity(1 << 20, File::open(path).with_context(context)?);
     let (physics, mut line, mut damaged) = (checksum_of(physics), Vec::new(), 0);
-    while reader.read_until(b'\n', &mut line).with_context(context)? > 0 {
+    while lines.read_until(b'\n', &mut line).with_context(context)? > 0 {
         let text = line.trim_ascii();
         if let Some(entry) = verified(text) {
             keep(parse(entry, physics, path)?);
@@ -207,10 +209,9 @@ mod tests {
                 bytes.iter_mut().skip(at(share)).take(length).for_each(|byte| *byte = 0);
             }
             bytes.truncate(at(cut));
-            std::fs::write(&journal.path, &bytes).unwrap();
 
             let mut kept = Vec::new();
-            read(&journal.path, &scan.physics, |entry: Entry<f64>| kept.push((entry.index, entry.record))).unwrap();
+            read(&bytes[..], &journal.path, &scan.physics, |entry: Entry<f64>| kept.push((entry.index, entry.record))).unwrap();
             let intact = (0..).zip(spans).filter(|(_, span)| bytes.get(span.clone()) == journal.pending.get(span.clone()));
             prop_assert_eq!(kept, intact.map(|(index, _)| (index, f64::from(index) / 7.0)).collect::<Vec<_>>());
         }

@@ -1,13 +1,13 @@
 //! Which units are left, whose they are, in what order they run, and how long they will take.
 
-use super::{Checkpoints, Ledger};
+use super::{Checkpoints, Tally};
 use crate::measure::Measure;
 use crate::scan::Scan;
 use std::cmp::Reverse;
 use std::str::FromStr;
 
 /// A unit, by its point's place in the scan and its index there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct UnitId {
     pub point: u32,
     pub index: u32,
@@ -31,6 +31,11 @@ impl Shard {
             point: (number / replicas) as u32,
             index: (number % replicas) as u32,
         })
+    }
+
+    pub fn owns(self, scan: &Scan, unit: UnitId) -> bool {
+        let number = u64::from(unit.point) * u64::from(scan.replicas) + u64::from(unit.index);
+        number % u64::from(self.count) == u64::from(self.index)
     }
 }
 
@@ -91,13 +96,13 @@ impl Plan {
     pub fn new<M: Measure>(
         scan: &Scan,
         shard: Shard,
-        ledger: &Ledger<M::Record>,
+        tally: &Tally,
         checkpoints: &Checkpoints,
     ) -> Self {
         let forecast: Vec<f64> =
             scan.points.iter().map(|&point| M::cost(&scan.physics, point)).collect();
         let mut units: Vec<UnitId> =
-            shard.units(scan).filter(|&unit| !ledger.is_done(unit)).collect();
+            shard.units(scan).filter(|&unit| !tally.is_done(unit)).collect();
         // Far slower points go first, so that quick units fill the cores at the end. Points of
         // like cost take turns, so that a stopped scan has something to show for each.
         let class: Vec<i32> =
@@ -107,13 +112,7 @@ impl Plan {
         });
         let mut left = vec![0; scan.points.len()];
         units.iter().for_each(|unit| left[unit.point as usize] += 1);
-        let done = ledger
-            .samples
-            .iter()
-            .zip(&ledger.seconds)
-            .map(|(sample, &seconds)| (sample.finished.len() as u32, seconds))
-            .collect();
-        Self { units, workload: Workload { forecast, done, left } }
+        Self { units, workload: Workload { forecast, done: tally.done.clone(), left } }
     }
 }
 
@@ -132,6 +131,10 @@ mod tests {
             for index in 0..count {
                 let units: Vec<UnitId> = Shard { index, count }.units(&scan).collect();
                 assert!(units.iter().all(|&unit| seen.insert(unit)));
+                let owned = Shard::WHOLE
+                    .units(&scan)
+                    .filter(|&unit| Shard { index, count }.owns(&scan, unit));
+                assert_eq!(owned.collect::<Vec<_>>(), units);
                 assert!(
                     (0..3).all(|point| units.iter().filter(|unit| unit.point == point).count()
                         as u32

@@ -2,7 +2,7 @@
 //! file system never holds up a simulation.
 
 use super::checkpoint::{self, SavedUnit};
-use super::{Checkpoints, Journal, Plan, State, StopRequest, UnitId, Workload};
+use super::{Checkpoints, Journal, Plan, Reader, State, StopRequest, UnitId, Workload};
 use crate::measure::Measure;
 use crate::scan::Scan;
 use anyhow::{Context, Result};
@@ -27,13 +27,14 @@ pub fn default_threads() -> usize {
         "SLURM_CPUS_PER_TASK",
         "SLURM_CPUS_ON_NODE",
         "NSLOTS",
+        "PBS_NUM_PPN",
         "NCPUS",
         "LSB_DJOB_NUMPROC",
     ];
-    let granted = variables
-        .iter()
-        .find_map(|name| std::env::var(name).ok()?.parse().ok().filter(|&cores: &usize| cores > 0));
-    granted.map_or(visible, |cores| cores.min(visible))
+    let granted = variables.iter().filter_map(|name| {
+        std::env::var(name).ok()?.parse().ok().filter(|&cores: &usize| cores > 0)
+    });
+    granted.fold(visible, usize::min)
 }
 
 struct Board<R> {
@@ -57,13 +58,15 @@ pub struct Pool<'a> {
 }
 
 impl Pool<'_> {
-    /// Runs the plan until it is done or a stop is due. `show` is told of the work that is left.
+    /// Runs the plan until it is done or a stop is due. `reader` is given each line that is
+    /// journalled, and `show` the work that is left. Returns the steps of the units left half done.
     pub fn run<M: Measure>(
         &self,
         plan: &mut Plan,
         mut journal: Journal,
+        reader: &mut Reader<M>,
         mut show: impl FnMut(&Workload),
-    ) -> Result<()> {
+    ) -> Result<HashMap<UnitId, u64>> {
         let Plan { units, workload } = plan;
         let threads =
             rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(units.len())).build();
@@ -89,10 +92,13 @@ impl Pool<'_> {
                 let outcome = receiver.recv_timeout(FLUSH_EVERY);
                 let last = !matches!(outcome, Err(RecvTimeoutError::Timeout));
                 self.flush(board, &mut journal, &mut journalled, workload, last)
+                    .and_then(|lines| reader.take_in(journal.path(), &lines))
                     .inspect_err(|_| self.stop.raise())?;
                 show(workload);
                 if last {
-                    return outcome?;
+                    outcome??;
+                    let saved = &lock(board).saved;
+                    return Ok(saved.iter().map(|(&id, unit)| (id, unit.steps)).collect());
                 }
             }
         })
@@ -143,6 +149,7 @@ impl Pool<'_> {
         }
     }
 
+    /// Returns the lines that it wrote.
     fn flush<R: Clone + serde::Serialize>(
         &self,
         board: &Mutex<Board<R>>,
@@ -150,7 +157,7 @@ impl Pool<'_> {
         journalled: &mut HashMap<UnitId, f64>,
         workload: &mut Workload,
         last: bool,
-    ) -> Result<()> {
+    ) -> Result<Vec<u8>> {
         let mut posted = lock(board);
         let (finished, running) = (std::mem::take(&mut posted.finished), posted.running.clone());
         let saved = std::mem::take(&mut posted.has_new_saves)
@@ -183,9 +190,10 @@ impl Pool<'_> {
             )?;
             workload.record(id, seconds);
         }
-        journal.flush()?;
-        saved.map_or(Ok(()), |units| {
-            checkpoint::write(&journal.checkpoint_path(), &self.scan.physics, &units)
-        })
+        let lines = journal.flush()?;
+        if let Some(units) = saved {
+            checkpoint::write(&journal.checkpoint_path(), &self.scan.physics, &units)?;
+        }
+        Ok(lines)
     }
 }

@@ -2,7 +2,6 @@
 
 use crate::workspace::*;
 use std::fs;
-use std::process::Command;
 
 #[test]
 fn torn_and_zeroed_records_are_redone_in_a_moved_folder() {
@@ -48,19 +47,13 @@ fn killed_scan_resumes_to_the_same_files() {
 #[test]
 fn each_signal_saves_half_done_units_and_a_damaged_checkpoint_only_costs_time() {
     let workspace = Workspace::new(SLOW);
-    for (run, signal) in ["-TERM", "-INT", "-USR1"].into_iter().enumerate() {
+    for (run, signal) in [libc::SIGTERM, libc::SIGINT, libc::SIGUSR1].into_iter().enumerate() {
         let child = workspace.spawn("scan s.json --out out");
         wait_until("the run to start", || {
             workspace.files("out/journal", "jsonl").len() > run
                 && workspace.journal_text("out").contains("reached")
         });
-        assert!(
-            Command::new("kill")
-                .args([signal, &child.id().to_string()])
-                .status()
-                .unwrap()
-                .success()
-        );
+        send(signal, &child);
         let output = finish(child);
         assert_eq!(output.code, Some(75));
         assert!(
@@ -100,7 +93,7 @@ fn full_disk_fails_loudly_and_keeps_what_was_written() {
     let workspace = Workspace::new(SMALL);
     let limited = workspace
         .command("bash")
-        .args(["-c", "trap '' XFSZ; ulimit -f 8; exec \"$0\" scan s.json --out out", PROGRAM])
+        .args(["-c", "ulimit -f 8; exec \"$0\" scan s.json --out out", PROGRAM])
         .spawn()
         .unwrap();
     let output = finish(limited);

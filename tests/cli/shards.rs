@@ -60,20 +60,52 @@ fn replicas_in_flight_are_censored_not_dropped() {
 
 #[test]
 fn a_job_uses_the_cores_that_it_was_given_and_its_log_has_no_bar() {
-    let workspace = Workspace::new(SMALL);
-    let output = finish(
-        workspace
-            .command(PROGRAM)
-            .args(["scan", "s.json"])
-            .env_remove("RAYON_NUM_THREADS")
-            .env("SLURM_CPUS_PER_TASK", "1")
-            .spawn()
-            .unwrap(),
-    );
-    assert!(
-        output.stderr.contains("on 1 thread,") && !output.stderr.contains(['\r', '\x1b']),
-        "{}",
-        output.stderr
-    );
-    assert!(workspace.path("results/s/report.html").exists());
+    for variable in ["SLURM_CPUS_PER_TASK", "PBS_NUM_PPN"] {
+        let workspace = Workspace::new(SMALL);
+        let mut command = workspace.command(PROGRAM);
+        command.args(["scan", "s.json"]).env("NCPUS", "64").env(variable, "1");
+        let output = finish(command.spawn().unwrap());
+        assert!(
+            output.stderr.contains("on 1 thread,") && !output.stderr.contains(['\r', '\x1b']),
+            "{}",
+            output.stderr
+        );
+        assert!(workspace.path("results/s/report.html").exists());
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn memory_of_a_shard_does_not_grow_with_the_records_of_others() {
+    use ensemble::unstable::{Folder, Journal, Scan, Shard, State};
+    const OTHERS: u32 = 60_000;
+    let text = SLOW.replace("\"replicas\": 2", &format!("\"replicas\": {}", OTHERS + 1));
+    let (workspace, scan) = (Workspace::new(&text), Scan::parse(&text, "s").unwrap());
+    let folder = Folder::at(workspace.path("full"));
+    folder.adopt(&scan).unwrap();
+    let mut journal = Journal::create(&folder, &scan.physics, Shard::WHOLE).unwrap();
+    let record = serde_json::json!({"passages": vec![1.5; 10], "watched": 1.5, "series": null});
+    for index in 1..=OTHERS {
+        journal.push(scan.points[0], index, State::Done, 0.1, &record).unwrap();
+    }
+    let journal_kilobytes = journal.flush().unwrap().len() / 1000;
+
+    let peak_kilobytes = |out: &str, flags: &str| {
+        let files = || workspace.files(&format!("{out}/journal"), "jsonl").len();
+        let before = files();
+        let child =
+            workspace.spawn(&format!("scan s.json --out {out} --shard 0/{} {flags}", OTHERS + 1));
+        wait_until("the journal to be read", || files() > before);
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        send(libc::SIGKILL, &child);
+        finish(child);
+        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+        peak.trim_end_matches("kB").trim().parse::<usize>().unwrap()
+    };
+    let alone = peak_kilobytes("empty", "");
+    for flags in ["", "--progress-file mark"] {
+        // Records take about as much room in memory as in the journal.
+        let peak = peak_kilobytes("full", flags);
+        assert!(peak < alone + journal_kilobytes / 3, "{peak} kB against {alone}");
+    }
 }

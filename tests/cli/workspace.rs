@@ -41,6 +41,11 @@ pub fn wait_until(what: &str, condition: impl Fn() -> bool) {
     }
 }
 
+pub fn send(signal: libc::c_int, child: &Child) {
+    // SAFETY: this touches no memory, and the child has not been waited for, so its number is its own.
+    assert_eq!(unsafe { libc::kill(child.id() as libc::pid_t, signal) }, 0);
+}
+
 pub fn copy_folder(from: &Path, to: &Path) {
     assert!(Command::new("cp").arg("-R").arg(from).arg(to).status().unwrap().success());
 }
@@ -73,6 +78,7 @@ impl Workspace {
         let mut command = Command::new(program);
         command
             .current_dir(self.0.path())
+            .env_remove("COLUMNS")
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
@@ -100,6 +106,21 @@ impl Workspace {
             paths.filter(|path| path.extension().is_some_and(|found| found == extension)).collect();
         paths.sort();
         paths
+    }
+
+    /// Every file under a folder, by its path within it.
+    pub fn tree(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let mut files = BTreeMap::new();
+        for entry in fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap) {
+            let name = entry.file_name().into_string().unwrap();
+            if entry.path().is_dir() {
+                let inner = self.tree(&format!("{folder}/{name}")).into_iter();
+                files.extend(inner.map(|(path, bytes)| (format!("{name}/{path}"), bytes)));
+            } else {
+                files.insert(name, fs::read(entry.path()).unwrap());
+            }
+        }
+        files
     }
 
     pub fn journal_text(&self, folder: &str) -> String {

@@ -1,0 +1,225 @@
+//! The results that a folder already holds: which files they are, and when they may be replaced.
+//!
+//! A folder never holds a result that its scan and journal would not give, so results go as soon
+//! as either changes. Results that no journal could give again are never touched, nor are a user's
+//! own files.
+
+use super::{Provenance, Report, Reportable, words};
+use crate::engine::EngineKind;
+use crate::measure::Sample;
+use crate::model::Point;
+use crate::scan::{BadInput, MeasureKind, Scan};
+use crate::schedule::{Folder, Keep, Reader, Tally, checksum_of};
+use anyhow::{Context, Result, bail};
+use serde::Deserialize;
+use std::collections::{BTreeSet, HashSet};
+use std::io::ErrorKind;
+use std::path::Path;
+
+pub(super) const PAGE: &str = "report.html";
+pub(super) const SUMMARY: &str = "summary.json";
+
+/// What `summary.json` says of the report that it belongs to.
+#[derive(Deserialize)]
+struct Summary {
+    name: String,
+    measure: MeasureKind,
+    engine: EngineKind,
+    seed: u64,
+    /// Release 0.1.0 did not write it.
+    physics: Option<u32>,
+    units_done: u64,
+    files: Vec<String>,
+}
+
+impl Summary {
+    fn read(folder: &Path) -> Option<Self> {
+        let file = std::fs::File::open(folder.join(SUMMARY)).ok()?;
+        serde_json::from_reader(std::io::BufReader::new(file)).ok()
+    }
+
+    fn is_of(&self, scan: &Scan) -> bool {
+        let physics = &scan.physics;
+        (&self.name, self.measure, self.engine, self.seed)
+            == (&scan.name, physics.measure, physics.engine, physics.seed)
+            && self.physics.is_none_or(|checksum| checksum == checksum_of(physics))
+    }
+}
+
+/// A summary can be edited, so it is believed only about the places where reports write.
+fn could_be_a_result(name: &str) -> bool {
+    let (place, file) = name.rsplit_once('/').unwrap_or((".", name));
+    let extension = file.rsplit_once('.').map_or("", |(_, extension)| extension);
+    matches!(
+        (place, extension),
+        (".", "csv" | "md" | "tex") | ("figures", "svg" | "csv") | ("fields", "npy")
+    )
+}
+
+/// The point that [`words::point_tag`] names so.
+pub(super) fn tagged_point(tag: &str) -> Option<Point> {
+    let (t, rest) = tag.strip_prefix('t')?.split_once("_b")?;
+    let (b, h_b) = rest.split_once("_h")?;
+    let point = Point { t: t.parse().ok()?, b: b.parse().ok()?, h_b: h_b.parse().ok()? };
+    (words::point_tag(point) == tag).then_some(point)
+}
+
+pub(super) fn names_in(folder: &Path) -> impl Iterator<Item = String> + use<> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.filter_map(|entry| entry.file_name().into_string().ok())
+}
+
+/// Even a link to nothing, as DataLad leaves for a file that it has not fetched.
+pub(super) fn is_present(path: &Path) -> bool {
+    path.symlink_metadata().is_ok()
+}
+
+/// The files of the folder's last report, but for its page and summary.
+fn listed_files(folder: &Path, summary: Option<Summary>) -> Vec<String> {
+    let listed = summary.into_iter().flat_map(|summary| summary.files);
+    // Release 0.1.0 left the fields of dropped points behind, unlisted.
+    let fields = names_in(&folder.join("fields"))
+        .filter(|name| name.strip_suffix(".npy").and_then(tagged_point).is_some())
+        .map(|name| format!("fields/{name}"));
+    listed.filter(|name| could_be_a_result(name)).chain(fields).collect()
+}
+
+/// The results that are in the folder, with the summary last. Without a summary to list them, they
+/// are whatever has a name that a report on `scan` would use.
+fn present_results<M: Reportable>(folder: &Path, scan: &Scan) -> Vec<String> {
+    let summary = Summary::read(folder);
+    let may_hold_unlisted = summary.is_none()
+        && names_in(folder).any(|name| could_be_a_result(&name) || name == "figures");
+    let mut names = listed_files(folder, summary);
+    if may_hold_unlisted {
+        let empty = |&point| Sample { point, finished: Vec::new(), in_flight: Vec::new() };
+        let samples: Vec<_> = scan.points.iter().map(empty).collect();
+        names.extend(M::report(scan, &samples, scan.physics.thresholds).file_names());
+    }
+    names.extend([PAGE, SUMMARY].map(String::from));
+    names.retain(|name| is_present(&folder.join(name)));
+    names
+}
+
+/// Removes the files, and any folder within `folder` that this leaves empty.
+pub(super) fn remove(folder: &Path, names: &[String]) -> Result<()> {
+    let mut emptied = BTreeSet::new();
+    for name in names {
+        let path = folder.join(name);
+        match std::fs::remove_file(&path) {
+            // Another job may have got there first.
+            Err(error) if error.kind() == ErrorKind::NotFound => continue,
+            removed => removed.with_context(|| {
+                format!("cannot remove {}, which is out of date", path.display())
+            })?,
+        }
+        emptied.extend(Path::new(name).ancestors().skip(1).filter(|inner| *inner != Path::new("")));
+    }
+    for inner in emptied.into_iter().rev() {
+        // This fails, as it should, on a folder that still holds anything.
+        let _ = std::fs::remove_dir(folder.join(inner));
+    }
+    Ok(())
+}
+
+/// Removes the files of the last report that the next one does not have.
+pub(super) fn remove_all_but(folder: &Path, next: &[String]) -> Result<()> {
+    let next: HashSet<&String> = next.iter().collect();
+    let mut outdated = listed_files(folder, Summary::read(folder));
+    outdated.retain(|name| !next.contains(name));
+    remove(folder, &outdated)
+}
+
+/// Removes the folder's results, and says whether it had any.
+pub fn withdraw<M: Reportable>(folder: &Folder, scan: &Scan) -> Result<bool> {
+    let names = present_results::<M>(&folder.path, scan);
+    remove(&folder.path, &names).map(|()| !names.is_empty())
+}
+
+/// Refuses to start a journal among results, or a scan, that came from somewhere else.
+pub fn admit_run<M: Reportable>(folder: &Folder, scan: &Scan) -> Result<(), BadInput> {
+    if folder.has_journal() {
+        return Ok(());
+    }
+    let other_scan = folder.scan().is_ok_and(|present| present != *scan);
+    let in_the_way = present_results::<M>(&folder.path, scan).pop();
+    match in_the_way.or(other_scan.then(|| "scan.json".into())) {
+        // Another shard may have started in the meantime.
+        Some(name) if !folder.has_journal() => Err(BadInput(format!(
+            "{} holds {name} and no journal, so a run would replace what cannot be rebuilt. Nothing was changed. Restore its journal/, move its files away, or use another folder with --out",
+            folder.path.display()
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Refuses to report on a journal that is gone. One that has yet to get its first record will do.
+pub fn require_journal<M: Reportable>(
+    folder: &Folder,
+    scan: &Scan,
+    tally: &Tally,
+) -> Result<(), BadInput> {
+    let had_records = || match Summary::read(&folder.path) {
+        Some(summary) => summary.units_done > 0,
+        None => !present_results::<M>(&folder.path, scan).is_empty(),
+    };
+    if tally.is_empty() && (!folder.has_journal() || had_records()) {
+        return Err(BadInput(format!(
+            "{} has no journal with records to report on. Nothing was changed. Restore its journal/, or run its scan.json into another folder",
+            folder.path.display()
+        )));
+    }
+    Ok(())
+}
+
+/// Refuses to write for `scan` into a folder that belongs to another.
+pub(super) fn require_same_scan(target: &Folder, scan: &Scan) -> Result<(), BadInput> {
+    let is_another = if is_present(&target.scan_path()) {
+        !target.scan().is_ok_and(|present| {
+            (&present.name, present.physics, &present.points, present.replicas, present.fit_h_b)
+                == (&scan.name, scan.physics, &scan.points, scan.replicas, scan.fit_h_b)
+        })
+    } else {
+        target.has_journal() || Summary::read(&target.path).is_some_and(|last| !last.is_of(scan))
+    };
+    if is_another { Err(occupied(target, "another scan")) } else { Ok(()) }
+}
+
+pub(super) fn occupied(target: &Folder, by: &str) -> BadInput {
+    BadInput(format!(
+        "{} holds {by}. Nothing was changed. Give --out a new folder",
+        target.path.display()
+    ))
+}
+
+/// Refuses to write a report into `target`, which is not its own folder, if that would replace
+/// anything but an earlier report on the same scan.
+pub fn admit_export<M: Reportable>(
+    target: &Folder,
+    scan: &Scan,
+    tally: &Tally,
+    (report, provenance): &(Report, Provenance),
+) -> Result<()> {
+    require_same_scan(target, scan)?;
+    let summary = Summary::read(&target.path);
+    if target.has_journal() {
+        if !Reader::<M>::open(target, scan, Keep::TallyOnly)?.tally().is_level_with(tally) {
+            bail!(occupied(target, "a journal of its own, with other records"));
+        }
+        return Ok(());
+    }
+    if summary.as_ref().is_some_and(|last| last.units_done > provenance.units_done)
+        && provenance.provisional().is_some()
+    {
+        bail!(occupied(target, "results from more units than are done here"));
+    }
+    let mut names = report.file_names();
+    if summary.is_none() {
+        names.extend([PAGE, SUMMARY].map(String::from));
+    }
+    let ours: HashSet<String> = listed_files(&target.path, summary).into_iter().collect();
+    match names.iter().find(|&name| !ours.contains(name) && is_present(&target.path.join(name))) {
+        Some(name) => bail!(occupied(target, &format!("a file {name} that no report wrote"))),
+        None => Ok(()),
+    }
+}

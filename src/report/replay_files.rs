@@ -1,0 +1,78 @@
+//! Where a replay's pictures go, and when they must go.
+
+use super::existing::{is_present, names_in, occupied, remove, require_same_scan, tagged_point};
+use super::files::figure_files;
+use super::{words, write_figures};
+use crate::chart::Figure;
+use crate::model::Point;
+use crate::scan::{BadInput, Scan};
+use crate::schedule::{Folder, Tally, UnitId};
+use anyhow::Result;
+use maud::html;
+use std::path::{Path, PathBuf};
+
+const REPLAYS: &str = "replay";
+/// Every figure that a replay can have. Which of them it has depends on how far it got.
+const FIGURES: [&str; 4] = ["outlines", "early", "last", "animation"];
+
+pub fn default_place(folder: &Folder, point: Point, index: u32) -> PathBuf {
+    folder.path.join(format!("{REPLAYS}/{}_r{index}", words::point_tag(point)))
+}
+
+fn all_files() -> impl Iterator<Item = String> {
+    FIGURES.into_iter().flat_map(figure_files)
+}
+
+/// Whether a figure's picture in `place` bears the scan's name.
+fn is_drawn_for(scan: &Scan, place: &Path, [picture, _]: &[String; 2]) -> bool {
+    let title = format!("<title>{}:", html! { (scan.name) }.into_string());
+    std::fs::read_to_string(place.join(picture)).is_ok_and(|svg| svg.contains(&title))
+}
+
+/// Refuses to draw in `target` if that would replace anything but a replay of the same scan.
+pub fn admit(target: &Folder, scan: &Scan) -> Result<(), BadInput> {
+    require_same_scan(target, scan)?;
+    for names in FIGURES.map(figure_files) {
+        let present = names.iter().find(|name| is_present(&target.path.join(name)));
+        if let Some(name) = present.filter(|_| !is_drawn_for(scan, &target.path, &names)) {
+            return Err(occupied(target, &format!("a file {name} that is no replay of this scan")));
+        }
+    }
+    Ok(())
+}
+
+/// Replaces the replay in `place`, and returns the new files' paths within it.
+pub fn write(place: &Path, figures: &[Figure], scan: &Scan) -> Result<Vec<String>> {
+    debug_assert!(figures.iter().all(|figure| FIGURES.contains(&figure.name.as_str())));
+    let written = write_figures(place, figures, &scan.name)?;
+    let outdated: Vec<String> = all_files().filter(|name| !written.contains(name)).collect();
+    remove(place, &outdated).map(|()| written)
+}
+
+/// Removes the folder's replays of units that `scan` no longer asks for, or has no record of. If the
+/// scan has been renamed they all go, since each picture bears its name.
+pub fn withdraw(folder: &Folder, scan: &Scan, tally: &Tally) -> Result<()> {
+    let last = folder.scan().ok().filter(|last| last != scan);
+    let is_renamed = last.as_ref().is_some_and(|last| last.name != scan.name);
+    // A replay that was drawn among the report's figures does not say which unit it shows.
+    let is_outdated =
+        |names: &_| last.as_ref().is_some_and(|last| is_drawn_for(last, &folder.path, names));
+    let mut outdated: Vec<String> =
+        FIGURES.map(figure_files).into_iter().filter(is_outdated).flatten().collect();
+    for place in names_in(&folder.path.join(REPLAYS)) {
+        let Some((point, index)) = replayed_unit(&place) else { continue };
+        let position = scan.points.iter().position(|&known| known == point);
+        let stands = index < scan.replicas
+            && position.is_some_and(|point| tally.is_done(UnitId { point: point as u32, index }));
+        if is_renamed || !stands {
+            outdated.extend(all_files().map(|name| format!("{REPLAYS}/{place}/{name}")));
+        }
+    }
+    outdated.retain(|name| is_present(&folder.path.join(name)));
+    remove(&folder.path, &outdated)
+}
+
+fn replayed_unit(place: &str) -> Option<(Point, u32)> {
+    let (tag, index) = place.rsplit_once("_r")?;
+    Some((tagged_point(tag)?, index.parse().ok()?))
+}

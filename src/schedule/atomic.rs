@@ -1,0 +1,92 @@
+//! Replacing files so that a reader, or a crash, sees either the old one or the new.
+
+use anyhow::{Context, Result};
+use std::collections::BTreeSet;
+use std::fs::{self, File, Permissions};
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::path::{Path, PathBuf};
+use tempfile::{NamedTempFile, TempPath};
+
+/// What any new file asks for; the umask then takes its share.
+const USUAL_MODE: u32 = 0o666;
+
+/// Files that are all on the disk before any takes its name, so that a full disk changes none.
+#[derive(Default)]
+pub struct Batch(Vec<(TempPath, PathBuf)>);
+
+impl Batch {
+    pub fn add(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
+        let staged = stage(path, bytes).with_context(|| cannot_write(path))?;
+        self.0.push((staged, path.into()));
+        Ok(())
+    }
+
+    /// Gives the files their names, in the order in which they were added.
+    pub fn commit(self) -> Result<()> {
+        let folders: BTreeSet<PathBuf> =
+            self.0.iter().map(|(_, path)| folder_of(path).into()).collect();
+        for (staged, path) in self.0 {
+            staged.persist(&path).map_err(io::Error::from).with_context(|| cannot_write(&path))?;
+        }
+        folders.iter().for_each(|folder| sync_folder(folder));
+        Ok(())
+    }
+}
+
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut batch = Batch::default();
+    batch.add(path, bytes)?;
+    batch.commit()
+}
+
+fn stage(path: &Path, bytes: &[u8]) -> io::Result<TempPath> {
+    let mut staged = temporary_file_in(folder_of(path))?;
+    match fs::symlink_metadata(path) {
+        Ok(old) if old.is_dir() => return Err(ErrorKind::IsADirectory.into()),
+        // A file keeps the access that its owner gave it, as far as the file system has any to give.
+        // A symbolic link has none to pass on: its mode is always 0777.
+        Ok(old) if old.is_file() => {
+            let _ = fchown(staged.as_file(), None, Some(old.gid()));
+            let _ = fchown(staged.as_file(), Some(old.uid()), None);
+            let _ = staged.as_file().set_permissions(old.permissions());
+        }
+        _ => {}
+    }
+    staged.as_file_mut().write_all(bytes)?;
+    sync_file(staged.as_file())?;
+    Ok(staged.into_temp_path())
+}
+
+/// Creates `folder` if need be. The file is removed when it is dropped.
+pub(super) fn temporary_file_in(folder: &Path) -> io::Result<NamedTempFile> {
+    fs::create_dir_all(folder)?;
+    let mode = Permissions::from_mode(USUAL_MODE);
+    tempfile::Builder::new().prefix(".partial-").permissions(mode).tempfile_in(folder)
+}
+
+/// A file system that cannot sync is no failure; one that tried and lost the data is.
+pub(super) fn sync_file(file: &File) -> io::Result<()> {
+    let is_not_offered =
+        |code| [libc::EINVAL, libc::ENOSYS, libc::ENOTSUP, libc::EOPNOTSUPP].contains(&code);
+    match file.sync_data() {
+        Err(error) if error.raw_os_error().is_some_and(is_not_offered) => Ok(()),
+        synced => synced,
+    }
+}
+
+/// So that new names survive a crash too. Many file systems refuse this, each in its own way.
+pub(super) fn sync_folder(folder: &Path) {
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!(
+        "cannot write {}; check the folder's permissions, the disk and your quota",
+        path.display()
+    )
+}

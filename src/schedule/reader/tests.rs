@@ -1,0 +1,177 @@
+use super::*;
+use crate::engine::STREAM_VERSION;
+use crate::report::{Report, Reportable};
+use crate::scan::{Physics, Thresholds};
+use crate::schedule::{
+    Checkpoints, Journal, Origin, Plan, Pool, RELEASE, Shard, Spoilt, StopRequest,
+};
+use std::io::Write;
+
+const CAUSE: &str = "the count ran backwards";
+
+/// A unit's record is its index. A fault once made some of them negative.
+struct Count;
+
+impl Measure for Count {
+    type Unit = u32;
+    type Record = i64;
+
+    fn start(_: &Physics, _: Point, index: u32) -> u32 {
+        index
+    }
+
+    fn advance(index: &mut u32) -> Option<i64> {
+        Some((*index).into())
+    }
+
+    fn flaw(_: &Physics, _: Point, _: u32, record: &i64) -> Option<&'static str> {
+        (*record < 0).then_some(CAUSE)
+    }
+
+    fn cost(_: &Physics, _: Point) -> f64 {
+        1.0
+    }
+}
+
+impl Reportable for Count {
+    fn report(_: &Scan, _: &[crate::measure::Sample<i64>], _: Thresholds) -> Report {
+        Report::default()
+    }
+}
+
+struct Bench {
+    scan: Scan,
+    folder: Folder,
+    _directory: tempfile::TempDir,
+}
+
+impl Bench {
+    fn new(replicas: u32) -> Self {
+        let text = format!(r#"{{"t": 0.4, "b": 5, "h_b": [0.1, 0.2], "replicas": {replicas}}}"#);
+        let (scan, directory) = (Scan::parse(&text, "test").unwrap(), tempfile::tempdir().unwrap());
+        let folder = Folder::at(directory.path());
+        folder.adopt(&scan).unwrap();
+        Self { scan, folder, _directory: directory }
+    }
+
+    fn journal(&self) -> Journal {
+        Journal::create(&self.folder, &self.scan.physics, Shard::WHOLE).unwrap()
+    }
+
+    /// Appends (point, index, record) for each finished unit, and returns the lines.
+    fn append(
+        &self,
+        journal: &mut Journal,
+        units: impl IntoIterator<Item = (usize, u32, i64)>,
+    ) -> Vec<u8> {
+        for (point, index, record) in units {
+            journal.push(self.scan.points[point], index, State::Done, 1.0, &record).unwrap();
+        }
+        journal.flush().unwrap()
+    }
+
+    fn reader(&self, keep: Keep) -> Reader<'_, Count> {
+        Reader::open(&self.folder, &self.scan, keep).unwrap()
+    }
+
+    /// Runs what is left, and returns how many units that was.
+    fn run(&self, reader: &mut Reader<Count>) -> usize {
+        let (scan, checkpoints) = (&self.scan, &Checkpoints::default());
+        let mut plan = Plan::new::<Count>(scan, Shard::WHOLE, reader.tally(), checkpoints);
+        let pool = Pool { scan, checkpoints, stop: &StopRequest::default(), threads: 1 };
+        pool.run(&mut plan, self.journal(), reader, |_| ()).unwrap();
+        plan.units.len()
+    }
+}
+
+fn records(ledger: &Ledger<i64>) -> Vec<Vec<i64>> {
+    ledger.samples.iter().map(|sample| sample.records().copied().collect()).collect()
+}
+
+#[test]
+fn spoilt_records_are_counted_and_left_out_until_their_units_run_again() {
+    let bench = Bench::new(3);
+    let (scan, mut old) = (&bench.scan, bench.journal());
+    old.push(scan.points[0], 1, State::Reached(1.0), 1.0, &7).unwrap();
+    old.push(scan.points[1], 1, State::Reached(1.0), 1.0, &-1).unwrap();
+    bench.append(&mut old, [(0, 0, 70), (0, 1, -1), (0, 2, -2), (0, 2, -2), (1, 2, -2)]);
+    let written = std::fs::read(old.path()).unwrap();
+
+    let ledger = Ledger::read::<Count>(&bench.folder, scan).unwrap();
+    assert_eq!((records(&ledger), ledger.tally.units_done()), (vec![vec![70], vec![]], 1));
+    assert!(ledger.samples.iter().all(|sample| sample.in_flight.is_empty()));
+    let origin = Origin { stream_version: STREAM_VERSION, release: RELEASE.into() };
+    let counts = vec![(scan.points[0], 2), (scan.points[1], 1)];
+    assert_eq!(ledger.spoilt, [Spoilt { origin, cause: CAUSE, counts }]);
+    let (report, provenance) = Report::new::<Count>(scan, &ledger, scan.physics.thresholds);
+    let warnings = report.all_warnings(scan, &provenance).join("\n");
+    for part in ["3 records", RELEASE, CAUSE, "Run the scan again", "H_b = 0.1, 0.2", "1 of 6"] {
+        assert!(warnings.contains(part), "{part}: {warnings}");
+    }
+
+    let mut reader = bench.reader(Keep::Records);
+    assert_eq!(bench.run(&mut reader), 5);
+    for reader in [reader, bench.reader(Keep::Records)] {
+        let ledger = reader.into_ledger().unwrap();
+        assert_eq!(records(&ledger), [[70, 1, 2], [0, 1, 2]]);
+        assert!(ledger.spoilt.is_empty());
+    }
+    assert_eq!(std::fs::read(old.path()).unwrap(), written);
+}
+
+#[test]
+fn journal_of_spoilt_records_alone_is_not_an_empty_one() {
+    let bench = Bench::new(1);
+    let mut journal = bench.journal();
+    assert!(bench.reader(Keep::TallyOnly).tally().is_empty());
+    bench.append(&mut journal, [(0, 0, -1), (1, 0, -1)]);
+    let reader = bench.reader(Keep::TallyOnly);
+    assert!(!reader.tally().is_empty() && reader.tally().units_done() == 0);
+}
+
+#[test]
+fn no_line_is_read_twice_and_other_shards_still_add_up() {
+    let bench = Bench::new(2);
+    let mut other_shard = bench.journal();
+    bench.append(&mut other_shard, [(0, 0, 70)]);
+    let mut reader = bench.reader(Keep::RecordsWhileFew);
+    bench.run(&mut reader);
+    // Whatever were read again would now show as damage.
+    for path in bench.folder.journal_files("jsonl").unwrap() {
+        std::fs::write(&path, vec![b'x'; path.metadata().unwrap().len() as usize]).unwrap();
+    }
+    bench.append(&mut other_shard, [(0, 5, 5)]);
+    bench.append(&mut bench.journal(), [(1, 5, 5)]);
+    reader.catch_up().unwrap();
+    let ledger = reader.into_ledger().unwrap();
+    assert_eq!(records(&ledger), [[70, 1], [0, 1]]);
+    assert_eq!((ledger.tally.damage().count(), ledger.tally.beyond_scan()), (0, 2));
+}
+
+#[test]
+fn line_that_was_half_written_at_the_first_look_counts_at_the_second() {
+    let bench = Bench::new(1);
+    let mut journal = bench.journal();
+    let lines = bench.append(&mut journal, [(0, 9, 9), (0, 0, 70), (1, 0, 71)]);
+    for cut in 0..lines.len() {
+        let mut file = File::create(journal.path()).unwrap();
+        file.write_all(&lines[..cut]).unwrap();
+        let mut reader = bench.reader(Keep::Records);
+        file.write_all(&lines[cut..]).unwrap();
+        reader.catch_up().unwrap();
+        let ledger = reader.into_ledger().unwrap();
+        assert_eq!(records(&ledger), [[70], [71]], "{cut}");
+        assert_eq!((ledger.tally.damage().count(), ledger.tally.beyond_scan()), (0, 1), "{cut}");
+    }
+}
+
+#[test]
+fn shard_of_a_large_scan_holds_no_records_yet_can_report_them_all() {
+    let bench = Bench::new(15_000);
+    let mut reader = bench.reader(Keep::RecordsWhileFew);
+    let all = (0..2).flat_map(|point| (0..15_000).map(move |index| (point, index, 0)));
+    assert!(bench.append(&mut bench.journal(), all).len() as u64 > SMALL_JOURNAL);
+    reader.catch_up().unwrap();
+    assert!(reader.records.is_none() && reader.tally().is_complete());
+    assert_eq!(records(&reader.into_ledger().unwrap()).concat().len(), 30_000);
+}
