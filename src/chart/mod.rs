@@ -63,8 +63,8 @@ impl Figure {
         Self { true_to_scale: true, ..self }
     }
 
-    /// Splits the panel into rows that share x, each scaled to its own highest value. The label of
-    /// y then heads a column of those values, in as many lines as it has.
+    /// Splits the panel into rows that share x, each on a scale of its own. The label of y then heads
+    /// a column with each row's highest value, in as many lines as it has.
     pub fn stacked(self, parameter: impl Into<String>, rows: Vec<String>) -> Self {
         Self { rows, parameter: parameter.into(), ..self }
     }

@@ -96,8 +96,7 @@ impl Panel {
             });
             let start = series.spans.first().map(|span| (span.0, 0.0));
             let end = series.spans.last().map(|span| (span.1, 0.0));
-            let corners = start.into_iter().chain(roof).chain(end).map(|(x, y)| self.at(x, y));
-            polyline(corners.map(|(x, y)| (x, y.max(self.top))))
+            polyline(start.into_iter().chain(roof).chain(end).map(|(x, y)| self.at(x, y)))
         };
         html! {
             (wash(series.ink, 0.2, &skyline(|d| d.high)))

@@ -10,8 +10,7 @@ use maud::{Markup, html};
 /// Few rows share this height, and many get the least height each.
 const SHARED_HEIGHT: f64 = 250.0;
 const LEAST_HEIGHT: f64 = 29.0;
-/// A row is this many times as high as its highest bar, which leaves room for the interval.
-const HEADROOM: f64 = 1.25;
+
 const COLUMN_GAP: f64 = 10.0;
 const HEADER_LINE: f64 = 16.0;
 
@@ -72,7 +71,8 @@ impl<'a> Rows<'a> {
             header: figure.y.label.clone(),
             cells: peaks.iter().map(two_digits).collect(),
         };
-        let columns = [scale].into_iter().chain(shares).collect();
+        let scale = peaks.iter().any(|&peak| peak > 0.0).then_some(scale);
+        let columns = scale.into_iter().chain(shares).collect();
         (!peaks.is_empty()).then_some(Self { figure, peaks, columns })
     }
 
@@ -92,7 +92,14 @@ impl<'a> Rows<'a> {
 
     fn row(&self, whole: &Panel, row: usize) -> Panel {
         let height = whole.height / self.peaks.len() as f64;
-        let y = Axis::linear("").from(0.0).to(HEADROOM * self.peaks[row]).scale([].into_iter());
+        let bars = self
+            .figure
+            .series
+            .iter()
+            .filter(|series| series.row == Some(row) && series.style == Style::Bars);
+        let y = Axis::linear("")
+            .from(0.0)
+            .scale(bars.flat_map(Series::data).filter_map(|d| d.high.or(d.y)));
         Panel { y, top: whole.top + height * row as f64, height, ..*whole }
     }
 

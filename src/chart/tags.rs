@@ -8,7 +8,7 @@ use super::series::Naming;
 use super::{Figure, Ink, Style};
 use maud::{Markup, html};
 
-/// A curve whose tagged point is this far up the panel is tagged above it, and others on the right.
+/// A tag stands above the panel if its point is this far up and the curve goes on, else on the right.
 const NEAR_TOP: f64 = 0.8;
 /// The width of the margin in which leaders fan out.
 const LEADER: f64 = 16.0;
@@ -51,12 +51,13 @@ fn widest(tags: &[Tag]) -> f64 {
 
 impl<'a> Tags<'a> {
     pub fn of(figure: &'a Figure, y: Scale) -> Self {
-        let tags = figure.series.iter().filter_map(|series| match &series.naming {
-            Naming::Tag(text, at) => Some(Tag { text, ink: series.ink, at: *at }),
-            _ => None,
-        });
-        let (mut above, mut right): (Vec<Tag>, Vec<Tag>) =
-            tags.partition(|tag| y.share(tag.at.1) > NEAR_TOP);
+        let (mut above, mut right) = (Vec::new(), Vec::new());
+        for series in &figure.series {
+            let Naming::Tag(text, at) = &series.naming else { continue };
+            let goes_on = series.data().any(|datum| datum.x > at.0);
+            let side = if goes_on && y.share(at.1) > NEAR_TOP { &mut above } else { &mut right };
+            side.push(Tag { text, ink: series.ink, at: *at });
+        }
         above.sort_by(|a, b| a.at.0.total_cmp(&b.at.0));
         right.sort_by(|a, b| b.at.1.total_cmp(&a.at.1));
         Self { parameter: &figure.parameter, above, right }
@@ -82,12 +83,11 @@ impl<'a> Tags<'a> {
         let pitch = if is_level { widest(&self.above) + 8.0 } else { LINE_HEIGHT };
         let points = self.above.iter().map(|tag| inside(panel, tag.at));
         let wanted: Vec<f64> = points.clone().map(|point| point.0).collect();
-        let places =
-            spaced(&wanted, pitch, (panel.left + pitch / 2.0, panel.right() - pitch / 2.0));
+        let places = spaced(&wanted, pitch, (panel.left + pitch, panel.right() - pitch / 2.0));
         let foot = panel.top - LEADER;
         html! {
             @if let Some(first) = places.first() {
-                (text(self.parameter, first - pitch / 2.0 - 3.0, foot, SMALL, "end"))
+                (text(&format!("{} =", self.parameter), first - pitch / 2.0 - 3.0, foot, SMALL, "end"))
             }
             @for ((tag, point), &x) in self.above.iter().zip(points).zip(&places) {
                 (leader(tag, point, (point.0, panel.top), (x, foot + 3.0)))

@@ -14,14 +14,14 @@ const TAIL_RANGE: f64 = 12.0;
 const MOST_TAILS: usize = 3;
 /// More steps than this cannot be seen in a survival curve.
 const SURVIVAL_STEPS: usize = 80;
-/// A survival curve is tagged where it falls below this.
+/// A survival curve is tagged where it falls below this share of its start.
 const TAGGED_SHARE: f64 = 0.9;
 
 /// `step` is the step of the engine's clock, if it has one.
 pub fn all(system: &System, step: Option<f64>) -> [Figure; 4] {
     let figure = |name: &str, what: &str, x: &str| {
         let caption = format!(
-            "The distribution of {what} times, with a row for each field, scaled to its highest bin. \
+            "The distribution of {what} times, with a row for each field, on a scale of its own. \
              Bins are solid up to the low end of their intervals, and pale up to the high end."
         );
         Figure::new(name, caption, Axis::log(x), Axis::linear("max $P$\n(MCS^{−1})"))
@@ -80,7 +80,10 @@ fn tails(system: &System, step: Option<f64>) -> Figure {
     };
     let longest = system.points.iter().filter_map(reach).fold(0.0, f64::max);
     let visible = system.points.iter().filter(|point| reach(point) > Some(longest / TAIL_RANGE));
-    let shown = spread(visible, MOST_TAILS).into_iter().enumerate();
+    let (fitted, bounded): (Vec<_>, Vec<_>) =
+        visible.partition(|point| point.tail.tau.value().is_some());
+    let shown =
+        [fitted, bounded].into_iter().flat_map(|points| spread(points, MOST_TAILS)).enumerate();
     figure.with(shown.filter_map(|(k, point)| tail(point, step, Ink::Nth(k))).flatten())
 }
 
@@ -117,7 +120,8 @@ fn tail(estimates: &PointEstimates, step: Option<f64>, ink: Ink) -> Option<Vec<S
             ink,
             (wait, bins.last()?.to),
             law,
-        ),
+        )
+        .guide(),
     ])
 }
 
@@ -132,8 +136,14 @@ fn survival(system: &System) -> Figure {
     figure.tagged_by(FIELD_AXIS).with(inked(system.points).into_iter().filter_map(
         |(point, ink)| {
             let (h_b, corners) = (point.point.h_b, staircase(&point.tau_n.survival));
-            let fall = corners.iter().find(|(_, share)| share.value() < Some(TAGGED_SHARE));
-            let at = (fall.or(corners.last())?.0, 1.0);
+            let start = corners.iter().take_while(|&&(time, _)| time == 0.0).last()?.1.value()?;
+            let fall = corners
+                .iter()
+                .find(|&&(time, share)| time > 0.0 && share.value() < Some(TAGGED_SHARE * start));
+            // A curve with survivors is tagged at its end instead.
+            let &(time, share) =
+                fall.filter(|_| point.tau_n.survival.censoring().is_none()).or(corners.last())?;
+            let at = (time, share.value()?);
             Some(
                 Series::estimates(field_label(h_b), Style::Line, ink, corners)
                     .tagged(h_b.to_string(), at),

@@ -31,7 +31,7 @@ pub fn all(
         let samples =
             samples.iter().filter(|sample| (sample.point.t, sample.point.b) == (point.t, point.b));
         let panels = distributions::all(system, time_step(scan));
-        for mut panel in panels.into_iter().chain(time_series::all(scan.physics.lattice, samples)) {
+        for mut panel in panels.into_iter().chain(time_series::all(&scan.physics, samples)) {
             if systems.len() > 1 {
                 panel.name = format!("{}_{}", panel.name, words::system_tag(point));
             }

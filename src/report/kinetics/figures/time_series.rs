@@ -4,29 +4,40 @@ use super::{TIME_AXIS, inked};
 use crate::chart::{Axis, Figure, Ink, Series, Style};
 use crate::estimate::{Estimate, Reason};
 use crate::measure::Sample;
-use crate::measure::kinetics::{Record, SeriesMean};
+use crate::measure::kinetics::{Ladder, Record, SeriesMean};
 use crate::model::Lattice;
 use crate::report::kinetics::tables::series_of;
 use crate::report::words::{FIELD_AXIS, field_label};
+use crate::scan::Physics;
 
 /// A band is cut at this share of its mean, or one near zero would stretch the axis over decades.
 const DEEPEST_BAND: f64 = 0.1;
+/// A mean that levels off because every replica has grown is tagged at this share of its end.
+const TAGGED_SHARE: f64 = 0.9;
 
 struct Field<'a> {
     sample: &'a Sample<Record>,
     ink: Ink,
     means: Vec<SeriesMean>,
+    /// Whether each replica reached the growth threshold.
+    grew: Vec<bool>,
 }
 
-pub fn all<'a>(lattice: Lattice, samples: impl Iterator<Item = &'a Sample<Record>>) -> [Figure; 2] {
-    let field =
-        |(sample, ink)| Field { sample, ink, means: SeriesMean::of(&series_of(sample), lattice) };
+pub fn all<'a>(
+    physics: &Physics,
+    samples: impl Iterator<Item = &'a Sample<Record>>,
+) -> [Figure; 2] {
+    let (lattice, rungs) = (physics.lattice, Ladder::new(physics.thresholds).densities.len());
+    let field = |(sample, ink): (&'a Sample<Record>, Ink)| Field {
+        sample,
+        ink,
+        means: SeriesMean::of(&series_of(sample), lattice),
+        grew: sample.records().map(|record| record.passages.len() == rungs).collect(),
+    };
     let fields: Vec<Field> = inked(samples).into_iter().map(field).collect();
     // One replica shows what the mean blurs: a wait, and then a sudden rise.
-    let slowest_to_grow = fields.iter().find(|field| {
-        let most_passages = fields.iter().filter_map(Field::passages).max();
-        field.passages().is_some() && field.passages() == most_passages
-    });
+    let slowest_to_grow =
+        fields.iter().find(|field| field.grew.first() == Some(&true)).or(fields.last());
     let panel = |which: usize, name: &str, what: &str, symbol: &str| {
         let caption = format!(
             "{what}, as the mean over replicas at each field. A replica that has ended stays at its last value."
@@ -48,11 +59,6 @@ pub fn all<'a>(lattice: Lattice, samples: impl Iterator<Item = &'a Sample<Record
 }
 
 impl Field<'_> {
-    /// How many rungs its first replica climbed.
-    fn passages(&self) -> Option<usize> {
-        self.sample.records().next().map(|record| record.passages.len())
-    }
-
     /// `which` indexes [`SeriesMean::densities`].
     fn mean(&self, which: usize) -> Option<Series> {
         let drawn = |mean: &SeriesMean| {
@@ -62,10 +68,12 @@ impl Field<'_> {
             Some((mean.time, Estimate::from_parts([Some(value), low, high], Reason::OneReplica)))
         };
         let data: Vec<(f64, Estimate)> = self.means.iter().filter_map(drawn).collect();
-        let (&(end, last), h_b) = (data.last()?, self.sample.point.h_b);
+        let (end, h_b) = (data.last()?.1.value()?, self.sample.point.h_b);
+        let levelled = data.iter().find(|(_, rho)| rho.value() >= Some(TAGGED_SHARE * end));
+        let &(time, rho) = levelled.filter(|_| !self.grew.contains(&false)).or(data.last())?;
         let style = if data.len() > 1 { Style::Line } else { Style::Points };
         let series = Series::estimates(field_label(h_b), style, self.ink, data);
-        Some(series.tagged(h_b.to_string(), (end, last.value()?)))
+        Some(series.tagged(h_b.to_string(), (time, rho.value()?)))
     }
 
     fn one_replica(&self, which: usize, lattice: Lattice) -> Option<Series> {
