@@ -4,7 +4,7 @@ use super::Place;
 use super::comparison::{depinning_barriers, h_spin};
 use super::table::{Exact, Table, row};
 use super::words::{self, NOTHING, SPINODAL_LABEL, interval, label};
-use super::{MOST_CURVES, Report, Reportable, Warnings, spread};
+use super::{MOST_CURVES, Measured, Report, Reportable, Warnings, spread};
 use crate::chart::{Axis, Figure, Ink, Series, Style};
 use crate::estimate::{Estimate, Reason};
 use crate::measure::Sample;
@@ -77,6 +77,7 @@ impl Reportable for Limit {
             estimates: vec![table],
             figures: figures(&limits),
             method: method(scan, &limits),
+            measured: Measured::Limits(limits),
             ..Report::default()
         }
     }

@@ -50,11 +50,11 @@ impl Auditing {
         number: u32,
     ) -> Option<Self> {
         pinning_stretch(&physics.model(point)).filter(|_| strategy.window.is_none())?;
-        let Ending::Escape { escape, pinned_share } = run.ending else { return None };
+        let Ending::Escape { escape, pinned_share, level } = run.ending else { return None };
         let total = Some(escape.rate / escape.exposure).filter(|&total| total > 0.0)?;
         let channel = if pinned_share < 0.5 { Channel::Pinned } else { Channel::Elsewhere };
         let strategy = Strategy {
-            order_parameter: OrderParameter::Nucleus(channel),
+            order_parameter: OrderParameter::Nucleus { channel, rival_limit: level },
             successes: (strategy.successes / 2).max(FEWEST_SUCCESSES),
             lowest_rate: NEGLIGIBLE * total,
             ..strategy

@@ -18,6 +18,12 @@ pub enum Channel {
     Elsewhere,
 }
 
+impl Channel {
+    pub fn rival(self) -> Self {
+        if self == Self::Pinned { Self::Elsewhere } else { Self::Pinned }
+    }
+}
+
 pub fn is_tiny(model: &Model) -> bool {
     model.lattice.sites() <= ONE_CHANNEL_SITES
 }

@@ -149,6 +149,10 @@ impl Climb {
         self.ascent.cycles.flux()
     }
 
+    pub fn highest_interface(&self) -> u32 {
+        self.ascent.interface()
+    }
+
     /// The share of the starts at the highest interface in which the pinned channel leads.
     pub fn pinned_share(&self, model: &Model) -> f64 {
         let vote = |k: u32| {
@@ -222,7 +226,7 @@ impl Ascent {
         // nucleus is followed no further, since it may swallow the other's and lose its name.
         let is_certain = through == pilots.made && goal >= far_enough;
         let (goal, planned) = match self.strategy.order_parameter {
-            OrderParameter::Nucleus(_) if is_certain => (goal, successes / 8 + 2),
+            OrderParameter::Nucleus { .. } if is_certain => (goal, successes / 8 + 2),
             _ if is_certain => (ESCAPED, successes / 8 + 2),
             _ => (goal, (successes as usize * pilots.made).div_ceil(through) as u32),
         };

@@ -56,6 +56,8 @@ pub struct FluxStage {
     most_crossings: usize,
     /// The latest configuration at λ_A, from which the walker goes on if it escapes.
     entry: Start,
+    /// The first of those. A lost walker goes on from here, since the latest was on its way out too.
+    origin: Start,
     rising: bool,
     elapsed: f64,
     cycles: Cycles,
@@ -73,6 +75,7 @@ impl FluxStage {
             basin,
             limit,
             most_crossings: MOST_CROSSINGS_PER_SUCCESS * successes as usize,
+            origin: entry.clone(),
             entry,
             rising: true,
             elapsed: 0.0,
@@ -104,8 +107,10 @@ impl FluxStage {
             self.rising = false;
         } else {
             self.elapsed += walker.time();
-            if arrival == Arrival::Fell {
-                self.entry = walker.start();
+            match arrival {
+                Arrival::Fell => self.entry = walker.start(),
+                Arrival::Lost => self.entry = self.origin.clone(),
+                Arrival::Rose | Arrival::TimeUp => {}
             }
             self.rising = true;
             walker.restore(&self.entry);

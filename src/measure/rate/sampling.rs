@@ -36,15 +36,10 @@ pub struct DirectRuns {
 pub enum Ending {
     /// No replica settled.
     Direct,
-    Escape {
-        escape: Escape,
-        pinned_share: f64,
-    },
+    /// The last two describe the highest interface, from which escape was all but certain.
+    Escape { escape: Escape, pinned_share: f64, level: u32 },
     /// `flux` is that through the last interface reached, or 0 if there was none.
-    Failure {
-        failure: Failure,
-        flux: f64,
-    },
+    Failure { failure: Failure, flux: f64 },
 }
 
 #[derive(Clone, Copy)]
@@ -111,7 +106,7 @@ impl Sampling {
             }
             Phase::Climb(climb) => Ok(climb.advance(walker)?.map(|escape| {
                 let pinned_share = climb.pinned_share(&self.physics.model(self.point));
-                Ending::Escape { escape, pinned_share }
+                Ending::Escape { escape, pinned_share, level: climb.highest_interface() }
             })),
         }
     }

@@ -18,8 +18,12 @@ const WORK_PER_PAUSE: u64 = 1 << 18;
 pub enum OrderParameter {
     UpSpins,
     LargestCluster,
-    /// The largest cluster of one channel. Only an escape that it leads counts.
-    Nucleus(Channel),
+    /// The largest cluster of one channel. The walker is lost if the other's reaches `rival_limit`,
+    /// or leads at the threshold.
+    Nucleus {
+        channel: Channel,
+        rival_limit: u32,
+    },
 }
 
 /// How a walk ended.
@@ -103,7 +107,11 @@ impl Walker {
         if self.order_parameter == OrderParameter::UpSpins {
             self.level = self.up_spins();
         } else if self.next_look.take().is_some() {
-            self.level = self.cluster_level();
+            let level = self.cluster_level();
+            self.level = level.unwrap_or(ESCAPED);
+            if level.is_none() {
+                return Some(Arrival::Lost);
+            }
         } else if stop != Stop::Time {
             self.next_look = Some(self.time() + self.look_delay());
             return None;
@@ -123,16 +131,18 @@ impl Walker {
         (f64::from(self.up_spins()) / 32.0).min(2.0) + (f64::from(self.level) / 64.0).min(6.0)
     }
 
-    fn cluster_level(&self) -> u32 {
+    /// `None` if the walker is lost.
+    fn cluster_level(&self) -> Option<u32> {
         let up_sites = self.replica.engine.configuration().up_sites;
-        match self.order_parameter {
-            OrderParameter::Nucleus(channel) => Nuclei::find(&self.model, &up_sites).size(channel),
-            _ => largest_cluster(&self.model, &up_sites),
-        }
+        let OrderParameter::Nucleus { channel, rival_limit } = self.order_parameter else {
+            return Some(largest_cluster(&self.model, &up_sites));
+        };
+        let nuclei = Nuclei::find(&self.model, &up_sites);
+        (nuclei.size(channel.rival()) < rival_limit).then(|| nuclei.size(channel))
     }
 
     fn leads_escape(&self) -> bool {
-        let OrderParameter::Nucleus(channel) = self.order_parameter else { return true };
+        let OrderParameter::Nucleus { channel, .. } = self.order_parameter else { return true };
         Nuclei::find(&self.model, &self.replica.engine.configuration().up_sites).leader() == channel
     }
 
