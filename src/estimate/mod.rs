@@ -6,6 +6,8 @@ pub use reason::Reason;
 
 /// The normal quantile of a two-sided 95% interval.
 pub const Z_95: f64 = 1.959_963_984_540_054;
+/// The most events that may be expected where none is seen, at the end of a 95% interval: ln 40.
+pub const UNSEEN_EVENTS: f64 = 3.688_879_454_113_936;
 
 /// Every number in it is finite, and whatever is missing has a [`Reason`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -111,6 +113,12 @@ impl Estimate {
                 self.reason().unwrap_or(Reason::OutOfRange),
             ),
         }
+    }
+
+    /// The same, with these reaches added in quadrature below and above the value.
+    pub fn widened(self, below: f64, above: f64) -> Self {
+        let Self::Interval { value, low, high } = self else { return self };
+        Self::new(value, value - (value - low).hypot(below), value + (high - value).hypot(above))
     }
 
     /// The standard error that a normal estimate with this interval would have.

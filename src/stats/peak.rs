@@ -8,6 +8,7 @@ use super::{Estimate, Moments, Observation, Reason, Survival, Z_95};
 use crate::root::root;
 use argmin::core::{CostFunction, Executor, State};
 use argmin::solver::neldermead::NelderMead;
+use statrs::function::gamma::gamma_lr;
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 const FEWEST_EVENTS: usize = 10;
@@ -15,6 +16,10 @@ const FEWEST_EVENTS: usize = 10;
 const MOST_TRUSTED_EVENTS: f64 = 500.0;
 /// Beyond the earliest few, which shape the rise, times are pooled into about this many groups.
 const GROUPS: usize = 60;
+
+/// The p-value at which a rise is believed, at each of the times where one is looked for. Any peak
+/// that is given for a rise too quick to be seen is wrong, so this is small.
+const RISE_P: f64 = 1e-3;
 
 /// A family of distributions, by the mode and the logarithms of two widths.
 #[derive(Clone, Copy)]
@@ -83,7 +88,8 @@ pub fn peak(survival: &Survival) -> Estimate {
         );
         (best[0] + direction * found.unwrap_or(f64::NAN)) * scale
     };
-    let (low, high) = (edge(-1.0), edge(1.0));
+    let low = if shows_a_rise(survival) { edge(-1.0) } else { 0.0 };
+    let high = edge(1.0);
 
     let last = survival.sorted[survival.replicas() - 1];
     if !last.is_event() && (high.is_nan() || high >= last.time()) {
@@ -99,10 +105,24 @@ pub fn peak(survival: &Survival) -> Estimate {
     }
 }
 
+/// Whether the density is seen to rise. If it does not, the events before any time are spread evenly
+/// at best, and the sum of the logarithms of how much earlier they came follows a gamma law.
+fn shows_a_rise(survival: &Survival) -> bool {
+    let events: Vec<f64> = survival.events().collect();
+    let is_crowded_before = |last: usize| {
+        let earliness: f64 = events[..last].iter().map(|time| (events[last] / time).ln()).sum();
+        earliness > 0.0 && gamma_lr(last as f64, earliness) < RISE_P
+    };
+    std::iter::successors(Some(events.len() - 1), |&last| (last >= 8).then_some(last / 2))
+        .any(is_crowded_before)
+}
+
 /// Scaled observations with their weights.
 struct Sample {
     groups: Vec<(Observation, f64)>,
     first: f64,
+    /// That of one event.
+    weight: f64,
 }
 
 impl Sample {
@@ -129,7 +149,7 @@ impl Sample {
         };
         pool(&events, Observation::Event);
         pool(&censored, Observation::Censored);
-        Self { groups, first: events[0].time() / scale }
+        Self { groups, first: events[0].time() / scale, weight }
     }
 
     /// Minus the log-likelihood, less ln σ. With few events in the rise, the plain likelihood
@@ -142,7 +162,7 @@ impl Sample {
             }
             Shape::LogNormal => self.log_normal_cost(mode, sigma, ln_tail.clamp(-6.0, 0.0).exp()),
         };
-        cost - sigma.ln()
+        cost - self.weight * sigma.ln()
     }
 
     fn log_normal_cost(&self, mode: f64, sigma: f64, skew: f64) -> f64 {

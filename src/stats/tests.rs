@@ -192,6 +192,15 @@ fn peak_covers_for_shapes_outside_its_family() {
 }
 
 #[test]
+fn a_rise_too_quick_to_be_seen_leaves_only_an_upper_bound_on_the_peak() {
+    let peaks =
+        |horizon: f64| (0..100).map(move |seed| peak(&sample(seed, 200, horizon, exponential)));
+    let claims_a_rise = |peak: &Estimate| peak.low() > Some(0.0);
+    assert!(peaks(f64::INFINITY).chain(peaks(0.2)).filter(claims_a_rise).count() <= 4);
+    assert!(peaks(f64::INFINITY).all(|peak| peak.high().is_some_and(|high| high < 1.0)));
+}
+
+#[test]
 fn peak_beyond_the_observation_is_only_bounded() {
     let peak = peak(&sample(1, 400, 25.0, |rng| gamma(rng, 30)));
     assert_eq!((peak.value(), peak.high()), (None, None));
@@ -268,12 +277,14 @@ fn crossing_covers_for_rates_and_for_exponential_and_peaked_decays() {
 }
 
 #[test]
-fn jackknife_of_a_mean_is_students_interval() {
+fn jackknife_of_a_mean_is_students_interval_widened_towards_the_skew() {
     let values = [1.0, 4.0, 2.5, 7.0, 3.0];
     let add = |value: &f64, sums: &mut [f64]| (sums[0], sums[1]) = (sums[0] + value, sums[1] + 1.0);
     let by_sums = jackknife_sums(&values, 2, add, |sums| vec![Some(sums[0] / sums[1])])[0];
-    assert!((by_sums.high().unwrap() - (3.5 + 2.776445)).abs() < 1e-5);
-    assert!(
-        (Moments::of(values).estimate().high().unwrap() - by_sums.high().unwrap()).abs() < 1e-9
-    );
+    assert!((by_sums.low().unwrap() - (3.5 - 2.776445)).abs() < 1e-5);
+    assert!(by_sums.high().unwrap() > Moments::of(values).estimate().high().unwrap() + 0.5);
+    assert_covers(1.0, 4000, |seed| {
+        let times: Vec<f64> = sample(seed, 32, f64::INFINITY, exponential).events().collect();
+        jackknife(&times, |times| Some(Moments::of(times.copied()).mean))
+    });
 }

@@ -1,8 +1,8 @@
 //! What the paper reads off the mean density ρ(i, j) (Section III). Rows count from i = 1.
 
-use super::{Record, averaging_mcs, region};
+use super::{BASELINE_LOOKS, Record, averaging_mcs, region};
 use crate::engine::Region;
-use crate::estimate::{Estimate, Reason};
+use crate::estimate::{Estimate, Reason, UNSEEN_EVENTS};
 use crate::measure::Sample;
 use crate::model::{Model, Point};
 use crate::scan::Physics;
@@ -210,10 +210,15 @@ impl Shape {
                 .collect()
         });
         let (scalars, profiles) = estimates.split_at(4);
+        // Where up spins are rare, every replica may see none, and the jackknife then has no width.
+        let unseen = UNSEEN_EVENTS / totals[area];
+        let unseen_on_bare_wall =
+            UNSEEN_EVENTS / (records.len() as f64 * f64::from(BASELINE_LOOKS));
+        let profiles: Vec<Estimate> = profiles.iter().map(|sum| sum.widened(0.0, unseen)).collect();
         let (l_eff, profiles) = profiles.split_at(rows);
         let (centre, density) = profiles.split_at(rows);
         let length = |length: Estimate| length.explaining(Reason::OutOfRange, Reason::NoDecay);
-        (self.delta_m, self.b_eff) = (scalars[0], l_eff[0]);
+        (self.delta_m, self.b_eff) = (scalars[0].widened(unseen_on_bare_wall, unseen), l_eff[0]);
         (self.h_eff, self.decay_length) = (length(scalars[1]), length(scalars[2]));
         // If the droplet does not reach row 3, θ_eff is the slope of a contour that is not there.
         let has_contour = l_eff[2].value() >= Some(1.0);

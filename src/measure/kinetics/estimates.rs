@@ -1,7 +1,8 @@
 //! From one point's records to the distributions of τ_N and τ_G.
 
 use super::bound::lifetime_bound;
-use super::{Record, Rungs};
+use super::relapse::Relapse;
+use super::{Ladder, Record, Rungs};
 use crate::estimate::{Estimate, Reason, Z_95};
 use crate::measure::{Finished, Sample};
 use crate::model::Point;
@@ -111,6 +112,8 @@ pub struct PointEstimates {
     pub tau_g: Distribution,
     /// Replicas that reached the growth threshold.
     pub grown: usize,
+    /// Whether replicas that fall back may raise the mean τ_G by more than its noise.
+    pub may_relapse: bool,
     pub tail: Tail,
     /// τ_G/τ_N, of the peaks and of the means.
     pub ratio_of_peaks: Estimate,
@@ -120,17 +123,21 @@ pub struct PointEstimates {
 }
 
 impl PointEstimates {
-    pub fn new(sample: &Sample<Record>, rungs: Rungs, ladder_length: usize) -> Self {
+    pub fn new(sample: &Sample<Record>, ladder: &Ladder, rungs: Rungs) -> Self {
         let tau_n = Distribution::new(sample.survival(|record| Some(record.times(rungs).tau_n)));
         let growth = sample.survival(|record| record.times(rungs).tau_g);
         let grown = growth.events().count();
-        let tau_g = if sample.records().any(|record| record.has_rounded_growth(rungs)) {
+        let mut tau_g = if sample.records().any(|record| record.has_rounded_growth(rungs)) {
             Distribution::withheld(Reason::ClockRanOut)
         } else if growth.replicas() == 0 && tau_n.survival.replicas() > 0 {
             Distribution::withheld(Reason::NoEvent)
         } else {
             Distribution::new(growth)
         };
+        let relapse = Relapse::new(sample, ladder, rungs, &tau_n.survival);
+        let may_relapse = relapse.is_notable_beside(tau_g.mean);
+        let ratio_of_means = ratio_of_means(sample, rungs, tau_g.mean.over(tau_n.mean));
+        tau_g.mean = relapse.widen(tau_g.mean);
         let mut tail = tail(&tau_n.survival);
         let is_mostly_censored = 2 * tau_n.survival.events().count() < tau_n.survival.replicas();
         if is_mostly_censored
@@ -142,13 +149,14 @@ impl PointEstimates {
             point: sample.point,
             tail,
             ratio_of_peaks: tau_g.peak.over(tau_n.peak),
-            ratio_of_means: ratio_of_means(sample, rungs, tau_g.mean.over(tau_n.mean)),
-            passages: (0..ladder_length)
+            ratio_of_means: relapse.in_units_of(tau_n.mean).widen(ratio_of_means),
+            passages: (0..ladder.densities.len())
                 .map(|rung| sample.survival(|record| Some(record.passage(rung))).mean())
                 .collect(),
             tau_n,
             tau_g,
             grown,
+            may_relapse,
         }
     }
 }

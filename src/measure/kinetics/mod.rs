@@ -3,6 +3,7 @@
 mod bound;
 mod estimates;
 mod fits;
+mod relapse;
 mod replay;
 mod series;
 #[cfg(test)]

@@ -15,8 +15,7 @@ fn nucleation_time_is_the_master_equations() {
             "thresholds": {"nucleation": 0.5, "growth": 1}, "replicas": 10000}"#,
     );
     let ladder = Ladder::new(physics.thresholds);
-    let estimates =
-        PointEstimates::new(&sample, ladder.rungs(physics.thresholds), ladder.densities.len());
+    let estimates = PointEstimates::new(&sample, &ladder, ladder.rungs(physics.thresholds));
     assert_agree(estimates.tau_n.mean.value().unwrap(), 271.653, 267.886 / 100.0);
 }
 
@@ -103,7 +102,7 @@ fn unfinished_scan_is_unbiased_where_its_finished_replicas_are_not() {
 fn estimates(keys: &str) -> PointEstimates {
     let (physics, sample) = run::<Kinetics>(&format!("{{{keys}}}"));
     let ladder = Ladder::new(physics.thresholds);
-    PointEstimates::new(&sample, ladder.rungs(physics.thresholds), ladder.densities.len())
+    PointEstimates::new(&sample, &ladder, ladder.rungs(physics.thresholds))
 }
 
 /// The mean τ_N is 654 MCS at H_b = 0.15, the tail is 9000 MCS at 0.09, and at 0.05 it is far longer.
@@ -128,14 +127,15 @@ fn growth_time_keeps_its_digits_after_any_wait() {
     let keys = r#"{"t": 0.1, "walls": "periodic", "h_b": 1.1, "lattice": {"width": 6, "height": 6}, "equilibration_mcs": 0,
         "observation_mcs": 1e30, "replicas": 4, "thresholds": {"nucleation": 0.21, "growth": 0.25}}"#;
     let (physics, mut sample) = run::<Kinetics>(keys);
-    let rungs = Ladder::new(physics.thresholds).rungs(physics.thresholds);
+    let ladder = Ladder::new(physics.thresholds);
+    let rungs = ladder.rungs(physics.thresholds);
     for record in sample.records() {
         let Times { tau_n, tau_g } = record.times(rungs);
         let millionths = tau_g.unwrap().time() * 2f64.powi(20);
         assert!(tau_n.time() > 1e13 && millionths.fract() != 0.0, "{tau_n:?} {tau_g:?}");
     }
     sample.finished.iter_mut().for_each(|unit| unit.record.gaps = None);
-    let as_format_1 = PointEstimates::new(&sample, rungs, 0);
+    let as_format_1 = PointEstimates::new(&sample, &ladder, rungs);
     assert_eq!(as_format_1.tau_g.mean, Estimate::Undetermined(Reason::ClockRanOut));
     assert!(as_format_1.tau_n.mean.value().is_some());
 }

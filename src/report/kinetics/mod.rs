@@ -48,7 +48,7 @@ fn estimates(
     let ladder = Ladder::new(scan.physics.thresholds);
     samples
         .par_iter()
-        .map(|sample| PointEstimates::new(sample, ladder.rungs(thresholds), ladder.densities.len()))
+        .map(|sample| PointEstimates::new(sample, &ladder, ladder.rungs(thresholds)))
         .collect()
 }
 

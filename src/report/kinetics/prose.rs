@@ -81,6 +81,10 @@ pub fn warnings(systems: &[System], samples: &[Sample<Record>]) -> Warnings {
                 estimates.tau_g.survival.share_at_zero().is_some(),
                 "Some replicas passed both thresholds at once, and have τ_G = 0; histograms count them apart, with no density. Raise the growth threshold.",
             ),
+            (
+                estimates.may_relapse,
+                "A replica may fall back from the nucleation threshold and wait again, so the interval of the mean τ_G reaches far up. Use the median, or raise the nucleation threshold.",
+            ),
         ];
         warnings.add_where(Place::point(estimates.point), cautions);
     }
