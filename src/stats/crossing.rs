@@ -68,8 +68,8 @@ impl Tangent {
         (x - self.crossing) / self.width
     }
 
-    fn is_near(self, &(x, response): &Probe) -> bool {
-        self.eta(x).abs() <= response.reach()
+    fn is_near(self, &(x, response): &Probe, span: f64) -> bool {
+        self.eta(x).abs() <= response.reach() && (x - self.crossing).abs() <= span
     }
 
     /// The tangent, where it crosses zero, to the best η = a + b z + c z², with z this line's η. The
@@ -129,25 +129,27 @@ fn solve(mut matrix: [[f64; 3]; 3], mut vector: [f64; 3]) -> [f64; 3] {
 }
 
 /// The line through the probes near the answer.
-fn locate(probes: &[Probe]) -> Option<Tangent> {
+fn locate(probes: &[Probe], span: f64) -> Option<Tangent> {
     const STRAIGHT: f64 = 1e12;
     let mut places: Vec<f64> = probes.iter().map(|&(x, _)| x).collect();
     places.sort_by(f64::total_cmp);
     let (middle, range) = (*places.get(places.len() / 2)?, places[places.len() - 1] - places[0]);
-    let mut line = Tangent { crossing: middle, width: range }.refitted(probes, STRAIGHT)?;
-    for _ in 0..NARROWINGS {
-        let near: Vec<Probe> = probes.iter().copied().filter(|probe| line.is_near(probe)).collect();
+    let mut line = Tangent { crossing: middle, width: range };
+    for _ in 0..=NARROWINGS {
+        let near: Vec<Probe> = probes.iter().copied().filter(|p| line.is_near(p, span)).collect();
         line = line.refitted(&near, STRAIGHT)?;
     }
     Some(line)
 }
 
-/// The crossing, with a jackknife over the units that made the probes. η must rise with x.
-pub fn crossing(units: &[Vec<Probe>]) -> Estimate {
-    let Some(line) = locate(&units.concat()) else {
+/// The crossing, with a jackknife over the units that made the probes. η must rise with x, and is
+/// trusted to be a parabola no further than `span` from the answer.
+pub fn crossing(units: &[Vec<Probe>], span: f64) -> Estimate {
+    let Some(line) = locate(&units.concat(), span) else {
         return Estimate::Undetermined(Reason::NotConverged);
     };
-    let near = |probes: &Vec<Probe>| probes.iter().copied().filter(|p| line.is_near(p)).collect();
+    let near =
+        |probes: &Vec<Probe>| probes.iter().copied().filter(|p| line.is_near(p, span)).collect();
     let mut units: Vec<Vec<Probe>> = units.iter().map(near).collect();
 
     // The rates' relative variance sets their weight against outcomes, and against the usual bend.

@@ -268,7 +268,10 @@ fn crossing_covers_for_rates_and_for_exponential_and_peaked_decays() {
                 let x = (0.1 * normal(&mut rng)).exp();
                 (x, law(x, &mut rng))
             };
-            crossing(&(0..units).map(|_| (0..probes).map(&mut probe).collect()).collect::<Vec<_>>())
+            crossing(
+                &(0..units).map(|_| (0..probes).map(&mut probe).collect()).collect::<Vec<_>>(),
+                1.0,
+            )
         };
         assert_covers(1.0, 600, |seed| fitted(seed, 20));
         let precise = fitted(0, 2000);

@@ -54,11 +54,13 @@ fn most_nucleate(records: &[&Record], chosen: impl Fn(f64) -> bool) -> Option<bo
     Some(Moments::of(shares)).filter(|shares| shares.count > 0).map(|shares| shares.mean >= 0.5)
 }
 
-fn field(records: &[&Record]) -> Estimate {
+fn field(records: &[&Record], temperature: f64) -> Estimate {
     if records.is_empty() {
         return Estimate::Undetermined(Reason::NoData);
     }
-    let fitted = crossing(&records.iter().map(|record| record.responses()).collect::<Vec<_>>());
+    // A change of T in H_b can take a flip from unlikely to certain, after which η levels off.
+    let units: Vec<_> = records.iter().map(|record| record.responses()).collect();
+    let fitted = crossing(&units, temperature);
     let [value, low, high] = fitted.parts();
     let at_zero = most_nucleate(records, |h_b| h_b <= ZERO_FIELD);
     if low.or(value).is_some_and(|lowest| lowest <= 0.0) {
@@ -79,19 +81,20 @@ impl FieldLimit {
         let records: Vec<&Record> =
             sample.records().filter(|record| record.failure().is_none()).collect();
         let verdict = Verdict::of(records.iter().filter_map(|record| record.audit.as_ref()));
+        let model = physics.model(sample.point);
         let h_b_max = match (stopped.voiding(sample.finished.len()), verdict) {
             (Some(reason), _) => Estimate::Undetermined(reason),
             (_, Verdict::Doubt(_) | Verdict::Hidden) => {
                 Estimate::Undetermined(Reason::HiddenChannel)
             }
-            (_, Verdict::Clear) => field(&records),
+            (_, Verdict::Clear) => field(&records, model.temperature()),
         };
         let window = h_b_max
             .value()
             .and_then(|h_b| window_for_nucleation(physics, Point { h_b, ..sample.point }));
         Self {
             point: sample.point,
-            model: physics.model(sample.point),
+            model,
             h_b_max,
             units: records.len(),
             direct_units: records.iter().filter(|record| record.direct).count(),
