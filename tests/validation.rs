@@ -2,16 +2,24 @@
 //! `cargo test --release --test validation -- --ignored --nocapture --test-threads=1`.
 //!
 //! "Simulator" values come from an independent program in C; their errors are standard errors.
+//! `ENSEMBLE_PROGRAM` names another build to test.
 
 use serde_json::Value;
+use std::env;
+use std::f64::consts::{LN_2, LN_10};
 use std::process::Command;
 
 const T_C: f64 = 2.269_185_314_213_022;
+/// The comparisons number about thirty, so sound code fails one of them once in seventy runs.
+const MOST_STANDARD_ERRORS: f64 = 3.5;
+/// Small enough for the master equation.
+const TINY: &str = r#""t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75, "growth": 0.75}"#;
 
 fn summary(keys: &str) -> Value {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("s.json"), format!("{{{keys}}}")).unwrap();
-    let output = Command::new(env!("CARGO_BIN_EXE_ensemble"))
+    let program = env::var_os("ENSEMBLE_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_ensemble").into());
+    let output = Command::new(program)
         .current_dir(folder.path())
         .args(["scan", "s.json", "--out", "out"])
         .output()
@@ -33,7 +41,7 @@ fn assert_agree(what: &str, (ours, our_error): (f64, f64), (theirs, their_error)
     println!(
         "{what}: {ours} ± {our_error:.2e} against {theirs} ± {their_error:.2e}, {distance:+.1} standard errors"
     );
-    assert!(distance.abs() < 4.0);
+    assert!(distance.abs() < MOST_STANDARD_ERRORS);
 }
 
 #[test]
@@ -123,44 +131,57 @@ fn rates_match_the_simulator_and_direct_runs() {
     }
 }
 
-#[test]
-#[ignore = "takes minutes"]
-fn half_nucleate_at_two_rows_of_the_published_table_ii() {
-    let table: Value =
-        serde_json::from_str(include_str!("../results/published/table2/summary.json")).unwrap();
-    for row in &table["limits"].as_array().unwrap()[..2] {
-        let (b, h_b) = (&row["b"], &row["h_b_max"]);
-        let direct = summary(&format!(
-            r#""t": 0.4, "b": {b}, "h_b": {h_b}, "thresholds": {{"growth": 0.1}}, "replicas": 64"#
-        ));
-        assert_agree(
-            &format!("nucleated of 64 at b = {b}, H_b = {h_b}"),
-            (direct["points"][0]["nucleated"].as_f64().unwrap(), 4.0),
-            (32.0, 0.0),
-        );
-    }
+/// Direct runs at the field of a row of `limits`. `steepness` is d ln(rate)/dH_b there.
+fn assert_half_nucleate(system: &str, limit: &Value, steepness: f64, replicas: f64) {
+    let (h_b, error) = estimate(limit, "h_b_max");
+    let direct = summary(&format!(r#"{system}, "h_b": {h_b}, "replicas": {replicas}"#));
+    let share = direct["points"][0]["nucleated"].as_f64().unwrap() / replicas;
+    assert_agree(
+        &format!("share that nucleate at b = {}, H_b = {h_b}", limit["b"]),
+        (share, 0.5 / replicas.sqrt()),
+        (0.5, 0.5 * LN_2 * steepness * error),
+    );
 }
 
-/// On 4 × 3 sites the master equation gives an exponential lifetime of 1,550,647.7 MCS at H_b = 0.1.
+#[test]
+#[ignore = "takes minutes"]
+fn half_nucleate_at_the_limit_of_a_tiny_lattice() {
+    // By the master equation the median falls from 1,074,827 MCS to this between H_b = 0.1 and 0.241.
+    let system = format!(r#"{TINY}, "observation_mcs": 107482.71"#);
+    let limits = summary(&format!(r#""measure": "limit", {system}, "replicas": 3000"#));
+    assert_half_nucleate(&system, &limits["limits"][0], LN_10 / 0.141, 40_000.0);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn half_nucleate_at_a_row_of_the_published_table_ii() {
+    let table: Value =
+        serde_json::from_str(include_str!("../results/published/table2/summary.json")).unwrap();
+    let row = &table["limits"][0];
+    let system = format!(r#""t": 0.4, "b": {}, "thresholds": {{"growth": 0.1}}"#, row["b"]);
+    // A barrier rises at least as 1/H_b.
+    let steepness = row["barrier_wulff"].as_f64().unwrap() / row["h_b_max"].as_f64().unwrap();
+    assert_half_nucleate(&system, row, steepness, 256.0);
+}
+
+/// The master equation gives an exponential lifetime of 1,550,647.7 MCS at H_b = 0.1.
 #[test]
 #[ignore = "takes minutes"]
 fn interval_of_the_limit_covers_the_master_equations_field() {
-    let system = r#""t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}"#;
-    let covers = |seed: &u32| {
+    const SEEDS: usize = 600;
+    let covers = |seed: &usize| {
         let row = &summary(&format!(
-            r#""measure": "limit", {system}, "observation_mcs": {}, "seed": {seed}"#,
-            1_550_647.7 * 2f64.ln()
+            r#""measure": "limit", {TINY}, "observation_mcs": {}, "seed": {seed}"#,
+            1_550_647.7 * LN_2
         ))["limits"][0];
         row["h_b_max_low"]
             .as_f64()
             .zip(row["h_b_max_high"].as_f64())
             .is_some_and(|(low, high)| (low..=high).contains(&0.1))
     };
-    assert_agree(
-        "intervals of 100 that cover",
-        ((0..100).filter(covers).count() as f64, (100.0 * 0.95 * 0.05f64).sqrt()),
-        (95.0, 0.0),
-    );
+    let coverage = (0..SEEDS).filter(covers).count() as f64 / SEEDS as f64;
+    println!("{:.1}% of {SEEDS} intervals of `limit` cover", 100.0 * coverage);
+    assert!((0.92..=0.98).contains(&coverage));
 }
 
 #[test]

@@ -10,12 +10,10 @@ const FIXTURES: [(&str, &str); 4] = [
     ("droplet", "droplets.csv"),
 ];
 
-fn with_fixture(measure: &str) -> Workspace {
+fn with_fixture(format: u32, measure: &str) -> Workspace {
     let workspace = Workspace::new("");
-    copy_folder(
-        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1").join(measure),
-        &workspace.path("old"),
-    );
+    let fixture = format!("tests/fixtures/format-{format}/{measure}");
+    copy_folder(&Path::new(env!("CARGO_MANIFEST_DIR")).join(fixture), &workspace.path("old"));
     workspace
 }
 
@@ -29,28 +27,43 @@ fn rewrite_journal(workspace: &Workspace, from: &str, to: &str) {
     std::fs::write(&workspace.files("old/journal", "jsonl")[0], text).unwrap();
 }
 
+/// Estimates are made afresh, so they may move within the interval that they had.
 #[test]
-fn format_1_opens_and_gives_the_columns_that_it_gave() {
-    for (measure, file) in FIXTURES {
-        let (workspace, file) = (with_fixture(measure), format!("old/{file}"));
+fn every_format_opens_and_gives_the_columns_that_it_gave() {
+    for (format, (measure, file)) in [1, 2].into_iter().flat_map(|f| FIXTURES.map(|one| (f, one))) {
+        let (workspace, file) = (with_fixture(format, measure), format!("old/{file}"));
         let stored = workspace.rows(&file);
         assert!(!workspace.expect(0, "scan old/scan.json --out old").stderr.contains("running"));
         let rebuilt = workspace.rows(&file);
         assert_eq!(stored.len(), rebuilt.len());
-        assert!(
-            stored.iter().zip(&rebuilt).all(|(stored, rebuilt)| stored
-                .iter()
-                .all(|(column, value)| &rebuilt[column] == value)),
-            "{measure}"
-        );
+        for (stored, rebuilt) in stored.iter().zip(&rebuilt) {
+            for (column, value) in stored {
+                let end = |side: &str| stored.get(&format!("{column}_{side}"))?.parse::<f64>().ok();
+                let is_sound = match (end("low"), end("high"), rebuilt[column].parse::<f64>()) {
+                    // Format 1 gave an angle to a spin or two.
+                    _ if column.starts_with("theta_eff") && format == 1 => {
+                        rebuilt[column].is_empty()
+                    }
+                    (Some(low), Some(high), Ok(value)) => (low..high).contains(&value),
+                    (.., Ok(_)) if follows_an_estimate(column, measure) => !value.is_empty(),
+                    _ => &rebuilt[column] == value,
+                };
+                assert!(is_sound, "format {format}, {column}: {value} became {}", rebuilt[column]);
+            }
+        }
     }
+}
+
+fn follows_an_estimate(column: &str, measure: &str) -> bool {
+    let is_at_the_limit = measure == "limit" && column.starts_with("barrier");
+    column.ends_with("_low") || column.ends_with("_high") || is_at_the_limit
 }
 
 /// If this fails on purpose, raise `STREAM_VERSION`. It also shows that machines agree.
 #[test]
-fn stream_1_draws_the_same_numbers_as_ever() {
+fn stream_2_draws_the_same_numbers_as_ever() {
     for (measure, file) in FIXTURES {
-        let workspace = with_fixture(measure);
+        let workspace = with_fixture(2, measure);
         workspace.expect(0, "scan old/scan.json --out new");
         workspace.expect(0, "report old");
         assert_eq!(workspace.read(&format!("new/{file}")), workspace.read(&format!("old/{file}")));
@@ -58,8 +71,13 @@ fn stream_1_draws_the_same_numbers_as_ever() {
 }
 
 #[test]
-fn records_of_another_stream_stay_valid_and_name_their_release() {
-    let workspace = with_fixture("kinetics");
+fn replica_of_stream_1_still_replays() {
+    with_fixture(1, "kinetics").expect(0, "replay old --replica 0 --h-b 0.2");
+}
+
+#[test]
+fn records_of_another_stream_are_kept_and_name_their_release() {
+    let workspace = with_fixture(1, "kinetics");
     rewrite_journal(
         &workspace,
         r#""stream":1,"release":"0.1.0""#,
@@ -80,13 +98,29 @@ fn records_of_another_stream_stay_valid_and_name_their_release() {
         .iter()
         .map(|row| row["stream_version"].clone())
         .collect();
-    assert_eq!(versions[..4], ["0", "0", "0", "1"]);
+    assert_eq!(versions[..4], ["0", "0", "0", "2"]);
     assert!(
         workspace
             .expect(2, "replay old --replica 0 --h-b 0.2")
             .stderr
             .contains("needs release 0.0.7")
     );
+}
+
+#[test]
+fn spoilt_records_are_named_left_out_and_run_again() {
+    let workspace = Workspace::new(
+        r#"{"measure": "rate", "t": 0.45, "b": 4, "h_b": 0.15, "walls": {"h_w1": 0.1}, "lattice": {"width": 12, "height": 8},
+            "thresholds": {"nucleation": 0.5}, "replicas": 4}"#,
+    );
+    workspace.expect(0, "scan s.json --out old");
+    let sound = workspace.read("old/rates.csv");
+    rewrite_journal(&workspace, r#""stream":2"#, r#""stream":1"#);
+    workspace.expect(0, "report old");
+    assert_eq!(workspace.rows("old/rates.csv")[0]["ln_tau"], "");
+    assert!(workspace.json("old/summary.json")["warnings"].to_string().contains("attractive wall"));
+    assert!(workspace.expect(0, "scan s.json --out old").stderr.contains("running 4 units"));
+    assert_eq!(workspace.read("old/rates.csv"), sound);
 }
 
 #[test]
@@ -103,7 +137,7 @@ fn half_done_unit_of_another_release_restarts() {
 
 #[test]
 fn newer_format_is_refused_not_taken_for_damage() {
-    let workspace = with_fixture("kinetics");
+    let workspace = with_fixture(1, "kinetics");
     rewrite_journal(&workspace, r#""format":1"#, r#""format":99"#);
     assert!(workspace.expect(2, "report old").stderr.contains("upgrade"));
 }

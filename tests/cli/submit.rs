@@ -105,7 +105,6 @@ fn option_or_variable_that_would_override_the_scripts_is_refused_by_name() {
         ("", "-p long -a 0-3", "--array"),
         ("", "--time=2-00", "--time"),
         ("", "--out log", "--output"),
-        ("", "-c4", "--cpus-per-task"),
         ("", "--no-requeue", "--no-requeue"),
         ("SBATCH_ARRAY_INX=0-3", "", "SBATCH_ARRAY_INX"),
         ("SBATCH_TIMELIMIT=5", "", "SBATCH_TIMELIMIT"),
@@ -123,13 +122,14 @@ fn option_or_variable_that_would_override_the_scripts_is_refused_by_name() {
 fn report_shares_the_account_but_not_the_size_of_the_tasks() {
     let cluster = Cluster::new(SMALL);
     let variables = "SBATCH_QOS=low SBATCH_EXCLUSIVE=user";
-    let output = cluster.submit(0, variables, "--time 90 -- -A lab --mem 9G --hold -d afterok:7");
+    let output =
+        cluster.submit(0, variables, "--time 90 -- -A lab --mem 9G -c4 --hold -d afterok:7");
     assert!(output.stdout.contains("1 h 30 min") && output.stdout.contains("scancel 101 102"));
     let [array, report] = <[String; 2]>::try_from(cluster.calls()).unwrap();
     for shared in ["-A lab", "SBATCH_QOS"] {
         assert!(array.contains(shared) && report.contains(shared), "{shared}");
     }
-    for own in ["--mem 9G", "--hold", "afterok:7", "SBATCH_EXCLUSIVE"] {
+    for own in ["--mem 9G", "-c4", "--hold", "afterok:7", "SBATCH_EXCLUSIVE"] {
         assert!(array.contains(own) && !report.contains(own), "{own}");
     }
     assert!(report.contains("--dependency=afterany:101"));

@@ -102,7 +102,7 @@ fn submit<M: Reportable>(arguments: &Arguments, scan: &Scan, sbatch: &Sbatch) ->
     if sbatch.options.has(Role::Quiet) {
         return Ok(());
     }
-    announce(arguments, folder, jobs, &array, &report)
+    announce(arguments, sbatch, jobs, &array, &report)
 }
 
 fn submit_report(
@@ -129,18 +129,19 @@ fn submit_report(
 
 fn announce(
     arguments: &Arguments,
-    folder: &Folder,
+    &Sbatch { folder, options }: &Sbatch,
     jobs: u64,
     array: &Submitted,
     report: &Submitted,
 ) -> Result<()> {
+    let tasks = match options.has(Role::Cores) {
+        true => counted(jobs, "task"),
+        false => format!("{jobs} × {}", counted(arguments.cpus, "core")),
+    };
     let throttle = arguments.throttle.map_or(String::new(), |most| format!(", {most} at a time"));
     console::print(&format!(
-        "Submitted job array {} ({jobs} × {}{throttle}) and job {}, which makes the report.\nEach task's time limit is {}.\n",
-        array.id,
-        counted(arguments.cpus, "core"),
-        report.id,
-        arguments.time
+        "Submitted job array {} ({tasks}{throttle}) and job {}, which makes the report.\nEach task's time limit is {}.\n",
+        array.id, report.id, arguments.time
     ))?;
     let cluster = array.cluster_option().map_or(String::new(), |option| option + " ");
     console::print_verbatim(&format!(

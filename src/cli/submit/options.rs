@@ -11,6 +11,8 @@ pub enum Role {
     ArrayOnly,
     /// How much a task takes. The report needs its own amounts.
     Size,
+    /// Stands in for `--cpus`.
+    Cores,
     Clusters,
     /// The last job is the one to wait for.
     Wait,
@@ -39,7 +41,6 @@ const KNOWN: &[(&str, Option<char>, Option<&str>, Role)] = &[
         Some("SBATCH_TIMELIMIT"),
         Refused("give --time before the --, so that tasks know when to save"),
     ),
-    ("cpus-per-task", Some('c'), None, Refused("use --cpus")),
     ("output", Some('o'), Some("SBATCH_OUTPUT"), LOGS),
     ("error", Some('e'), Some("SBATCH_ERROR"), LOGS),
     ("open-mode", None, Some("SBATCH_OPEN_MODE"), LOGS),
@@ -79,6 +80,7 @@ const KNOWN: &[(&str, Option<char>, Option<&str>, Role)] = &[
     ("gpus-per-node", None, Some("SBATCH_GPUS_PER_NODE"), Size),
     ("gpus-per-task", None, Some("SBATCH_GPUS_PER_TASK"), Size),
     ("cpus-per-gpu", None, Some("SBATCH_CPUS_PER_GPU"), Size),
+    ("cpus-per-task", Some('c'), None, Cores),
     ("clusters", Some('M'), Some("SBATCH_CLUSTERS"), Clusters),
     ("wait", Some('W'), Some("SBATCH_WAIT"), Wait),
     ("quiet", Some('Q'), None, Quiet),

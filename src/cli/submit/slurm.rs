@@ -10,7 +10,8 @@ use std::process::{Command, Output, Stdio};
 pub const ARRAY_SCRIPT: &str = "slurm/array.sh";
 pub const REPORT_SCRIPT: &str = "slurm/report.sh";
 
-const ARRAY_ROLES: [Role; 4] = [Role::Shared, Role::Clusters, Role::ArrayOnly, Role::Size];
+const ARRAY_ROLES: [Role; 5] =
+    [Role::Shared, Role::Clusters, Role::ArrayOnly, Role::Size, Role::Cores];
 const ADVICE: &str =
     "Check --jobs, --cpus and --time against the cluster's limits. Options for sbatch go after --";
 
