@@ -141,16 +141,19 @@ fn a_quick_sample_of_intervals_covers() {
 #[test]
 #[ignore = "takes about a quarter of a core-hour"]
 fn between_92_and_98_percent_of_intervals_cover() {
-    let plan =
-        Plan { seed: 2, answers: [400; 5], replicas: Replicas::Usual, batch: 24, time_limit: "2m" };
-    let tally = plan.run();
-    let out_of_range = tally.rows.iter().filter_map(|(row, count)| {
+    const ANSWERS: usize = 400;
+    let answers = [ANSWERS; FAMILIES.len()];
+    let tally =
+        Plan { seed: 2, answers, replicas: Replicas::Usual, batch: 24, time_limit: "2m" }.run();
+    // A row that was not asked for gets a few answers by the way, too few to hold to the range.
+    let full_rows = tally.rows.iter().filter(|(_, count)| count.answers >= ANSWERS);
+    let out_of_range = full_rows.filter_map(|(row, count)| {
         let coverage = count.coverage();
         let is_sound =
             COVERAGE.contains(&coverage) || row.is_one_sided() && coverage > *COVERAGE.end();
         (!is_sound).then(|| format!("{}: {:.1}% cover", row.label(), 100.0 * coverage))
     });
-    assert_sound(&tally, out_of_range);
+    assert_sound(&tally, out_of_range.chain(rows_missing_too_often(&tally)));
 }
 
 #[test]
