@@ -6,7 +6,7 @@ use crate::measure::tests::run;
 use crate::measure::{Finished, Sample};
 use crate::stats::Observation::{Censored, Event};
 use crate::stats::tests::{assert_agree, exponential};
-use rand::SeedableRng;
+use rand::{Rng, SeedableRng};
 
 #[test]
 fn nucleation_time_is_the_master_equations() {
@@ -138,4 +138,36 @@ fn growth_time_keeps_its_digits_after_any_wait() {
     let as_format_1 = PointEstimates::new(&sample, &ladder, rungs);
     assert_eq!(as_format_1.tau_g.mean, Estimate::Undetermined(Reason::ClockRanOut));
     assert!(as_format_1.tau_n.mean.value().is_some());
+}
+
+/// A replica falls back from the lower rung with the chance 0.05, and from the threshold with that
+/// chance squared. So most samples of 200 hold no relapse, though those double the mean τ_G.
+#[test]
+fn mean_growth_time_leaves_room_for_relapses_that_the_sample_lacks() {
+    const SAMPLES: usize = 300;
+    let (lifetime, growth) = (400.0, 1.0);
+    let ladder = Ladder { densities: vec![0.052, 0.1, 0.5] };
+    let rungs = Rungs { nucleation: 1, growth: 2 };
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let mut estimates = |chance: f64| {
+        let finished = (0..200).map(|index| {
+            let mut time = 0.0;
+            let passages = [1.0, chance, chance * chance].map(|chance_of_a_wait| {
+                let mean = if rng.random_bool(chance_of_a_wait) { lifetime } else { growth };
+                time += mean * exponential(&mut rng);
+                time
+            });
+            let record =
+                Record { passages: passages.into(), watched: time, series: None, gaps: None };
+            Finished { index, stream_version: 2, record }
+        });
+        let point = Point { t: 0.4, b: 51, h_b: 0.034 };
+        let sample = Sample { point, finished: finished.collect(), in_flight: Vec::new() };
+        PointEstimates::new(&sample, &ladder, rungs)
+    };
+    assert!(!estimates(0.0).may_relapse);
+    let truth = growth + 0.05 * 0.05 * (lifetime - growth);
+    let too_low = (0..SAMPLES).filter(|_| estimates(0.05).tau_g.mean.high() < Some(truth)).count();
+    // Without the room, six in ten are.
+    assert!(too_low < SAMPLES / 5, "{too_low}");
 }
