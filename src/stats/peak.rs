@@ -1,8 +1,8 @@
 //! The peak of a distribution of waiting times, by maximum likelihood with censoring.
 //!
-//! A kernel estimate misplaces the top of a sharp rise with a long tail, so two shapes are fitted
-//! instead. The peak is that of the better fit, and the interval holds every peak that the profile
-//! likelihood of either allows: one shape alone gives intervals that are too narrow.
+//! A kernel estimate misplaces the top of a sharp rise with a long tail, so three shapes are fitted
+//! instead. The peak is that of the best fit, and the interval holds every peak that the profile
+//! likelihood of any allows: one shape alone gives intervals that are too narrow.
 
 use super::{Estimate, Moments, Observation, Reason, Survival, Z_95};
 use crate::root::root;
@@ -16,6 +16,9 @@ const FEWEST_EVENTS: usize = 10;
 const MOST_TRUSTED_EVENTS: f64 = 500.0;
 /// Beyond the earliest few, which shape the rise, times are pooled into about this many groups.
 const GROUPS: usize = 60;
+/// With few events in the rise, the plain likelihood prefers a step at the first event. This many
+/// events' worth of ln σ weighs against that. On sums of exponentials, a whole one makes peaks late.
+const STEP_PENALTY: f64 = 0.5;
 
 /// The p-value at which a rise is believed, at each of the times where one is looked for. Any peak
 /// that is given for a rise too quick to be seen is wrong, so this is small.
@@ -26,6 +29,8 @@ const RISE_P: f64 = 1e-3;
 enum Shape {
     /// Many quick steps and one slow one: a normal variable plus an exponential one.
     SlowestStep,
+    /// Two slow steps: a delay plus two exponential variables.
+    TwoSteps,
     /// Steps of many lengths: a shifted log-normal variable.
     LogNormal,
 }
@@ -49,6 +54,7 @@ pub fn peak(survival: &Survival) -> Estimate {
     let starts = [
         (Shape::SlowestStep, [centre, -0.2, -0.8]),
         (Shape::SlowestStep, [first + 0.15, -3.0, 0.0]),
+        (Shape::TwoSteps, [first + 0.4, -1.5, 0.0]),
         (Shape::LogNormal, [centre, 0.0, -2.0]),
     ];
     let mut fits = starts
@@ -86,7 +92,7 @@ pub fn peak(survival: &Survival) -> Estimate {
             |d| beyond(best[0] + direction * d),
             &mut convergence,
         );
-        (best[0] + direction * found.unwrap_or(f64::NAN)) * scale
+        (best[0] + direction * (found.unwrap_or(f64::NAN) + sample.tick / 2.0)) * scale
     };
     let low = if shows_a_rise(survival) { edge(-1.0) } else { 0.0 };
     let high = edge(1.0);
@@ -121,6 +127,8 @@ fn shows_a_rise(survival: &Survival) -> bool {
 struct Sample {
     groups: Vec<(Observation, f64)>,
     first: f64,
+    /// The least gap between two times. A clock that ticks makes ties, which show no narrower rise.
+    tick: f64,
     /// That of one event.
     weight: f64,
 }
@@ -149,20 +157,24 @@ impl Sample {
         };
         pool(&events, Observation::Event);
         pool(&censored, Observation::Censored);
-        Self { groups, first: events[0].time() / scale, weight }
+        let gaps = events.windows(2).map(|pair| (pair[1].time() - pair[0].time()) / scale);
+        let tick = gaps.filter(|&gap| gap > 0.0).fold(f64::INFINITY, f64::min);
+        Self { groups, first: events[0].time() / scale, tick, weight }
     }
 
-    /// Minus the log-likelihood, less ln σ. With few events in the rise, the plain likelihood
-    /// prefers a step at the first event; the penalty is worth one event against that.
+    /// Minus the log-likelihood, with a penalty for a narrow rise.
     fn cost(&self, shape: Shape, mode: f64, ln_sigma: f64, ln_tail: f64) -> f64 {
-        let sigma = ln_sigma.clamp(-12.0, 6.0).exp();
+        let sigma = ln_sigma.clamp(-12.0, 6.0).exp().max(self.tick);
         let cost = match shape {
             Shape::SlowestStep => {
                 self.slowest_step_cost(mode, sigma, ln_tail.min(16.0).exp().max(sigma / 20.0))
             }
+            Shape::TwoSteps => {
+                self.two_steps_cost(mode, sigma, ln_tail.min(16.0).exp().max(1.01 * sigma))
+            }
             Shape::LogNormal => self.log_normal_cost(mode, sigma, ln_tail.clamp(-6.0, 0.0).exp()),
         };
-        cost - self.weight * sigma.ln()
+        cost - STEP_PENALTY * self.weight * sigma.ln()
     }
 
     fn log_normal_cost(&self, mode: f64, sigma: f64, skew: f64) -> f64 {
@@ -174,6 +186,23 @@ impl Sample {
                     Observation::Event(_) => 0.5 * (z * z + TAU.ln()) + sigma.ln() + stretch,
                     Observation::Censored(_) => -ln_normal_cdf(-z),
                 }
+        };
+        self.groups.iter().map(cost).sum()
+    }
+
+    fn two_steps_cost(&self, mode: f64, quick: f64, slow: f64) -> f64 {
+        let difference = quick.recip() - slow.recip();
+        let delay = mode - (slow / quick).ln() / difference;
+        let cost = |&(observation, weight): &(Observation, f64)| {
+            let time = observation.time() - delay;
+            // An event before the delay is impossible; this slope leads the fit back.
+            let (time, penalty) = (time.max(1e-9), 100.0 * (-time).max(0.0));
+            let quick_share = (-difference * time).exp();
+            let factor = match observation {
+                Observation::Event(_) => 1.0 - quick_share,
+                Observation::Censored(_) => slow - quick * quick_share,
+            };
+            weight * (time / slow - (factor / (slow - quick)).ln() + penalty)
         };
         self.groups.iter().map(cost).sum()
     }

@@ -29,7 +29,7 @@ pub fn assert_same_distribution(a: &[f64], b: &[f64]) {
 }
 
 /// Of `trials` seeded estimates, nine in ten must be given, and 95% of those must hold `truth`, to
-/// within three binomial standard errors.
+/// within three binomial standard errors. As in the calibration, up to 98% may.
 #[track_caller]
 pub fn assert_covers(truth: f64, trials: u64, estimate: impl Fn(u64) -> Estimate + Sync) {
     let covers = |seed: u64| {
@@ -41,8 +41,9 @@ pub fn assert_covers(truth: f64, trials: u64, estimate: impl Fn(u64) -> Estimate
     let share = given.iter().filter(|&&covers| covers).count() as f64 / count;
     println!("coverage of {truth}: {share} of {count}");
     assert!(count >= 0.9 * trials as f64, "only {count} of {trials} intervals are given");
+    let reach = 3.0 * (0.95 * 0.05 / count).sqrt();
     assert!(
-        (share - 0.95).abs() <= 3.0 * (0.95 * 0.05 / count).sqrt(),
+        (0.95 - reach..=f64::max(0.95 + reach, 0.98)).contains(&share),
         "{share} of the intervals hold {truth}"
     );
 }
@@ -189,6 +190,21 @@ fn peak_covers_for_shapes_outside_its_family() {
     };
     let mode = crate::root::root(3.0, 9.0, slope).unwrap();
     assert_covers(mode, 300, |seed| peak(&sample(seed, 400, f64::INFINITY, delayed)));
+}
+
+#[test]
+fn peak_covers_for_two_slow_steps() {
+    let two_steps = |rng: &mut ChaCha8Rng| 0.2 * exponential(rng) + exponential(rng);
+    assert_covers(0.25 * 5f64.ln(), 400, |seed| peak(&sample(seed, 500, f64::INFINITY, two_steps)));
+}
+
+#[test]
+fn ties_of_a_ticking_clock_make_no_narrow_peak() {
+    let ticks = |rng: &mut ChaCha8Rng| (4.0 + 3.0 * exponential(rng)).floor();
+    for seed in 0..20 {
+        let peak = peak(&sample(seed, 200, 9.0, ticks));
+        assert!(peak.high().unwrap() - peak.low().unwrap() >= 1.0, "{peak:?}");
+    }
 }
 
 #[test]

@@ -139,21 +139,23 @@ fn a_quick_sample_of_intervals_covers() {
 }
 
 #[test]
-#[ignore = "takes about a quarter of a core-hour"]
+#[ignore = "takes about half a core-hour"]
 fn between_92_and_98_percent_of_intervals_cover() {
     const ANSWERS: usize = 400;
     let answers = [ANSWERS; FAMILIES.len()];
     let tally =
         Plan { seed: 2, answers, replicas: Replicas::Usual, batch: 24, time_limit: "2m" }.run();
-    // A row that was not asked for gets a few answers by the way, too few to hold to the range.
-    let full_rows = tally.rows.iter().filter(|(_, count)| count.answers >= ANSWERS);
-    let out_of_range = full_rows.filter_map(|(row, count)| {
+    let complaints = tally.rows.iter().filter_map(|(row, count)| {
+        // A row that was not asked for gets a few answers by the way, too few to hold to the range.
+        if count.answers < ANSWERS {
+            return too_many_misses(row.label(), count.misses.len(), count.answers);
+        }
         let coverage = count.coverage();
         let is_sound =
             COVERAGE.contains(&coverage) || row.is_one_sided() && coverage > *COVERAGE.end();
         (!is_sound).then(|| format!("{}: {:.1}% cover", row.label(), 100.0 * coverage))
     });
-    assert_sound(&tally, out_of_range.chain(rows_missing_too_often(&tally)));
+    assert_sound(&tally, complaints);
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn kinetics_writes_the_promised_files_and_a_table_within_100_columns() {
 
 #[test]
 fn other_measures_write_their_promised_files() {
-    let system = r#""t": 0.45, "b": 9, "lattice": {"width": 30, "height": 16}, "thresholds": {"nucleation": 0.5}, "replicas": 4"#;
+    let system = r#""t": 0.45, "b": 13, "lattice": {"width": 30, "height": 16}, "thresholds": {"nucleation": 0.5}, "replicas": 4"#;
     let cases = [
         (r#""measure": "rate", "h_b": 0.1"#, "rates.csv", "t b h_b ln_tau ln_tau_low ln_tau_high"),
         (
@@ -50,7 +50,7 @@ fn other_measures_write_their_promised_files() {
             "t b f_int h_b_max h_b_max_low h_b_max_high theta_min_deg",
         ),
         (
-            r#""measure": "droplet", "h_b": 0.02, "observation_mcs": 1e5"#,
+            r#""measure": "droplet", "h_b": 0.08, "observation_mcs": 1e5"#,
             "droplets.csv",
             "t b h_b delta_m b_eff_low h_eff_high theta_eff_deg_low",
         ),

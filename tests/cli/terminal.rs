@@ -86,7 +86,7 @@ fn the_terminals_own_width_is_used() {
     let widest_on = |columns| {
         let mut command = workspace.command(PROGRAM);
         let mut terminal = attach_terminal(&mut command, columns);
-        let mut child = command.arg("example").spawn().unwrap();
+        let mut child = command.args(["theory", "--t", "0.6", "--b", "51"]).spawn().unwrap();
         drop(command);
         // The end of a terminal's text is an error, and what came before it is kept.
         let mut text = Vec::new();

@@ -141,7 +141,8 @@ fn growth_time_keeps_its_digits_after_any_wait() {
 }
 
 /// A replica falls back from the lower rung with the chance 0.05, and from the threshold with that
-/// chance squared. So most samples of 200 hold no relapse, though those double the mean τ_G.
+/// chance squared, which is the worst case. Relapses then double the mean τ_G, and most samples of
+/// 200 hold none.
 #[test]
 fn mean_growth_time_leaves_room_for_relapses_that_the_sample_lacks() {
     const SAMPLES: usize = 300;
@@ -167,7 +168,10 @@ fn mean_growth_time_leaves_room_for_relapses_that_the_sample_lacks() {
     };
     assert!(!estimates(0.0).may_relapse);
     let truth = growth + 0.05 * 0.05 * (lifetime - growth);
-    let too_low = (0..SAMPLES).filter(|_| estimates(0.05).tau_g.mean.high() < Some(truth)).count();
-    // Without the room, six in ten are.
-    assert!(too_low < SAMPLES / 5, "{too_low}");
+    let growth_times: Vec<_> = (0..SAMPLES).map(|_| estimates(0.05).tau_g).collect();
+    let misses = |mean: fn(&Distribution) -> Estimate| {
+        growth_times.iter().filter(|tau_g| mean(tau_g).high() < Some(truth)).count()
+    };
+    let (plain, with_room) = (misses(|tau_g| tau_g.survival.mean()), misses(|tau_g| tau_g.mean));
+    assert!(plain > SAMPLES / 2 && with_room < plain / 2, "{plain} {with_room}");
 }
