@@ -9,7 +9,7 @@ const FEWEST_EVENTS: usize = 10;
 /// After a rise that can be seen, it needs this many, and this share of all. Any peaked law looks
 /// exponential in its last few events, with a time constant that is not its own.
 const FEWEST_AFTER_RISE: usize = 20;
-const LEAST_SHARE: f64 = 0.15;
+const LEAST_SHARE: f64 = 0.05;
 /// A rise that holds fewer events than this cannot be seen, so they are always left out.
 const EVENTS_SKIPPED: usize = 15;
 /// The rise is over when the hazard since the first event averages this share of the tail's.
