@@ -37,7 +37,10 @@ pub fn interval(estimate: Estimate) -> String {
     match estimate.parts().into() {
         (Some(value), Some(low), Some(high)) if high > low => {
             let (below, above) = (value - low, high - value);
-            let place = below.max(above).log10().floor() as i32 - 1;
+            let [shorter, longer] =
+                [below.min(above), below.max(above)].map(|reach| reach.log10().floor() as i32);
+            // A far shorter reach still gets a digit, or it would read as none.
+            let place = shorter.clamp(longer - 4, longer - 1);
             let [value, down, up, both] =
                 [value, below, above, below.max(above)].map(|x| rounded(x, place));
             if below.max(above) < 1.5 * below.min(above) {
@@ -166,6 +169,7 @@ mod tests {
             interval(Estimate::new(313_456.0, 300_000.0, 355_000.0)),
             "313000 +42000 −13000"
         );
+        assert_eq!(interval(Estimate::new(1206.0, 1168.0, 2222.0)), "1210 +1020 −40");
         assert_eq!(interval(Estimate::at_least(2e7, Reason::NoEvent)), "> 2.00e7");
         let open = Estimate::from_parts([Some(41.0), Some(30.0), None], Reason::Censored);
         assert_eq!(interval(open), "41.0 (> 30.0)");
