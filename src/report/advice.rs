@@ -75,15 +75,14 @@ impl Warnings {
     }
 }
 
-/// The circular droplet at the top of the last barrier; above the spinodal, the half circle.
+/// The circular droplet at the top of the last barrier; above the spinodal, the half circle. On a
+/// long patch a free droplet is smaller than that, and enough.
 fn critical_area(model: &Model, phases: &Coexistence, h_b: f64) -> Option<f64> {
-    let radius = phases.critical_radius(h_b)?;
+    let free = PI * phases.critical_radius(h_b)?.powi(2);
     if model.attractive_patch().is_none() {
-        return Some(PI * radius * radius);
+        return Some(free);
     }
     let b = f64::from(model.b);
-    Coexistence::pinned_area(
-        b,
-        phases.pinned_circle(b, h_b).map_or(FRAC_PI_2, |droplet| droplet.theta_max),
-    )
+    let angle = phases.pinned_circle(b, h_b).map_or(FRAC_PI_2, |droplet| droplet.theta_max);
+    Some(Coexistence::pinned_area(b, angle)?.min(free))
 }

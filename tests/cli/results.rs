@@ -224,6 +224,9 @@ fn bad_input_exits_2_and_risky_settings_are_warned_of() {
         workspace.write("s.json", format!(r#"{{{keys}, "b": 51, "h_b": 0.03}}"#));
         assert!(workspace.expect(0, "scan s.json --dry-run").stderr.contains(warning), "{warning}");
     }
+    // The critical droplet is far smaller than this patch.
+    workspace.write("s.json", r#"{"t": 0.4, "b": 301, "h_b": 0.15}"#);
+    assert_eq!(workspace.expect(0, "scan s.json --dry-run").stderr, "");
 }
 
 #[test]
