@@ -1,8 +1,8 @@
 //! The peak of a distribution of waiting times, by maximum likelihood with censoring.
 //!
 //! A kernel estimate misplaces the top of a sharp rise with a long tail, so three shapes are fitted
-//! instead. The peak is that of the best fit, and the interval holds every peak that the profile
-//! likelihood of any allows: one shape alone gives intervals that are too narrow.
+//! instead. The interval spans those of all that fit about as well as the best: one shape alone
+//! gives intervals that are too narrow.
 
 use super::{Estimate, Moments, Observation, Reason, Survival, Z_95};
 use crate::root::root;
@@ -16,6 +16,8 @@ const FEWEST_EVENTS: usize = 10;
 const MOST_TRUSTED_EVENTS: f64 = 500.0;
 /// Beyond the earliest few, which shape the rise, times are pooled into about this many groups.
 const GROUPS: usize = 60;
+/// Scaled times that are closer than this are a tie.
+const ROUNDING: f64 = 1e-9;
 /// With few events in the rise, the plain likelihood prefers a step at the first event. This many
 /// events' worth of ln σ weighs against that. On sums of exponentials, a whole one makes peaks late.
 const STEP_PENALTY: f64 = 0.5;
@@ -33,6 +35,12 @@ enum Shape {
     TwoSteps,
     /// Steps of many lengths: a shifted log-normal variable.
     LogNormal,
+}
+
+struct Fit {
+    shape: Shape,
+    parameters: Vec<f64>,
+    cost: f64,
 }
 
 pub fn peak(survival: &Survival) -> Estimate {
@@ -57,42 +65,22 @@ pub fn peak(survival: &Survival) -> Estimate {
         (Shape::TwoSteps, [first + 0.4, -1.5, 0.0]),
         (Shape::LogNormal, [centre, 0.0, -2.0]),
     ];
-    let mut fits = starts
-        .map(|(shape, start)| (shape, minimise(&start, |p| sample.cost(shape, p[0], p[1], p[2]))));
-    fits.sort_by(|a, b| a.1.1.total_cmp(&b.1.1));
-    let (best, least) = &fits[0].1;
+    let fits = starts.map(|(shape, start)| {
+        let (parameters, cost) = minimise(&start, |p| sample.cost(shape, p[0], p[1], p[2]));
+        Fit { shape, parameters, cost }
+    });
+    let least = fits.iter().map(|fit| fit.cost).fold(f64::INFINITY, f64::min);
     if !least.is_finite() {
         return Estimate::Undetermined(Reason::NotConverged);
     }
-
-    // Signed distance, in normal deviates, from the edge of the interval.
-    let beyond = |mode: f64| {
-        let profile = |(shape, (fit, _)): &(Shape, (Vec<f64>, f64))| {
-            // A sharp rise cannot reach a distant mode, so start from one that is wide enough.
-            let start = [fit[1].max(((mode - first).abs() / 4.0).ln()), fit[2]];
-            minimise(&start, |p| sample.cost(*shape, mode, p[0], p[1])).1
-        };
-        let contenders = fits.iter().filter(|(_, (_, cost))| *cost < least + Z_95 * Z_95);
-        let cost = contenders.map(profile).fold(f64::INFINITY, f64::min);
-        (2.0 * (cost - least)).max(0.0).sqrt() - Z_95
-    };
+    let contenders = || fits.iter().filter(|fit| fit.cost < least + Z_95 * Z_95 / 2.0);
+    let likelihood = |fit: &Fit| (least - fit.cost).exp();
+    let mode = scale * contenders().map(|fit| likelihood(fit) * fit.parameters[0]).sum::<f64>()
+        / contenders().map(likelihood).sum::<f64>();
     let edge = |direction: f64| {
-        let (mut inside, mut step) =
-            (0.0, 2.0 / (times.count as f64).min(MOST_TRUSTED_EVENTS).sqrt());
-        while beyond(best[0] + direction * step) < 0.0 {
-            (inside, step) = (step, 2.0 * step);
-            if step > 100.0 {
-                return f64::NAN;
-            }
-        }
-        let mut convergence = roots::SimpleConvergency { eps: step * 2e-3, max_iter: 40 };
-        let found = roots::find_root_brent(
-            inside,
-            step,
-            |d| beyond(best[0] + direction * d),
-            &mut convergence,
-        );
-        (best[0] + direction * (found.unwrap_or(f64::NAN) + sample.tick / 2.0)) * scale
+        let reaches = contenders().map(|fit| Some(direction * sample.edge(fit, direction)?));
+        let furthest = reaches.reduce(|a, b| Some(a?.max(b?))).flatten();
+        furthest.map_or(f64::NAN, |reach| direction * reach * scale)
     };
     let low = if shows_a_rise(survival) { edge(-1.0) } else { 0.0 };
     let high = edge(1.0);
@@ -104,7 +92,7 @@ pub fn peak(survival: &Survival) -> Estimate {
             Reason::PeakUnresolved,
         )
     } else if low > 0.0 {
-        Estimate::from_parts([best[0] * scale, low, high].map(Some), Reason::NotConverged)
+        Estimate::from_parts([mode, low, high].map(Some), Reason::NotConverged)
     } else {
         // The rise is too quick for these few events to resolve.
         Estimate::from_parts([None, Some(0.0), Some(high)], Reason::PeakUnresolved)
@@ -129,6 +117,7 @@ struct Sample {
     first: f64,
     /// The least gap between two times. A clock that ticks makes ties, which show no narrower rise.
     tick: f64,
+    trusted_events: f64,
     /// That of one event.
     weight: f64,
 }
@@ -137,7 +126,8 @@ impl Sample {
     fn new(survival: &Survival, scale: f64) -> Self {
         let (events, censored): (Vec<Observation>, Vec<Observation>) =
             survival.sorted.iter().partition(|o| o.is_event());
-        let weight = (MOST_TRUSTED_EVENTS / events.len() as f64).min(1.0);
+        let trusted_events = MOST_TRUSTED_EVENTS.min(events.len() as f64);
+        let weight = trusted_events / events.len() as f64;
         let mut groups = Vec::new();
         let mut pool = |observations: &[Observation], kind: fn(f64) -> Observation| {
             let mut done = 0;
@@ -158,8 +148,35 @@ impl Sample {
         pool(&events, Observation::Event);
         pool(&censored, Observation::Censored);
         let gaps = events.windows(2).map(|pair| (pair[1].time() - pair[0].time()) / scale);
-        let tick = gaps.filter(|&gap| gap > 0.0).fold(f64::INFINITY, f64::min);
-        Self { groups, first: events[0].time() / scale, tick, weight }
+        let tick = gaps.filter(|&gap| gap > ROUNDING).fold(f64::INFINITY, f64::min);
+        Self { groups, first: events[0].time() / scale, tick, trusted_events, weight }
+    }
+
+    /// The low or the high end of the 95% interval of one fit's mode, by its profile likelihood.
+    fn edge(&self, fit: &Fit, direction: f64) -> Option<f64> {
+        let mode_at = |distance: f64| fit.parameters[0] + direction * distance;
+        // Signed distance, in normal deviates, from the edge.
+        let beyond = |distance: f64| {
+            let mode = mode_at(distance);
+            // A sharp rise cannot reach a distant mode, so start from one that is wide enough.
+            let ln_sigma = fit.parameters[1].max(((mode - self.first).abs() / 4.0).ln());
+            let profile = |p: &[f64]| self.cost(fit.shape, mode, p[0], p[1]);
+            let cost = match distance {
+                0.0 => fit.cost,
+                _ => minimise(&[ln_sigma, fit.parameters[2]], profile).1,
+            };
+            (2.0 * (cost - fit.cost)).max(0.0).sqrt() - Z_95
+        };
+        let (mut inside, mut step) = (0.0, 2.0 / self.trusted_events.sqrt());
+        while beyond(step) < 0.0 {
+            (inside, step) = (step, 2.0 * step);
+            if step > 100.0 {
+                return None;
+            }
+        }
+        let mut convergence = roots::SimpleConvergency { eps: step * 2e-3, max_iter: 40 };
+        let distance = roots::find_root_brent(inside, step, beyond, &mut convergence).ok()?;
+        Some(mode_at(distance + self.tick / 2.0))
     }
 
     /// Minus the log-likelihood, with a penalty for a narrow rise.
