@@ -72,7 +72,7 @@ impl Reason {
                 "The times show no exponential tail after their rise, so there is no lifetime to fit. With no barrier, use the mean or the peak; otherwise raise \"observation_mcs\" or \"replicas\"."
             }
             Self::StillRising => {
-                "The replicas had not settled when watching ended, so the time watched does not bound a lifetime; raise \"observation_mcs\"."
+                "The replicas had not been seen to settle when watching ended, so the time watched neither gives nor bounds a lifetime; raise \"observation_mcs\"."
             }
             Self::ClockRanOut => {
                 "Release 0.1.0 recorded these times with too few digits to give τ_G; run the scan again into a new folder."

@@ -63,8 +63,11 @@ impl Plan {
         let (family, started) = (&FAMILIES[number], Instant::now());
         let wanted = number_from("CALIBRATION_ANSWERS").unwrap_or(self.answers[number]);
         let seed = self.seed + ((number_from("CALIBRATION_SEED").unwrap_or(0) as u64) << 8);
-        let short_row =
-            |tally: &Tally| family.rows.iter().find(|&&row| tally.answers(row) < wanted);
+        // Many replicas seldom leave a mere bound.
+        let is_rare = |row: Row| row.is_one_sided() && self.replicas != Replicas::Usual;
+        let is_short =
+            |tally: &Tally, row: Row| tally.answers(row) < if is_rare(row) { 1 } else { wanted };
+        let short_row = |tally: &Tally| family.rows.iter().find(|&&row| is_short(tally, row));
         let run_system = |index: usize| {
             let mut draw = Draw::new(seed, (index * FAMILIES.len() + number) as u64);
             let trials = family.trials(index, self.replicas, &mut draw).into_par_iter();

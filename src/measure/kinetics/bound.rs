@@ -1,7 +1,7 @@
-//! A lower bound on the lifetime, where too few replicas nucleated to fit a tail.
+//! What can be said of a lifetime that is longer than the observation.
 //!
-//! Time watched bounds a lifetime only once the replicas could have crossed. Until then they drift
-//! upwards, so the bound is given only if the survivors' counts of up spins show no drift.
+//! Time watched tells of a lifetime only once the replicas could have crossed. Until then they drift
+//! upwards, so the survivors' counts of up spins must show no drift.
 
 use super::series::grid_time;
 use super::{Record, Rungs, Series};
@@ -12,8 +12,10 @@ use std::ops::Range;
 
 /// The drift is from the second ninth of the observation on, to its last two thirds.
 const STRETCH: f64 = 3.0;
-/// A drift is believed at this one-sided p-value.
-const DRIFT_P: f64 = 0.025;
+/// The one-sided p-values at which a drift is believed: where it voids a bound, and where it voids a
+/// fit, whose own events have already shown a steady hazard.
+const DRIFT_P_FOR_BOUND: f64 = 0.025;
+const DRIFT_P_FOR_FIT: f64 = 0.002;
 
 /// A series' counts at the grid times within `times`.
 fn counts(series: &Series, times: Range<f64>) -> impl Iterator<Item = f64> {
@@ -21,21 +23,46 @@ fn counts(series: &Series, times: Range<f64>) -> impl Iterator<Item = f64> {
     series.up_spins().iter().enumerate().filter(within).map(|(_, &count)| f64::from(count))
 }
 
+/// The series of the replicas that never nucleated.
+struct Survivors<'a> {
+    series: Vec<&'a Series>,
+    early: Range<f64>,
+    late: Range<f64>,
+}
+
+impl<'a> Survivors<'a> {
+    fn new(sample: &'a Sample<Record>, rungs: Rungs, end: f64) -> Self {
+        let waiting =
+            sample.records().filter(|record| !record.passage(rungs.nucleation).is_event());
+        Self {
+            series: waiting.filter_map(|record| record.series.as_ref()).collect(),
+            early: end / STRETCH / STRETCH..end / STRETCH,
+            late: end / STRETCH..f64::INFINITY,
+        }
+    }
+
+    /// Whether they drift at this p-value, or were watched too briefly to tell.
+    fn may_drift(&self, p_value: f64) -> bool {
+        let mean = |series, times: &Range<f64>| Moments::of(counts(series, times.clone())).mean;
+        let rise = |&series| mean(series, &self.late) - mean(series, &self.early);
+        self.early.start < grid_time(0)
+            || Moments::of(self.series.iter().map(rise)).is_positive(p_value)
+    }
+}
+
+/// Whether the events so far may be those of a transient, and say nothing of the later ones.
+pub fn is_unsettled(sample: &Sample<Record>, rungs: Rungs, tau_n: &Survival) -> bool {
+    Survivors::new(sample, rungs, tau_n.last_time()).may_drift(DRIFT_P_FOR_FIT)
+}
+
+/// For a sample with too few events to fit a tail.
 pub fn lifetime_bound(sample: &Sample<Record>, rungs: Rungs, tau_n: &Survival) -> Estimate {
-    let survivors: Vec<&Series> = sample
-        .records()
-        .filter(|record| !record.passage(rungs.nucleation).is_event())
-        .filter_map(|record| record.series.as_ref())
-        .collect();
     let end = tau_n.last_time();
-    let (early, late) = (end / STRETCH / STRETCH..end / STRETCH, end / STRETCH..f64::INFINITY);
-    let drift = Moments::of(survivors.iter().map(|series| {
-        Moments::of(counts(series, late.clone())).mean
-            - Moments::of(counts(series, early.clone())).mean
-    }));
-    if survivors.is_empty() || early.start < grid_time(0) || drift.is_positive(DRIFT_P) {
+    let survivors = Survivors::new(sample, rungs, end);
+    if survivors.series.is_empty() || survivors.may_drift(DRIFT_P_FOR_BOUND) {
         return Estimate::Undetermined(Reason::StillRising);
     }
+    let Survivors { series: survivors, early, late } = survivors;
     // A replica that ends above all that was seen early on may be on its way to the threshold.
     let ceiling =
         survivors.iter().flat_map(|series| counts(series, 0.0..early.end)).fold(0.0, f64::max);

@@ -1,6 +1,6 @@
 //! From one point's records to the distributions of τ_N and τ_G.
 
-use super::bound::lifetime_bound;
+use super::bound::{is_unsettled, lifetime_bound};
 use super::relapse::Relapse;
 use super::{Ladder, Record, Rungs};
 use crate::estimate::{Estimate, Reason, Z_95};
@@ -124,7 +124,8 @@ pub struct PointEstimates {
 
 impl PointEstimates {
     pub fn new(sample: &Sample<Record>, ladder: &Ladder, rungs: Rungs) -> Self {
-        let tau_n = Distribution::new(sample.survival(|record| Some(record.times(rungs).tau_n)));
+        let mut tau_n =
+            Distribution::new(sample.survival(|record| Some(record.times(rungs).tau_n)));
         let growth = sample.survival(|record| record.times(rungs).tau_g);
         let grown = growth.events().count();
         let mut tau_g = if sample.records().any(|record| record.has_rounded_growth(rungs)) {
@@ -139,11 +140,16 @@ impl PointEstimates {
         let ratio_of_means = ratio_of_means(sample, rungs, tau_g.mean.over(tau_n.mean));
         tau_g.mean = relapse.widen(tau_g.mean);
         let mut tail = tail(&tau_n.survival);
-        let is_mostly_censored = 2 * tau_n.survival.events().count() < tau_n.survival.replicas();
-        if is_mostly_censored
-            && matches!(tail.tau.reason(), Some(Reason::NoEvent | Reason::FewEvents))
-        {
-            tail.tau = lifetime_bound(sample, rungs, &tau_n.survival);
+        if 2 * tau_n.survival.events().count() < tau_n.survival.replicas() {
+            if matches!(tail.tau.reason(), Some(Reason::NoEvent | Reason::FewEvents)) {
+                tail.tau = lifetime_bound(sample, rungs, &tau_n.survival);
+            } else if is_unsettled(sample, rungs, &tau_n.survival) {
+                let unsettled = Estimate::Undetermined(Reason::StillRising);
+                tail = Tail::unfitted(unsettled);
+                if tau_n.peak.high().is_some() {
+                    tau_n.peak = unsettled;
+                }
+            }
         }
         Self {
             point: sample.point,

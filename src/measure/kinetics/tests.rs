@@ -121,6 +121,18 @@ fn time_watched_bounds_a_lifetime_only_once_the_replicas_have_settled() {
     assert!(tail(r#""h_b": 0.05, "replicas": 50, "observation_mcs": 2e4"#).low().unwrap() > 5e4);
 }
 
+/// Equilibration leaves a few replicas near the threshold. They cross as if the lifetime were 17 MCS,
+/// and the master equation gives 0.69 MCS for the tail and 1.65 for the peak.
+#[test]
+fn the_first_crossings_of_a_transient_give_no_tail_and_no_peak() {
+    let early = estimates(
+        r#""t": 0.5435, "b": 1, "h_b": 2.337, "lattice": {"width": 3, "height": 3}, "walls": {"h_w1": 1.602, "h_w2": -1.584, "h_w3": 1.89},
+           "equilibration_mcs": 4.465, "thresholds": {"nucleation": 0.83, "growth": 0.94}, "observation_mcs": 0.3243, "replicas": 6400"#,
+    );
+    assert_eq!(early.tail.tau, Estimate::Undetermined(Reason::StillRising));
+    assert_eq!(early.tau_n.peak.high(), None);
+}
+
 /// τ_N is about 10¹⁶ MCS here, where floats are 2 apart, and τ_G about 1 MCS.
 #[test]
 fn growth_time_keeps_its_digits_after_any_wait() {
