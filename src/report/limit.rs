@@ -86,9 +86,12 @@ impl Reportable for Limit {
 fn warn(limit: &FieldLimit, warnings: &mut Warnings) {
     let (place, field) = (Place::system(limit.point), limit.h_b_max);
     warnings.count_stopped(place, &limit.stopped, limit.units);
+    let is_far = |end: Option<f64>| {
+        field.value().zip(end).is_some_and(|(value, end)| (end - value).abs() > 0.005 * value)
+    };
     let cautions = [
         (
-            field.value().zip(field.high()).is_some_and(|(value, high)| high > 1.005 * value),
+            is_far(field.low()) || is_far(field.high()),
             "The interval of H_b^max is wider than ±0.5%; more \"replicas\" will narrow it.",
         ),
         (
