@@ -12,7 +12,7 @@ use crate::schedule::RELEASE;
 pub const TITLE: &str = "A droplet pinned to a patch of wall: our simulations beside the paper's";
 pub const AGREEMENT: &str = "A value agrees if our 95% interval meets the paper's within an allowance. Each row names the rule that gave its allowance.";
 pub const CAUSES: &str = "A cause is marked as checked only if this run computed it and found it to hold. Every other cause is a guess.";
-pub const TABLES: &str = "Our H_b^max is the field at which half of the replicas nucleate within the paper's 2e7 MCS. Each row is allowed the error that the paper gives it. θ_min follows from the field, so it is not judged again.";
+pub const TABLES: &str = "Our H_b^max is the field at which half of the replicas nucleate within the paper's 2e7 MCS. Each row is allowed the error that the paper gives it. Where our interval is a little lopsided, ± is its longer side, and verdicts use the true ends. θ_min follows from the field, so it is not judged again.";
 
 /// The claims of one kind.
 pub struct Part {

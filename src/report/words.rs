@@ -35,6 +35,8 @@ pub fn maybe(value: Option<f64>, significant: i32) -> String {
 /// The value with the reach of its 95% interval, to two digits of that.
 pub fn interval(estimate: Estimate) -> String {
     match estimate.parts().into() {
+        (Some(0.0), Some(0.0), Some(high)) if high > 0.0 => format!("0 (< {})", digits(high, 2)),
+        (Some(1.0), Some(low), Some(1.0)) if low < 1.0 => format!("1 (> {})", digits(low, 2)),
         (Some(value), Some(low), Some(high)) if high > low => {
             let (below, above) = (value - low, high - value);
             let [shorter, longer] =
@@ -170,6 +172,8 @@ mod tests {
             "313000 +42000 −13000"
         );
         assert_eq!(interval(Estimate::new(1206.0, 1168.0, 2222.0)), "1210 +1020 −40");
+        assert_eq!(interval(Estimate::new(0.0, 0.0, 0.489_89)), "0 (< 0.49)");
+        assert_eq!(interval(Estimate::new(1.0, 0.510_11, 1.0)), "1 (> 0.51)");
         assert_eq!(interval(Estimate::at_least(2e7, Reason::NoEvent)), "> 2.00e7");
         let open = Estimate::from_parts([Some(41.0), Some(30.0), None], Reason::Censored);
         assert_eq!(interval(open), "41.0 (> 30.0)");

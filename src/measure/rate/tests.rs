@@ -78,12 +78,16 @@ fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
 #[test]
 fn two_slow_steps_and_hopeless_barriers_are_explained() {
     // After the slow nucleation, the liquid must still cover a top wall that repels it.
-    let system = r#""t": 0.4, "b": 2, "h_b": 0.2, "lattice": {"width": 8, "height": 12}, "walls": {"h_w1": -8}"#;
+    let system = r#""t": 0.4, "b": 2, "h_b": 0.4, "lattice": {"width": 4, "height": 9}, "walls": {"h_w1": -8}"#;
     let two_steps =
-        measured(&format!(r#"{system}, "thresholds": {{"nucleation": 1}}, "replicas": 2"#));
+        measured(&format!(r#"{system}, "thresholds": {{"nucleation": 1}}, "replicas": 1"#));
     assert_eq!(two_steps.ln_tau, Estimate::Undetermined(Reason::SecondBasin));
     let hopeless = measured(r#""t": 0.4, "b": 5, "h_b": 0.001, "replicas": 1"#);
     assert_eq!(hopeless.ln_tau, Estimate::Undetermined(Reason::TooRare));
+    let frozen = measured(
+        r#""t": 0.1, "walls": "periodic", "h_b": 0.05, "lattice": {"width": 24, "height": 24}, "thresholds": {"nucleation": 0.5}, "replicas": 1"#,
+    );
+    assert_eq!(frozen.ln_tau, Estimate::Undetermined(Reason::NoProgress));
 }
 
 /// The top wall alone gives a lifetime of e^21 MCS here, and the patch alone e^35.

@@ -109,7 +109,8 @@ impl Claim {
 
     /// The allowance, and the rule that gave it.
     pub fn allowance_in_words(&self) -> String {
-        format!("± {}, {}", digits(self.allowed(), 2), self.rule.name())
+        let (allowed, rule) = (self.allowed(), self.rule.name());
+        if allowed == 0.0 { "exactly".into() } else { format!("± {}, {rule}", digits(allowed, 2)) }
     }
 
     /// A closed form gets one digit more than the paper gave it.
