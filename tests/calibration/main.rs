@@ -142,7 +142,7 @@ fn a_quick_sample_of_intervals_covers() {
 }
 
 #[test]
-#[ignore = "takes about half a core-hour"]
+#[ignore = "takes most of a core-hour"]
 fn between_92_and_98_percent_of_intervals_cover() {
     const ANSWERS: usize = 400;
     let answers = [ANSWERS; FAMILIES.len()];

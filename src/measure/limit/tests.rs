@@ -74,6 +74,7 @@ fn a_search_that_gave_up_is_counted_apart() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn no_field_is_given_where_the_pinned_droplet_hides_the_top_walls_nucleus() {
     let limit = measured(
         r#""t": 0.4, "b": 13, "walls": {"h_w1": 0.35}, "lattice": {"width": 60, "height": 30}, "equilibration_mcs": 500,

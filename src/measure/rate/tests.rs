@@ -36,6 +36,7 @@ fn lifetime_is_the_master_equations() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn interval_of_the_default_units_covers_the_master_equations_lifetime() {
     let (t, h_b, up_spins, _, mean, _) = MASTER_EQUATION[2];
     let scan = crate::scan::Scan::parse(
@@ -90,20 +91,27 @@ fn two_slow_steps_and_hopeless_barriers_are_explained() {
     assert_eq!(frozen.ln_tau, Estimate::Undetermined(Reason::NoProgress));
 }
 
+#[track_caller]
+fn assert_hides_a_channel(patch: &str) {
+    let system = r#""t": 0.4, "h_b": 0.05, "lattice": {"width": 100, "height": 40}, "thresholds": {"nucleation": 0.3}, "equilibration_mcs": 500, "replicas": 1"#;
+    let hidden = measured(&format!("{system}, {patch}"));
+    assert_eq!(hidden.ln_tau, Estimate::Undetermined(Reason::HiddenChannel));
+}
+
 /// The top wall alone gives a lifetime of e^21 MCS here, and the patch alone e^35.
 #[test]
 fn no_lifetime_is_given_where_a_pinned_droplet_hides_a_quicker_nucleus() {
-    let system = r#""t": 0.4, "h_b": 0.05, "lattice": {"width": 100, "height": 40}, "thresholds": {"nucleation": 0.3}, "equilibration_mcs": 500, "replicas": 1"#;
-    for patch in [
-        r#""b": 25, "walls": {"h_w1": 0.55}"#,
-        r#""b": 75, "walls": {"h_w1": 0.55, "h_w2": 0.9, "h_w3": -0.9}"#,
-    ] {
-        let hidden = measured(&format!("{system}, {patch}"));
-        assert_eq!(hidden.ln_tau, Estimate::Undetermined(Reason::HiddenChannel), "{patch}");
-    }
+    assert_hides_a_channel(r#""b": 25, "walls": {"h_w1": 0.55}"#);
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
+fn a_droplet_pinned_outside_the_patch_hides_a_nucleus_too() {
+    assert_hides_a_channel(r#""b": 75, "walls": {"h_w1": 0.55, "h_w2": 0.9, "h_w3": -0.9}"#);
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
 fn a_second_site_that_is_far_slower_or_in_plain_view_is_no_obstacle() {
     let system = r#""t": 0.4, "h_b": 0.12, "lattice": {"width": 48, "height": 24}, "thresholds": {"nucleation": 0.4}, "equilibration_mcs": 500, "replicas": 12"#;
     let ln_tau = |b: u32, h_w1: f64| {
