@@ -134,8 +134,9 @@ fn limit_is_the_one_echoed_and_one_beyond_the_partition_is_warned_of() {
         cancel(&workspace, &output.stdout);
     }
     let output = workspace.expect(0, "submit s.json --time 4h -- --partition=short");
-    assert!(output.stderr.contains("PartitionTimeLimit"), "{}", output.stderr);
     cancel(&workspace, &output.stdout);
+    // Slurm says PartitionConfig at first, and may say PartitionTimeLimit later.
+    assert!(output.stderr.contains("Slurm holds them for Partition"), "{}", output.stderr);
 }
 
 #[test]
