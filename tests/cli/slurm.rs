@@ -15,11 +15,12 @@ fn queue(workspace: &Workspace) -> String {
     .stdout
 }
 
+/// Every job's log, with its wrapped lines joined.
 fn logs(workspace: &Workspace, folder: &str) -> String {
     workspace
         .files(&format!("{folder}/slurm"), "log")
         .iter()
-        .map(|path| std::fs::read_to_string(path).unwrap())
+        .map(|path| std::fs::read_to_string(path).unwrap().replace("\n  ", " "))
         .collect()
 }
 
