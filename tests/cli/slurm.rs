@@ -46,7 +46,7 @@ fn jobs(printed: &str) -> [&str; 2] {
 #[test]
 #[ignore = "needs Slurm"]
 fn requeued_array_gives_the_files_of_a_local_run() {
-    let scan = SLOW.replace("5e6", "1.6e7");
+    let scan = SLOW.replace("5e6", "3e7");
     let workspace = Workspace::new(&scan);
     let submitted = finish(
         workspace
