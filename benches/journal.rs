@@ -1,6 +1,6 @@
 //! Resuming and reporting must cost in proportion to the records: `cargo bench --bench journal`.
 
-use ensemble::unstable::{Folder, Journal, Scan, Shard, State};
+use ensemble::unstable::{Folder, Journal, Scan, Shard, Standing};
 use rand::{Rng, SeedableRng};
 use std::ffi::OsString;
 use std::process::{Command, ExitCode, Stdio};
@@ -18,20 +18,20 @@ fn fill(folder: &Folder, records: u32) -> anyhow::Result<()> {
         "bench",
     )?;
     folder.adopt(&scan)?;
-    let mut journal = Journal::create(folder, &scan.physics, Shard::WHOLE)?;
+    let mut journal = Journal::create(folder, Shard::WHOLE)?;
     let mut generator = rand_chacha::ChaCha8Rng::seed_from_u64(0);
-    for &point in &scan.points {
-        for index in 0..scan.replicas {
+    for case in &scan.cases {
+        for index in 0..scan.budget.replicas {
             let mut time = 0.0;
             let mut step = || {
-                time -= (1.0 - generator.random::<f64>()).ln() * 100.0 / point.h_b;
+                time -= (1.0 - generator.random::<f64>()).ln() * 100.0 / case.h_b;
                 time
             };
             let passages: Vec<f64> = (0..10).map(|_| step()).collect();
             journal.push(
-                point,
+                case,
                 index,
-                State::Done,
+                Standing::Done,
                 0.1,
                 &serde_json::json!({"passages": passages, "watched": passages[9], "series": null}),
             )?;

@@ -1,7 +1,27 @@
 //! Nucleation times of a droplet pinned to a patch of wall, in the 2D Ising lattice gas.
 //!
-//! The public interface is small, because it is a promise: the command line, as [`run`], and the
-//! closed forms, in [`theory`]. Everything else is reached through scan files and results folders.
+//! Check a [`Study`], run it into a results folder, and read its [`Results`]:
+//!
+//! ```
+//! use ensemble::{Estimates, Outcome, Study};
+//!
+//! let study = Study::from_json(
+//!     r#"{"t": 0.4, "b": 13, "h_b": [0.2, 0.25], "lattice": {"width": 48, "height": 32}, "precision": 0.05}"#,
+//! )?;
+//! let folder = tempfile::tempdir()?;
+//! let Outcome::Finished(results) = study.runner(&folder).run()? else { panic!("nothing stops it") };
+//! for (point, estimates) in results.points() {
+//!     if let Estimates::Kinetics { tau_n_mean, replicas, .. } = estimates {
+//!         println!("{point}: τ_N = {tau_n_mean} MCS, from {replicas} replicas");
+//!     }
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A run has its own threads, takes no signals, prints nothing and keeps no global state, so several
+//! can share a process. [`theory`] has the closed forms, and [`run`] is the whole command line.
+//!
+//! The interface is small because it is a promise: later releases only add to it.
 
 mod chart;
 mod cli;
@@ -15,15 +35,22 @@ mod root;
 mod scan;
 mod schedule;
 mod stats;
+mod study;
 pub mod theory;
+mod unit;
 
 pub use cli::run;
+pub use scan::keys::Setting;
+pub use schedule::CancelToken;
+pub use study::{
+    Error, Estimate, Estimates, Event, Outcome, Point, Progress, Results, Runner, Study,
+};
 
 /// For this package's own benchmarks. No part of the public interface: it changes without notice.
 #[doc(hidden)]
 pub mod unstable {
     pub use crate::engine::{Engine, EngineKind, Stream, Until, WindowTerms};
-    pub use crate::model::{Dynamics, Ground, Lattice, Model, Point};
+    pub use crate::model::{Dynamics, Ground, Lattice, Model};
     pub use crate::scan::Scan;
-    pub use crate::schedule::{Folder, Journal, Shard, State};
+    pub use crate::schedule::{Folder, Journal, Shard, Standing};
 }

@@ -5,7 +5,7 @@
 mod n_fold;
 
 use ensemble::unstable::{
-    Dynamics, Engine, EngineKind, Lattice, Model, Point, Stream, Until, WindowTerms,
+    Dynamics, Engine, EngineKind, Lattice, Model, Stream, Until, WindowTerms,
 };
 use n_fold::NFold;
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -62,7 +62,10 @@ impl Timing {
 
 impl Workload {
     fn stream(self, round: u32) -> Stream {
-        Stream::new(0, Point { t: self.model.t, b: self.model.b, h_b: self.h_b }, round)
+        Stream::new(
+            [0, f64::to_bits(self.model.t), f64::to_bits(self.h_b), self.model.b.into()],
+            round,
+        )
     }
 
     /// The equilibration, and the end. Slower methods run `share` as long, to keep the bench short.

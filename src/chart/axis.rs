@@ -8,15 +8,30 @@ pub struct Axis {
     logarithmic: bool,
     from: Option<f64>,
     to: Option<f64>,
+    /// If there are any, they label 0, 1, 2 and so on.
+    words: Vec<String>,
 }
 
 impl Axis {
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), logarithmic: false, from: None, to: None }
+        Self { label: label.into(), logarithmic: false, from: None, to: None, words: Vec::new() }
     }
 
     pub fn log(label: impl Into<String>) -> Self {
         Self { logarithmic: true, ..Self::linear(label) }
+    }
+
+    pub fn of_words(label: impl Into<String>, words: Vec<String>) -> Self {
+        let end = words.len() as f64 - 0.5;
+        Self { words, ..Self::linear(label).from(-0.5).to(end) }
+    }
+
+    pub(super) fn ticks(&self, scale: &Scale, most_labels: f64) -> Vec<Tick> {
+        if self.words.is_empty() {
+            return scale.ticks(most_labels);
+        }
+        let tick = |(k, word): (u32, &String)| Tick { value: k.into(), label: Some(word.clone()) };
+        (0..).zip(&self.words).map(tick).collect()
     }
 
     pub fn from(self, from: f64) -> Self {

@@ -80,7 +80,7 @@ impl Figure {
                 (panel.animation(&frames))
                 g clip-path=(format!("url(#{clip})")) { @for series in still { (panel_of(series).draw(series)) } }
                 (tags.draw(&panel))
-                (panel.x_axis(&self.x.label, &x.ticks((width / TICK_PITCH).max(3.0))))
+                (panel.x_axis(&self.x.label, &self.x.ticks(&x, (width / TICK_PITCH).max(3.0))))
                 (panel.y_axis(if rows.is_some() { &self.parameter } else { &self.y.label }, &y_ticks))
                 (legend)
             }

@@ -1,7 +1,7 @@
 //! Results go to standard output and everything else to standard error, each fitted to its
 //! terminal. A closed pipe or a lost terminal is never a reason to stop.
 
-use crate::report::terminal::{Stream, width_of, wrapped};
+use crate::report::terminal::{StandardStream, width_of, wrapped};
 use anyhow::{Context, Result};
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
@@ -14,7 +14,7 @@ const CONTINUED: &str = " \\";
 
 /// Prints text for people, breaking any line that is too long.
 pub fn print(text: &str) -> Result<()> {
-    print_verbatim(&wrapped(text, Stream::Output.width(), ""))
+    print_verbatim(&wrapped(text, StandardStream::Output.width(), ""))
 }
 
 /// Prints text for programs.
@@ -33,7 +33,7 @@ fn is_hang_up(error: &io::Error) -> bool {
 }
 
 pub fn note(text: &str) {
-    note_verbatim(&wrapped(text, Stream::Error.width().min(LONGEST_NOTE), "  "));
+    note_verbatim(&wrapped(text, StandardStream::Error.width().min(LONGEST_NOTE), "  "));
 }
 
 fn note_verbatim(text: &str) {
@@ -47,11 +47,11 @@ pub fn warn(text: &str) {
 /// Says `text`, and then gives a command to copy.
 pub fn suggest(text: &str, words: &[impl AsRef<str>]) {
     note(text);
-    note_verbatim(&command(words, Stream::Error));
+    note_verbatim(&command(words, StandardStream::Error));
 }
 
 /// An indented command for a shell, continued over as many lines as the stream needs.
-pub fn command(words: &[impl AsRef<str>], stream: Stream) -> String {
+pub fn command(words: &[impl AsRef<str>], stream: StandardStream) -> String {
     let words: Vec<String> = words.iter().map(|word| quoted(word.as_ref())).collect();
     let (whole, width) = (format!("  {}", words.join(" ")), stream.width());
     if width_of(&whole) <= width {
@@ -81,7 +81,7 @@ pub fn quoted(word: &str) -> String {
 /// Each term with its meaning beside it, or beneath it where that would leave too little room.
 pub fn glossary(entries: &[(String, &str)]) -> String {
     const LEAST_ROOM: usize = 28;
-    let width = Stream::Output.width();
+    let width = StandardStream::Output.width();
     let margin = entries.iter().map(|(term, _)| width_of(term) + 2).max().unwrap_or(0);
     let entry = |(term, meaning): &(String, &str)| {
         if margin + LEAST_ROOM > width {

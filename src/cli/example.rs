@@ -1,7 +1,7 @@
 //! `ensemble example`.
 
 use super::console;
-use crate::report::terminal::{Stream, wrapped};
+use crate::report::terminal::{StandardStream, wrapped};
 use crate::scan::{BadInput, EXAMPLES};
 use anyhow::Result;
 
@@ -25,5 +25,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         BadInput(format!("there is no example {name:?}; `ensemble example` lists them"))
     })?;
     // No example has a comment, or a space within quotes, so it may be broken at any space.
-    console::print_verbatim(&wrapped(example.text, Stream::Output.width(), "    "))
+    console::print_verbatim(&wrapped(example.text, StandardStream::Output.width(), "    "))
 }

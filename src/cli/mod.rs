@@ -1,17 +1,5 @@
 //! The command line: one file for each command.
 
-/// Calls a function that is generic over the measure with the one that a scan asks for.
-macro_rules! with_measure {
-    ($scan:expr, $function:ident($($argument:expr),*)) => {
-        match $scan.physics.measure {
-            $crate::scan::MeasureKind::Kinetics => $function::<$crate::measure::kinetics::Kinetics>($($argument),*),
-            $crate::scan::MeasureKind::Rate => $function::<$crate::measure::rate::Rate>($($argument),*),
-            $crate::scan::MeasureKind::Limit => $function::<$crate::measure::limit::Limit>($($argument),*),
-            $crate::scan::MeasureKind::Droplet => $function::<$crate::measure::droplet::Droplet>($($argument),*),
-        }
-    };
-}
-
 mod console;
 mod example;
 mod options;
@@ -20,12 +8,13 @@ mod progress;
 mod replay;
 mod report;
 mod scan;
+mod signals;
 mod status;
 mod submit;
 mod theory;
 mod time;
 
-use crate::report::terminal::{Stream, width_of};
+use crate::report::terminal::{StandardStream, width_of};
 use crate::scan::BadInput;
 use clap::{CommandFactory, FromArgMatches, Parser};
 use std::ffi::OsString;
@@ -72,6 +61,8 @@ enum Outcome {
 
 /// Runs the `ensemble` command. The first argument is the program's name.
 ///
+/// Unlike a [`Study`](crate::Study), it prints, and it takes the signals that would end the process.
+///
 /// ```
 /// let status = ensemble::run(["ensemble", "theory", "--t", "0.4", "--json"]);
 /// assert_eq!(status, std::process::ExitCode::SUCCESS);
@@ -103,13 +94,13 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode
 }
 
 fn parse(arguments: &[OsString]) -> Result<Command, clap::Error> {
-    let command = Command::command().term_width(Stream::Output.width());
+    let command = Command::command().term_width(StandardStream::Output.width());
     Command::from_arg_matches(&command.try_get_matches_from(arguments)?)
 }
 
 /// Prints help, or what is wrong with the arguments. Clap fits only the former to the terminal.
 fn explain(error: &clap::Error) {
-    let (text, width) = (error.to_string(), Stream::Error.width());
+    let (text, width) = (error.to_string(), StandardStream::Error.width());
     if error.use_stderr() && text.lines().any(|line| width_of(line) > width) {
         console::note(text.trim_end());
     } else {

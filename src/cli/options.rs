@@ -51,19 +51,11 @@ pub struct Resources {
 }
 
 impl Resources {
-    /// The number of threads, to which the estimates' own pool is held as well.
     pub fn threads(&self) -> usize {
-        limit_threads(self.threads.map_or_else(default_threads, usize::from))
+        self.threads.map_or_else(default_threads, usize::from)
     }
 }
 
 fn time_limit(text: &str) -> Result<Duration, String> {
     TimeLimit::parse(text).map(|limit| limit.duration().unwrap_or(Duration::MAX))
-}
-
-pub fn limit_threads(threads: usize) -> usize {
-    // This fails only if the pool exists already, in a program that embeds this one.
-    let _ =
-        rayon::ThreadPoolBuilder::new().num_threads(threads.min(default_threads())).build_global();
-    threads
 }

@@ -1,13 +1,13 @@
 //! `ensemble paper`.
 
 use super::options::Resources;
-use super::scan::Job;
-use super::{Outcome, console};
+use super::progress::Display;
+use super::{Outcome, console, signals};
 use crate::paper;
-use crate::report::{Report, Reportable};
-use crate::schedule::{Shard, StopRequest};
+use crate::study::{self, Study};
 use anyhow::Result;
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,33 +19,29 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let (stop, threads) =
-        (StopRequest::listen(arguments.resources.time_limit)?, arguments.resources.threads());
+    let (token, threads, started) =
+        (signals::listen()?, arguments.resources.threads(), Instant::now());
+    let time_limit = arguments.resources.time_limit.unwrap_or(Duration::MAX);
     let mut runs = Vec::new();
     for (scan, folder) in paper::scans(&arguments.out)? {
-        folder.admit(&scan)?;
-        let job = Job {
-            scan: &scan,
-            folder: &folder,
-            shard: Shard::WHOLE,
-            threads,
-            stop: &stop,
-            is_task: false,
-        };
-        let Some(report) = with_measure!(scan, complete(&job))? else {
-            return Ok(Outcome::Stopped);
-        };
-        runs.push(paper::Run { scan, folder, report });
+        let study = Study { scan };
+        let mut display = Display::new(&study, threads);
+        let outcome = study
+            .runner(&folder.path)
+            .threads(threads)
+            .cancel_token(token.clone())
+            .time_limit(time_limit.saturating_sub(started.elapsed()))
+            .on_event(move |event| display.show(event))
+            .run();
+        match outcome.map_err(|error| error.0)? {
+            study::Outcome::Finished(results) => {
+                runs.push(paper::Run { folder, results: *results })
+            }
+            study::Outcome::Stopped => return Ok(Outcome::Stopped),
+        }
     }
     console::note("Replaying the replicas of Figs. 2 and 11, and drawing.");
-    console::print(&paper::write(&arguments.out, &runs)?)?;
+    console::print(&study::thread_pool(threads)?.install(|| paper::write(&arguments.out, &runs))?)?;
     console::note(&format!("Wrote {}.", arguments.out.join("index.html").display()));
     Ok(Outcome::Done)
-}
-
-/// Runs a scan and writes its report. `None` if it was stopped.
-fn complete<M: Reportable>(job: &Job) -> Result<Option<Report>> {
-    let Some(ledger) = job.simulate::<M>()? else { return Ok(None) };
-    let (report, provenance) = Report::new::<M>(job.scan, &ledger, job.scan.physics.thresholds);
-    report.write(&job.folder.path, job.scan, &provenance).map(|()| Some(report))
 }

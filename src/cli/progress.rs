@@ -1,63 +1,136 @@
-//! A bar on a terminal; in a log, a plain line at ever longer intervals.
+//! A run's events on standard error: a bar on a terminal and, in a log, a plain line at ever longer
+//! intervals.
 
 use super::console;
-use crate::report::terminal::{Stream, width_of};
-use crate::report::words::duration;
-use crate::schedule::Workload;
+use crate::report::terminal::{StandardStream, width_of};
+use crate::report::words::{self, duration};
+use crate::study::{Event, Point, Progress, Study};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 const BAR_STEPS: f64 = 1000.0;
 const LONGEST_BAR: usize = 40;
+const FIRST_LINE: Duration = Duration::from_secs(30);
+const LONGEST_SILENCE: Duration = Duration::from_secs(1800);
+/// The points whose precision is shown; the widest come first.
+const POINTS_SHOWN: usize = 12;
 
-pub struct Progress {
+pub struct Display {
+    /// Only while units run.
     bar: Option<ProgressBar>,
     started: Instant,
     next_line: Duration,
-    units: u64,
     threads: usize,
+    points: Vec<Point>,
+    /// As a log last gave them.
+    precisions: Vec<Option<f64>>,
 }
 
-impl Progress {
-    pub fn new(units: u64, threads: usize) -> Self {
-        let bar = std::io::stderr().is_terminal().then(|| ProgressBar::new(BAR_STEPS as u64));
-        Self { bar, started: Instant::now(), next_line: Duration::from_secs(30), units, threads }
+impl Display {
+    pub fn new(study: &Study, threads: usize) -> Self {
+        let points = study.scan.budget.precision.map(|_| study.points()).unwrap_or_default();
+        let precisions = vec![None; points.len()];
+        Self {
+            bar: None,
+            started: Instant::now(),
+            next_line: FIRST_LINE,
+            threads,
+            points,
+            precisions,
+        }
     }
 
-    pub fn show(&mut self, workload: &Workload) {
-        let (left, elapsed) = (workload.units_left(), self.started.elapsed());
-        let seconds_left = workload.seconds_left().iter().sum::<f64>()
-            / (self.threads as u64).min(left).max(1) as f64;
+    pub fn show(&mut self, event: Event) {
+        match event {
+            Event::Progress(progress) => self.show_progress(progress),
+            Event::Note(text) => {
+                self.clear();
+                console::note(text);
+            }
+            Event::Warning(text) => {
+                self.clear();
+                console::warn(text);
+            }
+        }
+    }
+
+    fn clear(&mut self) {
+        self.bar.take().iter().for_each(ProgressBar::finish_and_clear);
+    }
+
+    fn show_progress(&mut self, progress: Progress) {
+        let (left, elapsed) = (progress.units_left, self.started.elapsed());
+        let seconds_left =
+            progress.core_seconds_left / (self.threads as u64).min(left).max(1) as f64;
         let line = format!(
             "{}/{} units in {}; {} to go",
-            self.units - left,
-            self.units,
+            progress.units_done,
+            progress.units_done + left,
             duration(elapsed.as_secs_f64()),
             duration(seconds_left)
         );
-        if let Some(bar) = &self.bar {
-            // Each time, since the line grows and the terminal may be resized.
-            let room = Stream::Error.width().saturating_sub(width_of(&line) + 2);
-            let template = match room.min(LONGEST_BAR) {
-                0 => "{wide_msg}".into(),
-                length => format!("{{bar:{length}}} {{msg}}"),
-            };
-            if let Ok(style) = ProgressStyle::with_template(&template) {
-                bar.set_style(style);
-            }
+        if std::io::stderr().is_terminal() {
             // By time, since the units of two points can differ a thousandfold.
-            bar.set_position((BAR_STEPS / (1.0 + seconds_left / elapsed.as_secs_f64())) as u64);
-            bar.set_message(line);
+            let share = 1.0 / (1.0 + seconds_left / elapsed.as_secs_f64());
+            self.draw_bar(share, line, progress.precisions);
+        } else if progress.precisions != self.precisions {
+            let changed = self.precision_lines(progress.precisions, |k| {
+                progress.precisions[k] != self.precisions[k]
+            });
+            console::note(&format!("{line}. Precision so far:\n{}", changed.join("\n")));
+            self.precisions = progress.precisions.into();
         } else if elapsed >= self.next_line {
             console::note(&line);
-            self.next_line = elapsed + elapsed.min(Duration::from_secs(1800));
+            self.next_line = elapsed + elapsed.min(LONGEST_SILENCE);
         }
+    }
+
+    fn draw_bar(&mut self, share: f64, line: String, precisions: &[Option<f64>]) {
+        // Each time, since the line grows and the terminal may be resized.
+        let room = StandardStream::Error.width().saturating_sub(width_of(&line) + 2);
+        let template = match room.min(LONGEST_BAR) {
+            0 => "{wide_msg}{prefix}".into(),
+            length => format!("{{bar:{length}}} {{msg}}{{prefix}}"),
+        };
+        let below: String = self
+            .precision_lines(precisions, |_| true)
+            .iter()
+            .map(|line| format!("\n{line}"))
+            .collect();
+        let bar = self.bar.get_or_insert_with(|| ProgressBar::new(BAR_STEPS as u64));
+        if let Ok(style) = ProgressStyle::with_template(&template) {
+            bar.set_style(style);
+        }
+        bar.set_position((BAR_STEPS * share) as u64);
+        bar.set_prefix(below);
+        bar.set_message(line);
+    }
+
+    fn precision_lines(
+        &self,
+        precisions: &[Option<f64>],
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Vec<String> {
+        let width = |k: usize| precisions[k].unwrap_or(f64::INFINITY);
+        let mut shown: Vec<usize> = (0..precisions.len()).filter(|&k| is_wanted(k)).collect();
+        shown.sort_by(|&a, &b| width(b).total_cmp(&width(a)));
+        let hidden = shown.drain(shown.len().min(POINTS_SHOWN)..).count();
+        shown.sort_unstable();
+        let line = |k: usize| {
+            format!(
+                "  {:>8} at {}",
+                precisions[k].map_or("none yet".into(), words::share),
+                self.points[k]
+            )
+        };
+        let rest = (hidden > 0).then(|| format!("  and {hidden} more, none of them wider"));
+        shown.into_iter().map(line).chain(rest).collect()
     }
 }
 
-impl Drop for Progress {
+impl Drop for Display {
     fn drop(&mut self) {
-        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        self.clear();
     }
 }

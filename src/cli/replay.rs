@@ -1,11 +1,14 @@
 //! `ensemble replay`.
 
 use super::console;
-use crate::measure::kinetics::{Kinetics, Ladder, Record};
-use crate::measure::{Finished, Sample};
-use crate::report::{existing, replay, replay_files, words};
-use crate::scan::{BadInput, MeasureKind};
+use crate::measure::kinetics::report::replay;
+use crate::measure::kinetics::{Kinetics, Record};
+use crate::report::{Place, existing, replay_files};
+use crate::scan::keys::{self, Key, Setting};
+use crate::scan::{BadInput, Case, ChosenThresholds, MeasureKind, Scan};
 use crate::schedule::{Folder, Ledger};
+use crate::stats::Observation;
+use crate::unit::{Recorded, Sample};
 use anyhow::{Result, bail};
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -27,6 +30,9 @@ pub struct Arguments {
     /// Choose among the points with this field
     #[arg(long)]
     h_b: Option<f64>,
+    /// Choose by any other key, as walls.h_w3=0.8; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    at: Vec<(&'static Key, Setting)>,
     /// Where to draw [default: DIR/replay/<point>_r<replica>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -56,13 +62,88 @@ impl FromStr for Choice {
     }
 }
 
+fn key_and_value(text: &str) -> Result<(&'static Key, Setting), String> {
+    let (path, value) = text.split_once('=').ok_or("write KEY=VALUE, such as walls.h_w3=0.8")?;
+    let key = keys::named(&path.trim().to_lowercase()).ok_or_else(|| {
+        format!("the keys are {}", keys::all().map(|key| key.path).collect::<Vec<_>>().join(", "))
+    })?;
+    let value = value.trim().to_lowercase();
+    let setting = match key.of(&Case::DEFAULT) {
+        Some(Setting::Word(word)) if word == value => Some(Setting::Word(word)),
+        Some(Setting::Word(_)) => key.setting_from(&value.as_str().into()),
+        _ => value.parse().ok().map(Setting::Number),
+    };
+    Ok((
+        key,
+        setting.ok_or(format!("{path} cannot be {value:?}; `ensemble status` lists the points"))?,
+    ))
+}
+
+struct Candidate<'a> {
+    case: &'a Case,
+    unit: &'a Recorded<Record>,
+    tau_n: Observation,
+}
+
+/// The replica that the flags ask for.
+fn choose<'a>(
+    arguments: &Arguments,
+    scan: &Scan,
+    samples: &'a [Sample<Record>],
+) -> Result<Candidate<'a>, BadInput> {
+    let flags = [
+        (&keys::T, arguments.t),
+        (&keys::B, arguments.b.map(f64::from)),
+        (&keys::H_B, arguments.h_b),
+    ];
+    let flags = flags.into_iter().filter_map(|(key, value)| Some((key, Setting::Number(value?))));
+    let wanted: Vec<_> = flags.chain(arguments.at.iter().copied()).collect();
+    let mut all = Vec::new();
+    for sample @ Sample { case, .. } in samples {
+        if wanted.iter().all(|&(key, value)| key.of(case) == Some(value)) {
+            let (_, rungs) = sample.rungs(ChosenThresholds::default());
+            all.extend(sample.finished.iter().map(|unit| Candidate {
+                case,
+                unit,
+                tau_n: unit.record.times(rungs).tau_n,
+            }));
+        }
+    }
+    if let Choice::Number(index) = arguments.replica {
+        all.retain(|candidate| candidate.unit.index == index);
+        if all.len() > 1 {
+            let further = scan.axes.further().map(|key| format!(", --at {}=VALUE", key.path));
+            return Err(BadInput(format!(
+                "several points have a replica {index}; choose one with --h-b{}, --b or --t",
+                further.collect::<String>()
+            )));
+        }
+    }
+    if all.is_empty() {
+        return Err(BadInput(
+            "no finished replica matches; `ensemble status` lists the points and how many each has"
+                .into(),
+        ));
+    }
+    all.sort_by(|a, b| a.tau_n.time().total_cmp(&b.tau_n.time()));
+    let position = match arguments.replica {
+        // One that nucleated has more to show than one that was censored.
+        Choice::Slowest => {
+            all.iter().rposition(|candidate| candidate.tau_n.is_event()).unwrap_or(all.len() - 1)
+        }
+        Choice::Median => all.len() / 2,
+        Choice::Fastest | Choice::Number(_) => 0,
+    };
+    Ok(all.swap_remove(position))
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
     let folder = Folder::at(&arguments.folder);
     let scan = folder.scan()?;
-    if scan.physics.measure != MeasureKind::Kinetics {
+    if scan.measure() != MeasureKind::Kinetics {
         bail!(BadInput(format!(
             "this is a {} scan, and only kinetics records single replicas; run the point with \"measure\": \"kinetics\"",
-            scan.physics.measure.name()
+            scan.measure().name()
         )));
     }
     let ledger = Ledger::read::<Kinetics>(&folder, &scan)?;
@@ -70,48 +151,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if let Some(out) = &arguments.out {
         replay_files::admit(&Folder::at(out), &scan)?;
     }
-    let rungs = Ladder::new(scan.physics.thresholds).rungs(scan.physics.thresholds);
-    let is_wanted = |Sample { point, .. }: &&Sample<Record>| {
-        arguments.t.is_none_or(|t| t == point.t)
-            && arguments.b.is_none_or(|b| b == point.b)
-            && arguments.h_b.is_none_or(|h_b| h_b == point.h_b)
-    };
-    let tau_n = |unit: &Finished<Record>| unit.record.times(rungs).tau_n;
-    let mut units: Vec<_> = ledger
-        .samples
-        .iter()
-        .filter(is_wanted)
-        .flat_map(|sample| sample.finished.iter().map(|unit| (sample.point, unit)))
-        .collect();
-    units.sort_by(|a, b| tau_n(a.1).time().total_cmp(&tau_n(b.1).time()));
-    let chosen = match arguments.replica {
-        // One that nucleated has more to show than one that was censored.
-        Choice::Slowest => units.iter().rfind(|(_, unit)| tau_n(unit).is_event()).or(units.last()),
-        Choice::Median => units.get(units.len() / 2),
-        Choice::Fastest => units.first(),
-        Choice::Number(index) => {
-            match units.iter().filter(|(_, unit)| unit.index == index).collect::<Vec<_>>()[..] {
-                [_, _, ..] => bail!(BadInput(format!(
-                    "several points have a replica {index}; choose one with --h-b, --b or --t"
-                ))),
-                ref found => found.first().copied(),
-            }
-        }
-    };
-    let &(point, unit) = chosen.ok_or_else(|| {
-        BadInput(
-            "no finished replica matches; `ensemble status` lists the points and how many each has"
-                .into(),
-        )
-    })?;
-
-    let outcome =
-        if tau_n(unit).is_event() { "nucleated after" } else { "had not nucleated after" };
+    let Candidate { case, unit, tau_n } = choose(arguments, &scan, &ledger.samples)?;
+    let outcome = if tau_n.is_event() { "nucleated after" } else { "had not nucleated after" };
     console::note(&format!(
         "Replaying replica {} at {}, which {outcome} {:.0} MCS.",
         unit.index,
-        words::point(point),
-        tau_n(unit).time()
+        Place::point(case).text(&scan.axes),
+        tau_n.time()
     ));
     let releases = ledger
         .origins
@@ -119,11 +165,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .filter(|origin| origin.stream_version == unit.stream_version)
         .map(|origin| origin.release.as_str());
     let figures =
-        replay::figures(&scan.physics, point, unit, &releases.collect::<Vec<_>>().join(" or "))?;
+        replay::figures(&scan.axes, case, unit, &releases.collect::<Vec<_>>().join(" or "))?;
     let out = arguments
         .out
         .clone()
-        .unwrap_or_else(|| replay_files::default_place(&folder, point, unit.index));
+        .unwrap_or_else(|| replay_files::default_place(&folder, &scan, case, unit.index));
     let written = replay_files::write(&out, &figures, &scan)?;
     let pictures: String = written
         .iter()

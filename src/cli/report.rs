@@ -1,12 +1,11 @@
 //! `ensemble report`.
 
-use super::console;
-use super::options::limit_threads;
-use crate::measure::kinetics::Ladder;
-use crate::report::words::counted;
-use crate::report::{Provenance, Report, Reportable, existing, replay_files};
-use crate::scan::{BadInput, MeasureKind, Scan, Thresholds};
-use crate::schedule::{Folder, Keep, Merge, Reader, StopRequest, Tally, default_threads};
+use super::{console, signals};
+use crate::measure::{Listed, with_measure};
+use crate::report::{existing, replay_files};
+use crate::scan::{ChosenThresholds, Scan};
+use crate::schedule::{Folder, Keep, Merge, Reader, default_threads};
+use crate::study::{Results, damage_warnings};
 use anyhow::Result;
 use std::path::{Path, PathBuf};
 
@@ -30,89 +29,53 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    limit_threads(default_threads());
     let folder = Folder::at(&arguments.folder);
     let scan = folder.scan()?;
-    let thresholds = thresholds(&scan, arguments)?;
-    with_measure!(scan, rebuild(arguments, &scan, &folder, thresholds))
-}
-
-fn thresholds(scan: &Scan, arguments: &Arguments) -> Result<Thresholds, BadInput> {
-    let own = scan.physics.thresholds;
-    let ladder = Ladder::new(own).densities;
-    for (flag, density) in [("--nucleation", arguments.nucleation), ("--growth", arguments.growth)]
-    {
-        if density.is_some() && scan.physics.measure != MeasureKind::Kinetics {
-            return Err(BadInput(format!(
-                "{flag} needs the ladder of a kinetics scan, and this is a {} scan; leave it out",
-                scan.physics.measure.name()
-            )));
-        }
-        if let Some(density) = density.filter(|density| !ladder.contains(density)) {
-            return Err(BadInput(format!(
-                "{flag} {density} was not recorded; choose a rung of this scan's ladder: {ladder:?}"
-            )));
-        }
-    }
-    let (nucleation, growth) =
-        (arguments.nucleation.unwrap_or(own.nucleation), arguments.growth.unwrap_or(own.growth));
-    if nucleation > growth {
-        return Err(BadInput(format!(
-            "--nucleation ({nucleation}) is above --growth ({growth}); nucleation comes first, so lower it or raise growth"
-        )));
-    }
-    Ok(Thresholds { nucleation, growth })
+    with_measure!(scan, rebuild(arguments, &scan, &folder))
 }
 
 /// Everything that can refuse comes before anything that writes.
-fn rebuild<M: Reportable>(
-    arguments: &Arguments,
-    scan: &Scan,
-    folder: &Folder,
-    thresholds: Thresholds,
-) -> Result<()> {
-    let merge = Merge::plan(folder, &scan.physics, &arguments.merge)?;
+fn rebuild<M: Listed>(arguments: &Arguments, scan: &Scan, folder: &Folder) -> Result<()> {
+    let chosen = ChosenThresholds { nucleation: arguments.nucleation, growth: arguments.growth };
+    M::admit_thresholds(scan, chosen)?;
+    let merge = Merge::plan(folder, scan, &arguments.merge)?;
     let mut reader = Reader::<M>::open(folder, scan, Keep::Records)?;
-    merge.new_records().try_for_each(|path| reader.read_file(path))?;
+    reader.read_files(&merge.new_records())?;
     let ledger = reader.into_ledger()?;
     existing::require_journal::<M>(folder, scan, &ledger.tally)?;
-    let results = Report::new::<M>(scan, &ledger, thresholds);
+    let results = Results::new::<M>(scan, &ledger, chosen, default_threads())?;
     let elsewhere = arguments.out.as_ref().map(Folder::at).filter(|out| !out.is(folder));
     if let Some(out) = &elsewhere {
-        existing::admit_export::<M>(out, scan, &ledger.tally, &results)?;
+        existing::admit_export::<M>(out, scan, &ledger.tally, &results.report)?;
     }
     if !ledger.tally.is_complete() {
-        warn_of_damage(&ledger.tally);
+        damage_warnings(&ledger.tally).iter().for_each(|warning| console::warn(warning));
     }
 
     // What is left is brief, and a signal must not leave half of one report beside half of another.
-    StopRequest::listen(None)?;
-    merge.copy()?;
+    signals::listen()?;
+    if !arguments.merge.is_empty() {
+        folder.keep_format_1_settings(&ledger.tally)?;
+        merge.copy()?;
+    }
     if elsewhere.is_none() {
         replay_files::withdraw(folder, scan, &ledger.tally)?;
     }
-    publish(scan, &results, &elsewhere.as_ref().unwrap_or(folder).path)
+    let out = &elsewhere.as_ref().unwrap_or(folder).path;
+    results.write(out)?;
+    print(&results, out)
 }
 
-pub fn warn_of_damage(tally: &Tally) {
-    for (path, count) in tally.damage() {
-        console::warn(&format!(
-            "{} has {}; every intact record in it is kept.",
-            path.display(),
-            counted(count as u64, "damaged line")
-        ));
-    }
-}
-
-/// Writes every result, and prints the tables and the warnings.
-pub fn publish(scan: &Scan, (report, provenance): &(Report, Provenance), out: &Path) -> Result<()> {
-    report.write(out, scan, provenance)?;
-    let notice = provenance.provisional().map_or(String::new(), |notice| format!("\n{notice}\n"));
+/// The tables and the warnings of results that have been written to `out`.
+pub fn print(results: &Results, out: &Path) -> Result<()> {
+    let report = &results.report;
+    let notice =
+        report.provenance.provisional().map_or(String::new(), |notice| format!("\n{notice}\n"));
     let tables: String = report.display.iter().map(|table| format!("\n{}", table.text())).collect();
     console::print(&format!(
         "{notice}{tables}\nTimes are in MCS, and ± is the reach of a 95% interval.\n\n"
     ))?;
-    report.all_warnings(scan, provenance).iter().for_each(|warning| console::warn(warning));
+    results.warnings().iter().for_each(|warning| console::warn(warning));
     console::note(&format!(
         "Wrote {}, with the CSV files and figures beside it.",
         out.join("report.html").display()

@@ -1,12 +1,13 @@
 //! `ensemble status`, and the same table for a dry run.
 
 use super::console;
-use crate::measure::Measure;
-use crate::report::spoilt_warnings;
-use crate::report::table::{Exact, Table, row};
-use crate::report::words::{NOTHING, counted, duration};
-use crate::scan::{MeasureKind, Scan};
-use crate::schedule::{Checkpoints, Folder, Ledger, Plan, Shard, Spoilt, Workload};
+use crate::measure::with_measure;
+use crate::report::table::Table;
+use crate::report::words::{self, NOTHING, counted, duration};
+use crate::report::{among_cases, spoilt_warnings};
+use crate::scan::{Case, Scan, keys};
+use crate::schedule::{Folder, Keep, Plan, Reader, Round, Shard, Spoilt};
+use crate::unit::Measure;
 use anyhow::Result;
 use serde_json::json;
 use std::path::PathBuf;
@@ -22,102 +23,162 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
+    fn read<'a, M: Measure>(scan: &'a Scan, folder: &'a Folder) -> Result<Status<'a>> {
+        Status::new(scan, Shard::WHOLE, Reader::<M>::open(folder, scan, Keep::Records)?)
+    }
     let folder = Folder::at(&arguments.folder);
     let scan = folder.scan()?;
-    if arguments.json {
-        with_measure!(scan, print_json(&scan, &folder))
-    } else {
-        with_measure!(scan, print(&scan, &folder, Shard::WHOLE, None))
-    }
+    let status = with_measure!(scan, read(&scan, &folder))?;
+    if arguments.json { status.print_json() } else { status.print(None) }
 }
 
-fn read<M: Measure>(
-    scan: &Scan,
-    folder: &Folder,
-    shard: Shard,
-) -> Result<(Ledger<M::Record>, Workload)> {
-    let ledger = Ledger::read::<M>(folder, scan)?;
-    let plan = Plan::new::<M>(scan, shard, &ledger.tally, &Checkpoints::default());
-    Ok((ledger, plan.workload))
+struct Row<'a> {
+    case: &'a Case,
+    round: Round,
+    done: u32,
+    /// With a precision, this includes a guess at the later rounds.
+    left: u32,
+    seconds_spent: f64,
+    seconds_left: f64,
 }
 
-/// With `threads`, it also says how long they would take.
-pub fn print<M: Measure>(
-    scan: &Scan,
-    folder: &Folder,
-    shard: Shard,
-    threads: Option<usize>,
-) -> Result<()> {
-    let (ledger, workload) = read::<M>(scan, folder, shard)?;
-    let (seconds, physics) = (workload.seconds_left(), &scan.physics);
-    let title = format!(
-        "{}: {} on {} × {} sites, {} engine",
-        scan.name,
-        physics.measure.name(),
-        physics.lattice.width,
-        physics.lattice.height,
-        physics.engine.name()
-    );
-    let mut table = Table::new(title, "t | b | H_b | done | left | core time to go");
-    for ((sample, &left), &seconds) in ledger.samples.iter().zip(&workload.left).zip(&seconds) {
-        let h_b = if physics.measure == MeasureKind::Limit {
-            "searched".into()
-        } else {
-            sample.point.h_b.to_string()
+pub struct Status<'a> {
+    scan: &'a Scan,
+    rows: Vec<Row<'a>>,
+    /// Of all shards, in the rounds that are known.
+    units_left: u64,
+    spoilt: Vec<Spoilt>,
+}
+
+impl<'a> Status<'a> {
+    pub fn new<M: Measure>(scan: &'a Scan, shard: Shard, reader: Reader<M>) -> Result<Self> {
+        let workload = Plan::new(scan, shard, &reader).workload;
+        let (ledger, seconds_left) = (reader.into_ledger()?, workload.seconds_left());
+        let row = |(k, case): (usize, &'a Case)| {
+            let counts = &ledger.tally.cases[k];
+            Row {
+                case,
+                round: counts.round,
+                done: counts.units_done(),
+                left: workload.left[k],
+                seconds_spent: counts.timed.1,
+                seconds_left: seconds_left[k],
+            }
         };
-        row!(
-            table,
-            Exact(sample.point.t),
-            sample.point.b,
-            h_b,
-            sample.finished.len(),
-            left,
-            if left > 0 { duration(seconds) } else { NOTHING.into() }
-        );
+        let rows = scan.cases.iter().enumerate().map(row).collect();
+        Ok(Self { scan, rows, units_left: ledger.tally.units_left(), spoilt: ledger.spoilt })
     }
-    let (total, mut summary) = (
-        seconds.iter().sum::<f64>(),
-        format!("{} of {} are done.", ledger.tally.units_done(), counted(scan.units(), "unit")),
-    );
-    if workload.units_left() > 0 {
-        let wall_time = threads.filter(|&threads| threads > 1).map(|threads| {
-            format!(", or {} on {threads} threads", duration(total / threads as f64))
+
+    fn done(&self) -> u64 {
+        self.rows.iter().map(|row| u64::from(row.done)).sum()
+    }
+
+    fn left(&self) -> u64 {
+        self.rows.iter().map(|row| u64::from(row.left)).sum()
+    }
+
+    fn seconds_left(&self) -> f64 {
+        self.rows.iter().map(|row| row.seconds_left).sum()
+    }
+
+    /// With `threads`, it also says how long they would take.
+    pub fn print(&self, threads: Option<usize>) -> Result<()> {
+        console::print(&format!("{}\n{}\n", self.table().text(), self.summary(threads)))?;
+        spoilt_warnings(&self.spoilt)
+            .sentences(&self.scan.axes)
+            .iter()
+            .for_each(|warning| console::warn(warning));
+        Ok(())
+    }
+
+    fn table(&self) -> Table {
+        let scan = self.scan;
+        let lattices = among_cases(scan, |Case { model, .. }| {
+            Some(format!("{} × {}", model.lattice.width, model.lattice.height))
         });
-        let basis = if ledger.tally.units_done() == 0 {
-            "\nThat is a forecast, good to a factor of a few."
-        } else {
-            ""
-        };
-        summary += &format!(
-            "\nThe {} left will take {} on one core{}.{basis}",
-            workload.units_left(),
-            duration(total),
-            wall_time.unwrap_or_default()
+        let title = format!(
+            "{}: {} on {lattices} sites, {} engine",
+            scan.name,
+            scan.measure().name(),
+            scan.engine().name()
         );
+        let mut table = Table::of(title, &self.rows)
+            .named(&scan.axes, &[&keys::H_B], |row| *row.case)
+            .column("H_b", |row| {
+                if scan.measure().takes_field() {
+                    row.case.h_b.to_string()
+                } else {
+                    "searched".into()
+                }
+            })
+            .column("done", |row| row.done)
+            .column("left", |row| row.left);
+        if scan.budget.precision.is_some() {
+            table = table.column("precision", |row| {
+                row.round.precision().map_or(NOTHING.into(), words::share)
+            });
+        }
+        table
+            .column("core time to go", |row| {
+                if row.left > 0 { duration(row.seconds_left) } else { NOTHING.into() }
+            })
+            .build()
     }
-    console::print(&format!("{}\n{summary}\n", table.text()))?;
-    spoilt_warnings(scan, &ledger.spoilt).iter().for_each(|warning| console::warn(warning));
-    Ok(())
-}
 
-fn print_json<M: Measure>(scan: &Scan, folder: &Folder) -> Result<()> {
-    let (ledger, workload) = read::<M>(scan, folder, Shard::WHOLE)?;
-    let seconds = workload.seconds_left();
-    let mut points = Table::new("points", "t | b | h_b | done | left | core_seconds_left");
-    for ((sample, &left), &seconds) in ledger.samples.iter().zip(&workload.left).zip(&seconds) {
-        row!(points, sample.point, sample.finished.len(), left, seconds);
+    fn summary(&self, threads: Option<usize>) -> String {
+        let (done, seconds) = (self.done(), self.seconds_left());
+        let units = done + self.left().max(self.units_left);
+        let mut lines = vec![format!("{done} of {} are done.", counted(units, "unit"))];
+        if self.left() == 0 {
+            return lines.concat();
+        }
+        let wall_time = threads.filter(|&threads| threads > 1).map_or(String::new(), |threads| {
+            format!(", or {} on {threads} threads", duration(seconds / threads as f64))
+        });
+        lines.push(format!(
+            "The {} left will take {} on one core{wall_time}.",
+            self.left(),
+            duration(seconds)
+        ));
+        lines.extend((done == 0).then(|| "That is a forecast, good to a factor of a few.".into()));
+        if let Some(precision) = self.scan.budget.precision {
+            let counted = if done == 0 {
+                "It is of the first round only"
+            } else {
+                "Later rounds are guessed at"
+            };
+            lines.push(format!(
+                "{counted}: a point goes on until {}, or until it has {} units.",
+                words::share(precision),
+                self.scan.budget.replicas
+            ));
+        }
+        lines.join("\n")
     }
-    let status = json!({
-        "name": scan.name,
-        "measure": scan.physics.measure,
-        "complete": workload.units_left() == 0,
-        "units": scan.units(),
-        "done": ledger.tally.units_done(),
-        "left": workload.units_left(),
-        "core_seconds_spent": ledger.tally.done.iter().map(|(_, seconds)| seconds).sum::<f64>(),
-        "core_seconds_left": seconds.iter().sum::<f64>(),
-        "points": points.json(),
-        "spoilt": ledger.spoilt.iter().map(Spoilt::total).sum::<u64>(),
-    });
-    console::print_verbatim(&format!("{status:#}\n"))
+
+    fn print_json(&self) -> Result<()> {
+        let mut points = Table::of("points", &self.rows)
+            .points(|row| *row.case)
+            .column("done", |row| row.done)
+            .column("left", |row| row.left)
+            .column("core_seconds_left", |row| row.seconds_left);
+        if self.scan.budget.precision.is_some() {
+            points = points.column("precision", |row| row.round.precision());
+        }
+        let mut points = points.build();
+        points.append_keys(self.scan.axes.further());
+        let status = json!({
+            "name": self.scan.name,
+            "measure": self.scan.measure(),
+            "complete": self.left() == 0,
+            "units": self.done() + self.left(),
+            "done": self.done(),
+            "left": self.left(),
+            "core_seconds_spent": self.rows.iter().map(|row| row.seconds_spent).sum::<f64>(),
+            "core_seconds_left": self.seconds_left(),
+            "points": points.json(),
+            "spoilt": self.spoilt.iter().map(Spoilt::total).sum::<u64>(),
+        });
+        console::print_verbatim(&format!("{status:#}\n"))
+    }
 }

@@ -3,7 +3,6 @@
 //! The bits are those of `rand_chacha`'s ChaCha8, in another order. Every path does the same
 //! integer and IEEE operations, none of them fused, so all machines get the same numbers.
 
-use crate::model::Point;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
@@ -21,9 +20,8 @@ pub struct Stream {
 }
 
 impl Stream {
-    /// The key holds the seed and the point's values whole, so no two units can share a stream.
-    pub fn new(seed: u64, point: Point, index: u32) -> Self {
-        let key = [seed, point.t.to_bits(), point.h_b.to_bits(), u64::from(point.b)];
+    /// `key` names the seed and the case, and `index` the unit.
+    pub fn new(key: [u64; 4], index: u32) -> Self {
         Self { key, id: u64::from(index) }
     }
 
@@ -209,11 +207,11 @@ mod tests {
     use rand::RngCore;
     use std::collections::HashSet;
 
-    const POINT: Point = Point { t: 0.4, b: 51, h_b: 0.05 };
+    const KEY: [u64; 4] = [7, u64::MAX, 1 << 40, 51];
 
     #[test]
     fn words_are_rand_chachas_bits() {
-        let stream = Stream::new(7, POINT, 3).branch(2);
+        let stream = Stream::new(KEY, 3).branch(2);
         let (mut draws, mut generator) = (Draws::new(stream), stream.generator());
         for _ in 0..6 {
             let blocks: Vec<u32> = (0..16 * LANES).map(|_| generator.next_u32()).collect();
@@ -228,7 +226,7 @@ mod tests {
     #[cfg(target_arch = "x86_64")]
     fn every_instruction_set_gives_the_same_numbers() {
         for index in 0..200 {
-            let widest = Draws::new(Stream::new(1, POINT, index));
+            let widest = Draws::new(Stream::new(KEY, index));
             let mut other = Draws { words: [0; BLOCK], waits: [0.0; BLOCK], ..widest };
             other.fill_portable();
             assert_eq!((widest.words, widest.waits), (other.words, other.waits));
@@ -255,12 +253,13 @@ mod tests {
     }
 
     #[test]
-    fn neighbouring_seeds_points_and_replicas_share_no_numbers() {
-        let points = [POINT, Point { b: 52, ..POINT }, Point { h_b: 0.05f64.next_up(), ..POINT }];
+    fn neighbouring_keys_replicas_and_branches_share_no_numbers() {
         let mut seen = HashSet::new();
-        for (seed, index) in (0..4).flat_map(|seed| (0..4).map(move |index| (seed, index))) {
-            for (point, branch) in points.iter().flat_map(|&point| [(point, 0), (point, 1)]) {
-                let words = Draws::new(Stream::new(seed, point, index).branch(branch)).words;
+        for (word, index) in (0..4).flat_map(|word| (0..4).map(move |index| (word, index))) {
+            let mut key = KEY;
+            key[word] ^= 1;
+            for branch in 0..2 {
+                let words = Draws::new(Stream::new(key, index).branch(branch)).words;
                 assert!(words.into_iter().all(|word| seen.insert(word)));
             }
         }

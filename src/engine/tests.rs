@@ -1,7 +1,7 @@
 //! The engines against the master equation, and against each other.
 
 use super::*;
-use crate::model::{Dynamics, Lattice, Point, WallFields};
+use crate::model::{Dynamics, Lattice, WallFields};
 use crate::stats::Moments;
 use crate::stats::tests::{assert_agree, assert_same_distribution};
 use rayon::prelude::*;
@@ -21,7 +21,8 @@ fn model(t: f64, b: u32, width: u32, height: u32) -> Model {
 }
 
 fn quenched(kind: EngineKind, model: Model, h_b: f64, threshold: u32, index: u32) -> Engine {
-    let stream = Stream::new(kind as u64, Point { t: model.t, b: model.b, h_b }, index);
+    let stream =
+        Stream::new([kind as u64, f64::to_bits(model.t), f64::to_bits(h_b), model.b.into()], index);
     let mut engine = Engine::new(kind, model, WindowTerms::new(&model, h_b, threshold), stream);
     engine.quench(h_b);
     engine

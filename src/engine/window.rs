@@ -63,7 +63,7 @@ impl Region {
     }
 
     /// This region, grown to keep the margin around a site.
-    pub(super) fn sheltering(self, column: u32, row: u32, lattice: Lattice) -> Self {
+    pub(super) fn with_margin_around(self, column: u32, row: u32, lattice: Lattice) -> Self {
         let top = self.top.max(row + MARGIN + 1).min(lattice.height);
         if column < MARGIN || column + MARGIN >= lattice.width {
             return Self { top, ..Self::whole(lattice) };

@@ -1,5 +1,7 @@
 //! Why a value, or an end of its interval, is withheld.
 
+use std::fmt;
+
 /// Each one's text gives the cause and the remedy, and becomes a warning of the report.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reason {
@@ -19,6 +21,7 @@ pub enum Reason {
     StillRising,
     ClockRanOut,
     FewFields,
+    FewValues,
     // Forward flux sampling.
     NoBasin,
     SecondBasin,
@@ -39,7 +42,33 @@ pub enum Reason {
     NoDecay,
 }
 
+impl fmt::Display for Reason {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.text())
+    }
+}
+
 impl Reason {
+    /// Whether it may only be that the sample is too small.
+    pub fn may_yield_to_more_units(self) -> bool {
+        matches!(
+            self,
+            Self::NoData
+                | Self::OneReplica
+                | Self::FewReplicas
+                | Self::OutOfRange
+                | Self::NotConverged
+                | Self::NoEvent
+                | Self::Censored
+                | Self::FewEvents
+                | Self::PeakUnresolved
+                | Self::NoExponentialTail
+                | Self::StillRising
+                | Self::NoEscape
+                | Self::NoFieldFound
+        )
+    }
+
     pub fn text(self) -> &'static str {
         match self {
             Self::NoData => "No unit has given anything yet; run the scan to its end.",
@@ -54,10 +83,10 @@ impl Reason {
                 "A fit or a search for a root did not converge; ask for more \"replicas\"."
             }
             Self::NoEvent => {
-                "Nothing nucleated (for τ_G: finished growing), which leaves at most a lower bound; raise \"observation_mcs\", or use the rate measure."
+                "Nothing nucleated (for τ_G: finished growing), which leaves at most a lower bound; raise \"observation_mcs\" and run the scan again into this folder, which runs only the censored replicas, or use the rate measure."
             }
             Self::Censored => {
-                "Some replicas were still waiting when watching ended, which leaves only a bound; the median and the tail allow for them. For the mean, raise \"observation_mcs\"."
+                "Some replicas were still waiting when watching ended, which leaves only a bound; the median and the tail allow for them. For the mean, raise \"observation_mcs\" and run the scan again into this folder, which runs only the censored replicas."
             }
             Self::FewEvents => {
                 "Ten events or fewer are too few to fit a peak or a tail; raise \"replicas\" or \"observation_mcs\"."
@@ -79,6 +108,9 @@ impl Reason {
             }
             Self::FewFields => {
                 "A slope or an exponent needs three fields with a determined time; add fields or, for ln τ_N, widen \"fit_h_b\"."
+            }
+            Self::FewValues => {
+                "A trend needs three values of its key with a determined mean time; add values or, where replicas are censored, raise \"observation_mcs\"."
             }
             Self::NoBasin => {
                 "The replica neither settled nor nucleated; watch it with the kinetics measure."

@@ -1,27 +1,19 @@
 //! The square lattice. Sites are numbered row by row, from the wall that holds the patch.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The size of the lattice, which is periodic along its width.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Lattice {
     /// Sites along the wall: the paper's M.
-    #[schemars(range(min = 3))]
     pub width: u32,
     /// Sites from wall to wall: the paper's L.
-    #[schemars(range(min = 3))]
     pub height: u32,
 }
 
-impl Default for Lattice {
-    fn default() -> Self {
-        Self { width: 453, height: 300 }
-    }
-}
-
 impl Lattice {
+    pub const PAPER: Self = Self { width: 453, height: 300 };
+
     pub fn sites(self) -> u32 {
         self.width * self.height
     }
@@ -56,7 +48,7 @@ mod tests {
     #[test]
     fn thresholds_round_up_as_decimals_do() {
         for lattice in
-            [Lattice::default(), Lattice { width: 10, height: 10 }, Lattice { width: 7, height: 3 }]
+            [Lattice::PAPER, Lattice { width: 10, height: 10 }, Lattice { width: 7, height: 3 }]
         {
             for thousandths in 1..=1000 {
                 let exact = (thousandths * lattice.sites()).div_ceil(1000);

@@ -4,21 +4,11 @@ mod lattice;
 
 pub use lattice::Lattice;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-/// One point of a scan: the reduced temperature T/T_c, the patch length and the bulk field.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Point {
-    pub t: f64,
-    pub b: u32,
-    pub h_b: f64,
-}
-
 /// The fields on the first and last row.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WallFields {
     /// The field on the top row.
     pub h_w1: f64,
@@ -28,19 +18,26 @@ pub struct WallFields {
     pub h_w3: f64,
 }
 
-impl Default for WallFields {
-    fn default() -> Self {
-        Self { h_w1: -0.225, h_w2: -0.9, h_w3: 0.9 }
-    }
+impl WallFields {
+    pub const PAPER: Self = Self { h_w1: -0.225, h_w2: -0.9, h_w3: 0.9 };
 }
 
 /// How likely an attempted flip is to be accepted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Dynamics {
     #[default]
     Metropolis,
     Glauber,
+}
+
+impl Dynamics {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Metropolis => "metropolis",
+            Self::Glauber => "glauber",
+        }
+    }
 }
 
 /// What a site stands on, which fixes its number of neighbours and its wall field.
@@ -134,8 +131,8 @@ impl Model {
     }
 
     /// The paper's system at temperature `t` with a patch of `b` sites.
-    pub fn paper(t: f64, b: u32) -> Self {
-        let walls = Some(WallFields::default());
-        Self { lattice: Lattice::default(), walls, dynamics: Dynamics::Metropolis, t, b }
+    pub const fn paper(t: f64, b: u32) -> Self {
+        let walls = Some(WallFields::PAPER);
+        Self { lattice: Lattice::PAPER, walls, dynamics: Dynamics::Metropolis, t, b }
     }
 }

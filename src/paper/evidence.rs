@@ -1,15 +1,16 @@
 //! The scans that the reproduction rests on.
 
 use crate::chart::Figure;
-use crate::measure::Sample;
+use crate::measure::Measured;
 use crate::measure::droplet::Shape;
 use crate::measure::kinetics::Kinetics;
-use crate::measure::kinetics::{Fit, PointEstimates, Record};
+use crate::measure::kinetics::{CaseTimes, Fit, Record, fits};
 use crate::measure::limit::FieldLimit;
-use crate::report::{Measured, Report};
 use crate::scan::{BadInput, EXAMPLES, Scan};
 use crate::schedule::{Folder, Ledger};
+use crate::study::Results;
 use crate::theory::Coexistence;
+use crate::unit::Sample;
 use anyhow::{Context, Result};
 use std::path::Path;
 
@@ -18,9 +19,9 @@ pub const T: f64 = 0.4;
 
 /// Each scan of the reproduction, and its folder under `out`.
 pub fn scans(out: &Path) -> Result<Vec<(Scan, Folder)>, BadInput> {
-    let wanted = EXAMPLES
-        .iter()
-        .filter(|example| !["quick", "paper/full_statistics"].contains(&example.name));
+    let wanted = EXAMPLES.iter().filter(|example| {
+        !["quick", "wall", "boxes", "paper/full_statistics"].contains(&example.name)
+    });
     let with_folder = |scan: Scan| {
         let folder = Folder::at(out.join("scans").join(&scan.name));
         (scan, folder)
@@ -30,37 +31,41 @@ pub fn scans(out: &Path) -> Result<Vec<(Scan, Folder)>, BadInput> {
 
 /// One finished scan, with the report that was written into its folder.
 pub struct Run {
-    pub scan: Scan,
     pub folder: Folder,
-    pub report: Report,
+    pub results: Results,
 }
 
 impl Run {
+    pub(super) fn scan(&self) -> &Scan {
+        &self.results.scan
+    }
+
     /// `None` if the data left nothing to draw.
     pub(super) fn figure(&self, name: &str) -> Option<Figure> {
-        self.report.figures.iter().find(|figure| figure.name == name).cloned()
+        self.results.report.figures.iter().find(|figure| figure.name == name).cloned()
     }
 
-    pub(super) fn times(&self, h_b: f64) -> Option<&PointEstimates> {
-        let Measured::Times(points, _) = &self.report.measured else { return None };
-        points.iter().find(|estimates| estimates.point.h_b == h_b)
+    pub(super) fn times(&self, h_b: f64) -> Option<&CaseTimes> {
+        let Measured::Times(points) = &self.results.measured else { return None };
+        points.iter().find(|estimates| estimates.case.h_b == h_b)
     }
 
-    pub(super) fn fits(&self) -> &[Fit] {
-        if let Measured::Times(_, fits) = &self.report.measured { fits } else { &[] }
+    pub(super) fn fits(&self) -> Vec<Fit> {
+        let Measured::Times(points) = &self.results.measured else { return Vec::new() };
+        fits(points, self.scan().fit_h_b)
     }
 
     pub(super) fn shapes(&self) -> &[Shape] {
-        if let Measured::Shapes(shapes) = &self.report.measured { shapes } else { &[] }
+        if let Measured::Shapes(shapes) = &self.results.measured { shapes } else { &[] }
     }
 
     pub(super) fn limits(&self) -> &[FieldLimit] {
-        if let Measured::Limits(limits) = &self.report.measured { limits } else { &[] }
+        if let Measured::Limits(limits) = &self.results.measured { limits } else { &[] }
     }
 
     /// The records of a `kinetics` scan's highest field.
     pub(super) fn last_sample(&self) -> Result<Sample<Record>> {
-        Ledger::read::<Kinetics>(&self.folder, &self.scan)?
+        Ledger::read::<Kinetics>(&self.folder, self.scan())?
             .samples
             .pop()
             .context("a scan has a point")
@@ -89,7 +94,7 @@ pub struct Evidence<'a> {
 impl<'a> Evidence<'a> {
     pub fn new(runs: &'a [Run]) -> Result<Self> {
         let run = |name: &str| {
-            let found = runs.iter().find(|run| run.scan.name == name);
+            let found = runs.iter().find(|run| run.scan().name == name);
             found.with_context(|| format!("there is no example {name}"))
         };
         Ok(Self {

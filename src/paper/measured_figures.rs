@@ -4,16 +4,18 @@ use super::Panels;
 use super::evidence::{Evidence, Run, T};
 use super::printed::TABLE_II;
 use crate::chart::{Axis, Figure, Ink, Series, Style, power_of_ten};
-use crate::measure::Finished;
 use crate::measure::droplet::Shape;
+use crate::measure::droplet::report::figures::{ANGLE_AXIS, by_system, excess_or_full, theta};
 use crate::measure::kinetics::Record;
-use crate::model::{Lattice, Point, WallFields};
+use crate::measure::kinetics::report::replay;
+use crate::model::{Lattice, WallFields};
+use crate::report;
 use crate::report::comparison::theta_c_paper;
-use crate::report::droplet::figures::{ANGLE_AXIS, by_system, excess_or_full, theta};
 use crate::report::words::FIELD_AXIS;
-use crate::report::{self, replay};
+use crate::scan::Case;
 use crate::schedule::RELEASE;
 use crate::theory::Coexistence;
+use crate::unit::Recorded;
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 
@@ -54,7 +56,7 @@ pub fn all(evidence: &Evidence) -> Result<Panels> {
 
 fn droplet(evidence: &Evidence) -> Vec<Numbered> {
     let Evidence { profiles, scaling, temperatures, phases, .. } = evidence;
-    let h_w3 = WallFields::default().h_w3;
+    let h_w3 = WallFields::PAPER.h_w3;
     let theta_c = theta_c_paper(phases, h_w3).unwrap_or(f64::NAN);
     let level = [0.0, 2.0].map(|x| (x, theta_c.to_degrees()));
     let contact_angle =
@@ -110,24 +112,24 @@ fn kinetics(Evidence { b51, b25, growth, .. }: &Evidence) -> [Numbered; 9] {
 fn replays(evidence: &Evidence) -> Result<Vec<Numbered>> {
     let Evidence { pinned, growing, .. } = evidence;
     let draw = |run: &Run,
-                point: Point,
-                unit: &Finished<Record>,
+                case: &Case,
+                unit: &Recorded<Record>,
                 panels: &[(&'static str, &str)]| {
-        let figures = replay::figures(&run.scan.physics, point, unit, RELEASE)?;
+        let figures = replay::figures(&run.scan().axes, case, unit, RELEASE)?;
         let named = |name: &str| figures.iter().find(|figure| figure.name == name).cloned();
         anyhow::Ok(panels.iter().map(|&(number, name)| (number, named(name))).collect::<Vec<_>>())
     };
     let snapshots =
         pinned.finished.par_iter().zip(["02a", "02b", "02c"]).map(|(unit, number)| {
-            draw(evidence.snapshots, pinned.point, unit, &[(number, "last")])
+            draw(evidence.snapshots, &pinned.case, unit, &[(number, "last")])
         });
     let mut figures = snapshots.collect::<Result<Vec<_>>>()?.concat();
-    let mut by_time: Vec<&Finished<Record>> = growing.finished.iter().collect();
+    let mut by_time: Vec<&Recorded<Record>> = growing.finished.iter().collect();
     by_time.sort_by(|a, b| a.record.watched.total_cmp(&b.record.watched));
     let median = by_time.get(by_time.len() / 2).context("the growth scan has no replica")?;
     figures.extend(draw(
         evidence.growth,
-        growing.point,
+        &growing.case,
         median,
         &[("11a", "outlines"), ("11b", "early")],
     )?);
@@ -141,7 +143,7 @@ fn critical_droplets(phases: &Coexistence, theta_c: f64) -> [Series; 2] {
             Coexistence::pinned_area(2.0 * phases.critical_radius(h_b)? * theta.sin(), theta)
         };
         let density =
-            |h_b: f64| Some(phases.m_coex() * excess(h_b)? / f64::from(Lattice::default().sites()));
+            |h_b: f64| Some(phases.m_coex() * excess(h_b)? / f64::from(Lattice::PAPER.sites()));
         Series::curve(
             format!("critical droplet, {:.0}°", theta.to_degrees()),
             style,
@@ -154,22 +156,21 @@ fn critical_droplets(phases: &Coexistence, theta_c: f64) -> [Series; 2] {
 }
 
 fn observation_times(evidence: &Evidence, b: u32) -> Figure {
-    let sites = f64::from(Lattice::default().sites());
     let series = evidence.observations.iter().enumerate().map(|(k, run)| {
-        let shapes = run.shapes().iter().filter(|shape| shape.point.b == b);
-        let label = format!("$τ$_{{obs}} = {}", power_of_ten(run.scan.physics.observation_mcs));
+        let shapes = run.shapes().iter().filter(|shape| shape.case.model.b == b);
+        let label = format!("$τ$_{{obs}} = {}", power_of_ten(run.scan().observation_mcs()));
         Series::estimates(
             label,
             [Style::Stars, Style::Crosses, Style::Points][k],
             Ink::Nth(k),
-            shapes.map(|shape| (shape.point.h_b, excess_or_full(shape, sites))),
+            shapes.map(|shape| (shape.case.h_b, excess_or_full(shape))),
         )
     });
     let limit = evidence
         .table2
         .limits()
         .iter()
-        .find(|limit| limit.point.b == b)
+        .find(|limit| limit.case.model.b == b)
         .and_then(|limit| limit.h_b_max.value());
     let which = if b == 51 {
         "This is the patch that the paper's caption names."
@@ -199,7 +200,7 @@ fn baselines(evidence: &Evidence, h_w3: f64) -> Figure {
         .table2
         .limits()
         .iter()
-        .filter_map(|limit| Some((limit.h_b_max.value()?, f64::from(limit.point.b))));
+        .filter_map(|limit| Some((limit.h_b_max.value()?, f64::from(limit.case.model.b))));
     let fit = super::claims::fitted_angle(evidence).value().map(|angle| {
         let product = evidence.phases.h_crit(1.0, angle.to_radians());
         line(format!("slope −1: {angle:.1}°"), Style::Dashed, Ink::Black, product)
@@ -232,11 +233,19 @@ fn angle_by_area(scaling: &Run) -> Figure {
         Axis::linear(ANGLE_AXIS).from(0.0).to(90.0),
     );
     let datum = |shape: &Shape| {
-        (shape.delta_m.value().unwrap_or(f64::NAN) / f64::from(shape.point.b).powi(2), theta(shape))
+        (
+            shape.delta_m.value().unwrap_or(f64::NAN) / f64::from(shape.case.model.b).powi(2),
+            theta(shape),
+        )
     };
     let circle = (1..=90).map(f64::from).filter_map(|degrees| {
         Some((Coexistence::pinned_area(1.0, degrees.to_radians())?, degrees))
     });
-    by_system(figure, &report::by_system(scaling.shapes(), |shape| shape.point), datum)
-        .with([Series::exact("circle", Style::Line, Ink::Black, circle).guide()])
+    by_system(
+        figure,
+        &scaling.scan().axes,
+        &report::by_system(scaling.shapes(), |shape| &shape.case),
+        datum,
+    )
+    .with([Series::exact("circle", Style::Line, Ink::Black, circle).guide()])
 }

@@ -14,6 +14,7 @@ pub use evidence::{Run, scans};
 use crate::chart::Figure;
 use crate::report::write_figures;
 use crate::schedule::write_atomically;
+use crate::study::Results;
 use anyhow::Result;
 use evidence::Evidence;
 use outcome::Outcome;
@@ -42,8 +43,8 @@ pub fn write(out: &Path, runs: &[Run]) -> Result<String> {
             let _ = std::fs::remove_file(out.join(format!("figures/{name}.{extension}")));
         }
     }
-    for Run { scan, report, .. } in runs {
-        for table in report.estimates.iter().filter(|table| !table.rows.is_empty()) {
+    for Results { scan, report, .. } in runs.iter().map(|run| &run.results) {
+        for table in report.estimates.iter().filter(|table| !table.is_empty()) {
             write_atomically(
                 &out.join(format!("data/{}/{}.csv", scan.name, table.name)),
                 &table.csv()?,

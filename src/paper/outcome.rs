@@ -5,7 +5,7 @@ use super::evidence::Evidence;
 use super::tables::{self, Comparison};
 use crate::model::WallFields;
 use crate::report::comparison::theta_c_paper;
-use crate::report::table::{Table, row};
+use crate::report::table::Table;
 use crate::report::words::{counted, maybe};
 use crate::schedule::RELEASE;
 
@@ -66,7 +66,7 @@ fn tally(noun: &str, verdicts: impl Iterator<Item = Verdict> + Clone) -> String 
 
 impl Outcome {
     pub fn new(evidence: &Evidence) -> Self {
-        let (phases, h_w3) = (&evidence.phases, WallFields::default().h_w3);
+        let (phases, h_w3) = (&evidence.phases, WallFields::PAPER.h_w3);
         let [printed, exact] = [theta_c_paper(phases, h_w3), phases.theta_c_exact(h_w3)]
             .map(|angle| maybe(angle.map(f64::to_degrees), 3));
         let remark = format!(
@@ -103,20 +103,17 @@ impl Outcome {
     }
 
     fn claims_table(&self, kind: Kind) -> Table {
-        let mut table = Table::new("", "verdict | where | claim | paper | allowed | ours | cause");
-        for claim in self.claims_of(kind) {
-            row!(
-                table,
-                claim.verdict().name(),
-                claim.place,
-                claim.what.as_str(),
-                claim.printed.as_str(),
-                claim.allowance_in_words(),
-                claim.ours_in_words(),
+        Table::of("", self.claims_of(kind))
+            .column("verdict", |claim| claim.verdict().name())
+            .column("where", |claim| claim.place)
+            .column("claim", |claim| claim.what.as_str())
+            .column("paper", |claim| claim.printed.as_str())
+            .column("allowed", |claim| claim.allowance_in_words())
+            .column("ours", |claim| claim.ours_in_words())
+            .column("cause", |claim| {
                 claim.cause().map(|(standing, text)| format!("{standing}: {text}"))
-            );
-        }
-        table
+            })
+            .build()
     }
 
     pub fn markdown(&self) -> String {

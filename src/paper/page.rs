@@ -45,7 +45,7 @@ pub fn index(outcome: &Outcome, panels: &Panels, runs: &[Run]) -> String {
         (figures(panels))
         h2 #methods { "Methods" }
         p { code { "ensemble paper" } ", release " (RELEASE) ", ran these scans and wrote this page. Their estimates are in " code { "data/" } "." }
-        @for run in runs { details { summary { (run.scan.name) } p { (symbols(&run.report.method)) } } }
+        @for run in runs { details { summary { (run.scan().name) } p { (symbols(&run.results.report.method)) } } }
     };
     document(TITLE, body)
 }
@@ -65,9 +65,9 @@ fn comparison(Comparison { table, verdicts }: &Comparison) -> Markup {
     html! {
         h3 { (table.name) }
         div.scroll tabindex="0" { table.beside {
-            thead { tr { @for column in &table.columns { th { (symbols(column)) } } } }
-            tbody { @for (row, &verdict) in table.rows.iter().zip(verdicts) { tr {
-                @for (column, cell) in table.columns.iter().zip(row) {
+            thead { tr { @for column in table.headings() { th { (symbols(column)) } } } }
+            tbody { @for (row, &verdict) in table.rows().zip(verdicts) { tr {
+                @for (column, cell) in table.headings().zip(row) {
                     td { @if column == "verdict" { (badge(verdict)) } @else { (symbols(&cell.to_string())) } }
                 }
             } } }

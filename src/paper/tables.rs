@@ -3,9 +3,10 @@
 use super::claims::{Rule, Verdict};
 use super::evidence::{Evidence, Run};
 use super::printed::{Row, TABLE_I, TABLE_II};
-use crate::report::limit::theta_min;
-use crate::report::table::{Table, row};
-use crate::report::words::{NOTHING, interval};
+use crate::measure::limit::FieldLimit;
+use crate::measure::limit::report::theta_min;
+use crate::report::table::Table;
+use crate::report::words::NOTHING;
 
 /// One of the tables, with the verdict on each row's H_b^max.
 pub struct Comparison {
@@ -26,28 +27,23 @@ fn beside(
     theirs: &[Row],
     ours: &Run,
 ) -> Comparison {
-    let columns =
-        format!("{key} | verdict | H_b^max, paper | ours | difference | θ_min (°), paper | ours");
-    let (mut table, mut verdicts) = (Table::new(title, &columns), Vec::new());
-    for row in theirs {
-        let found =
-            ours.limits().iter().find(|limit| (limit.point.t, limit.point.b) == (row.t, row.b));
-        let Some(limit) = found else { continue };
-        let difference = limit.h_b_max.value().map_or(NOTHING.into(), |value| {
-            format!("{:+.1}%", 100.0 * (value / row.field() - 1.0))
-        });
-        let verdict = Rule::Stated(row.error).judge(row.h_b_max, limit.h_b_max);
-        verdicts.push(verdict);
-        row!(
-            table,
-            of_row(row),
-            verdict.name(),
-            format!("{} ± {}", row.h_b_max, row.error),
-            interval(limit.h_b_max),
-            difference,
-            row.theta_min,
-            interval(theta_min(limit))
-        );
-    }
-    Comparison { table, verdicts }
+    let is_at =
+        |row: &Row, limit: &FieldLimit| (limit.case.model.t, limit.case.model.b) == (row.t, row.b);
+    let with_ours = |row| Some((row, ours.limits().iter().find(|limit| is_at(row, limit))?));
+    let rows: Vec<(&Row, &FieldLimit)> = theirs.iter().filter_map(with_ours).collect();
+    let verdict = |(row, limit): &(&Row, &FieldLimit)| {
+        Rule::Stated(row.error).judge(row.h_b_max, limit.h_b_max)
+    };
+    let table = Table::of(title, &rows)
+        .column(key, |(row, _)| of_row(row))
+        .column("verdict", |pair| verdict(pair).name())
+        .column("H_b^max, paper", |(row, _)| format!("{} ± {}", row.h_b_max, row.error))
+        .interval("ours", |(_, limit)| limit.h_b_max)
+        .column("difference", |(row, limit)| {
+            let percent = limit.h_b_max.value().map(|value| 100.0 * (value / row.field() - 1.0));
+            percent.map_or(NOTHING.into(), |percent| format!("{percent:+.1}%"))
+        })
+        .column("θ_min (°), paper", |(row, _)| row.theta_min)
+        .interval("ours", |(_, limit)| theta_min(limit));
+    Comparison { table: table.build(), verdicts: rows.iter().map(verdict).collect() }
 }

@@ -1,77 +1,73 @@
 //! Warnings that need no records: about a scan's settings, and about what its run will come to.
 
-use super::{Place, Warnings};
-use crate::measure::kinetics::Kinetics;
-use crate::measure::{Measure, forecast};
+use super::{Place, Reportable, Warning, Warnings};
 use crate::model::Model;
-use crate::scan::{MeasureKind, Scan, Thresholds};
+use crate::scan::{Case, ChosenThresholds, MeasureKind, Scan};
 use crate::theory::{Coexistence, t_wetting};
 use std::f64::consts::{FRAC_PI_2, PI};
 
 /// Within this of the wetting temperature, in units of T_c, the patch settles slowly.
 const NEAR_WETTING: f64 = 0.03;
-/// A forecast can be off by a few factors of e. So a point that expects fewer nucleations than the
-/// first of these is warned of if its wait is long, and one below the second in any case.
-const UNLIKELY: f64 = 0.1;
-const HOPELESS: f64 = 1e-5;
-/// Longer than any droplet takes to grow across the default lattice.
-const LONG_FILLING_MCS: f64 = 1e5;
-const LONG_WAIT_SECONDS: f64 = 120.0;
+/// The vapour's count of up spins does not stray this many deviations from its mean.
+const REACH_OF_NOISE: f64 = 10.0;
+
+#[derive(Debug, thiserror::Error)]
+enum Advice {
+    #[error(
+        "At or above T_c nothing is metastable, so these are not nucleation times; t is T/T_c."
+    )]
+    AboveCritical,
+    #[error(
+        "Near or above the wetting temperature the patch settles slowly: check that a longer \"equilibration_mcs\" changes nothing."
+    )]
+    NearWetting,
+    #[error(
+        "The nucleation threshold is within reach of thermal noise, so crossing it need not mean nucleation; raise it."
+    )]
+    ThresholdInNoise,
+    #[error(
+        "The nucleation threshold is below the critical droplet, which may still shrink after crossing it; raise it, or use a larger lattice."
+    )]
+    ThresholdBelowCritical,
+}
+
+impl Warning for Advice {}
 
 impl Warnings {
     /// [`Self::of_settings`], and what the forecast adds. A report has the records instead.
-    pub fn before_run(scan: &Scan) -> Self {
-        let physics = &scan.physics;
-        let mut warnings = Self::of_settings(scan, physics.thresholds);
-        let replicas = f64::from(scan.replicas);
-        for &point in scan.points.iter().filter(|_| physics.measure == MeasureKind::Kinetics) {
-            let events = replicas * forecast::nucleating_share(physics, point);
-            let is_long = replicas * Kinetics::cost(physics, point) > LONG_WAIT_SECONDS;
-            let filling_mcs = forecast::filling_mcs(physics, point, physics.thresholds.growth);
-            let forecasts = [
-                (
-                    events < HOPELESS || (events < UNLIKELY && is_long),
-                    "Probably nothing will nucleate within \"observation_mcs\", and every replica will wait it out. For so long a lifetime, use \"measure\": \"rate\".",
-                ),
-                (
-                    filling_mcs > physics.observation_mcs.min(LONG_FILLING_MCS),
-                    "The liquid itself has too many holes to reach \"thresholds.growth\", so a replica may wait out \"observation_mcs\" after it has grown; lower that threshold.",
-                ),
-            ];
-            warnings.add_where(Place::point(point), forecasts);
-        }
+    pub fn before_run<M: Reportable>(scan: &Scan) -> Self {
+        let mut warnings = Self::of_settings(scan, ChosenThresholds::default());
+        scan.cases.iter().for_each(|case| M::forewarn(case, scan.budget.replicas, &mut warnings));
         warnings
     }
 
     /// What can be said of a scan before it runs.
-    pub fn of_settings(scan: &Scan, thresholds: Thresholds) -> Self {
+    pub fn of_settings(scan: &Scan, chosen: ChosenThresholds) -> Self {
         let mut warnings = Self::default();
-        let threshold = f64::from(scan.physics.lattice.spins_at(thresholds.nucleation));
-        let t_wetting = scan.physics.walls.map(|walls| t_wetting(walls.h_w3).unwrap_or(0.0));
-        for &point in &scan.points {
-            let model = scan.physics.model(point);
-            let Some(phases) = Coexistence::at(point.t) else {
-                warnings.add_at(Place::system(point), "At or above T_c nothing is metastable, so these are not nucleation times; t is T/T_c.");
-                continue;
-            };
-            if model
-                .attractive_patch()
-                .and(t_wetting)
-                .is_some_and(|t_wetting| point.t > t_wetting - NEAR_WETTING)
-            {
-                warnings.add_at(Place::system(point), "Near or above the wetting temperature the patch settles slowly: check that a longer \"equilibration_mcs\" changes nothing.");
-            }
-            let thermal = f64::from(model.lattice.sites()) * (1.0 - phases.m_coex()) / 2.0;
-            if threshold < thermal + 10.0 * thermal.sqrt() {
-                warnings.add_at(Place::system(point), "The nucleation threshold is within reach of thermal noise, so crossing it need not mean nucleation; raise it.");
-            } else if scan.physics.measure != MeasureKind::Droplet
-                && critical_area(&model, &phases, point.h_b)
-                    .is_some_and(|area| threshold < area + thermal)
-            {
-                warnings.add_at(Place::point(point), "The nucleation threshold is below the critical droplet, which may still shrink after crossing it; raise it, or use a larger lattice.");
-            }
+        for case in &scan.cases {
+            warnings.advise(case, chosen.applied_to(case).nucleation_spins().into());
         }
         warnings
+    }
+
+    fn advise(&mut self, case: &Case, threshold: f64) {
+        let (model, system) = (&case.model, Place::system(case));
+        let Some(phases) = Coexistence::at(model.t) else {
+            return self.add_at(&system, Advice::AboveCritical);
+        };
+        let t_wetting = model.attractive_patch().map(|walls| t_wetting(walls.h_w3).unwrap_or(0.0));
+        if t_wetting.is_some_and(|t_wetting| model.t > t_wetting - NEAR_WETTING) {
+            self.add_at(&system, Advice::NearWetting);
+        }
+        let thermal = f64::from(model.lattice.sites()) * (1.0 - phases.m_coex()) / 2.0;
+        if threshold < thermal + REACH_OF_NOISE * thermal.sqrt() {
+            self.add_at(&system, Advice::ThresholdInNoise);
+        } else if case.measure != MeasureKind::Droplet
+            && critical_area(model, &phases, case.h_b)
+                .is_some_and(|area| threshold < area + thermal)
+        {
+            self.add_at(&Place::point(case), Advice::ThresholdBelowCritical);
+        }
     }
 }
 

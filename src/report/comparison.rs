@@ -19,7 +19,7 @@ pub fn is_above_spinodal(model: &Model, h_b: f64) -> bool {
 
 /// The paper's contact angle, with the paper's own wetting temperature if the wall is the paper's.
 pub fn theta_c_paper(phases: &Coexistence, h_w3: f64) -> Option<f64> {
-    let is_papers = h_w3 == WallFields::default().h_w3;
+    let is_papers = h_w3 == WallFields::PAPER.h_w3;
     phases.theta_c_paper(if is_papers { PAPER_T_WETTING } else { t_wetting(h_w3)? })
 }
 

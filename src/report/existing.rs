@@ -4,11 +4,10 @@
 //! as either changes. Results that no journal could give again are never touched, nor are a user's
 //! own files.
 
-use super::{Provenance, Report, Reportable, words};
+use super::place::rest_of_tag;
+use super::{Report, Reportable};
 use crate::engine::EngineKind;
-use crate::measure::Sample;
-use crate::model::Point;
-use crate::scan::{BadInput, MeasureKind, Scan};
+use crate::scan::{BadInput, MeasureKind, Scan, Settings};
 use crate::schedule::{Folder, Keep, Reader, Tally, checksum_of};
 use anyhow::{Context, Result, bail};
 use serde::Deserialize;
@@ -26,8 +25,9 @@ struct Summary {
     measure: MeasureKind,
     engine: EngineKind,
     seed: u64,
-    /// Release 0.1.0 did not write it.
+    /// Release 0.1.0 wrote neither of these.
     physics: Option<u32>,
+    settings: Option<Vec<Settings>>,
     units_done: u64,
     files: Vec<String>,
 }
@@ -39,10 +39,13 @@ impl Summary {
     }
 
     fn is_of(&self, scan: &Scan) -> bool {
-        let physics = &scan.physics;
+        let own = scan.settings();
+        let shares_some =
+            |all: &Vec<Settings>| all.iter().any(|one| own.contains_key(&one.digest()));
         (&self.name, self.measure, self.engine, self.seed)
-            == (&scan.name, physics.measure, physics.engine, physics.seed)
-            && self.physics.is_none_or(|checksum| checksum == checksum_of(physics))
+            == (&scan.name, scan.measure(), scan.engine(), scan.seed())
+            && self.physics.is_none_or(|checksum| checksum == checksum_of(&scan.cases[0]))
+            && self.settings.as_ref().is_none_or(shares_some)
     }
 }
 
@@ -54,14 +57,6 @@ fn could_be_a_result(name: &str) -> bool {
         (place, extension),
         (".", "csv" | "md" | "tex") | ("figures", "svg" | "csv") | ("fields", "npy")
     )
-}
-
-/// The point that [`words::point_tag`] names so.
-pub(super) fn tagged_point(tag: &str) -> Option<Point> {
-    let (t, rest) = tag.strip_prefix('t')?.split_once("_b")?;
-    let (b, h_b) = rest.split_once("_h")?;
-    let point = Point { t: t.parse().ok()?, b: b.parse().ok()?, h_b: h_b.parse().ok()? };
-    (words::point_tag(point) == tag).then_some(point)
 }
 
 pub(super) fn names_in(folder: &Path) -> impl Iterator<Item = String> + use<> {
@@ -79,7 +74,7 @@ fn listed_files(folder: &Path, summary: Option<Summary>) -> Vec<String> {
     let listed = summary.into_iter().flat_map(|summary| summary.files);
     // Release 0.1.0 left the fields of dropped points behind, unlisted.
     let fields = names_in(&folder.join("fields"))
-        .filter(|name| name.strip_suffix(".npy").and_then(tagged_point).is_some())
+        .filter(|name| name.strip_suffix(".npy").and_then(rest_of_tag) == Some(""))
         .map(|name| format!("fields/{name}"));
     listed.filter(|name| could_be_a_result(name)).chain(fields).collect()
 }
@@ -92,9 +87,7 @@ fn present_results<M: Reportable>(folder: &Path, scan: &Scan) -> Vec<String> {
         && names_in(folder).any(|name| could_be_a_result(&name) || name == "figures");
     let mut names = listed_files(folder, summary);
     if may_hold_unlisted {
-        let empty = |&point| Sample { point, finished: Vec::new(), in_flight: Vec::new() };
-        let samples: Vec<_> = scan.points.iter().map(empty).collect();
-        names.extend(M::report(scan, &samples, scan.physics.thresholds).file_names());
+        names.extend(Report::fewest_files::<M>(scan));
     }
     names.extend([PAGE, SUMMARY].map(String::from));
     names.retain(|name| is_present(&folder.join(name)));
@@ -176,8 +169,8 @@ pub fn require_journal<M: Reportable>(
 pub(super) fn require_same_scan(target: &Folder, scan: &Scan) -> Result<(), BadInput> {
     let is_another = if is_present(&target.scan_path()) {
         !target.scan().is_ok_and(|present| {
-            (&present.name, present.physics, &present.points, present.replicas, present.fit_h_b)
-                == (&scan.name, scan.physics, &scan.points, scan.replicas, scan.fit_h_b)
+            (&present.name, &present.cases, present.budget, present.fit_h_b)
+                == (&scan.name, &scan.cases, scan.budget, scan.fit_h_b)
         })
     } else {
         target.has_journal() || Summary::read(&target.path).is_some_and(|last| !last.is_of(scan))
@@ -198,8 +191,9 @@ pub fn admit_export<M: Reportable>(
     target: &Folder,
     scan: &Scan,
     tally: &Tally,
-    (report, provenance): &(Report, Provenance),
+    report: &Report,
 ) -> Result<()> {
+    let provenance = &report.provenance;
     require_same_scan(target, scan)?;
     let summary = Summary::read(&target.path);
     if target.has_journal() {

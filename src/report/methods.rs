@@ -1,20 +1,61 @@
 //! The methods paragraph, ready for a paper.
 
-use super::Provenance;
+use super::{Provenance, words};
 use crate::engine::EngineKind;
-use crate::model::Dynamics;
-use crate::scan::Scan;
+use crate::model::{Dynamics, WallFields};
+use crate::scan::{Case, Scan};
+use std::collections::HashSet;
 
-pub fn paragraph(scan: &Scan, provenance: &Provenance, measure: &str) -> String {
-    let physics = &scan.physics;
-    let walls = physics.walls.map_or("periodic in both directions".into(), |walls| {
-        format!(
-            "periodic along the walls, with a field H_w1 = {} on the top row and H_w2 = {} on the bottom row, except for a patch of b sites with H_w3 = {}",
-            walls.h_w1, walls.h_w2, walls.h_w3
-        )
+const VALUES_NAMED: usize = 12;
+
+/// What `describe` says of the cases, each thing once: `0.7, 0.8 or 0.9`.
+pub fn among_cases(scan: &Scan, describe: impl Fn(&Case) -> Option<String>) -> String {
+    let mut seen = HashSet::new();
+    let mut all: Vec<String> =
+        scan.cases.iter().filter_map(describe).filter(|text| seen.insert(text.clone())).collect();
+    let last = all.pop().unwrap_or_default();
+    match all.len() {
+        0 => last,
+        1..VALUES_NAMED => format!("{} or {last}", all.join(", ")),
+        others => format!("{}, …, or {last} ({} values)", all[0], others + 1),
+    }
+}
+
+/// `200 independent replicas at each point`, or as many as a precision takes.
+pub fn units_at_each_point(scan: &Scan, noun: &str) -> String {
+    let most = scan.budget.replicas;
+    match scan.budget.precision {
+        None => format!("{} at each point", words::counted(most, noun)),
+        Some(precision) => format!(
+            "as many {noun}s at each point as gave a precision of {}, in rounds and up to {most}",
+            words::share(precision)
+        ),
+    }
+}
+
+fn walls(scan: &Scan) -> String {
+    let field = |of: fn(WallFields) -> f64| {
+        among_cases(scan, |case| Some(of(case.model.walls?).to_string()))
+    };
+    let walled = format!(
+        "periodic along the walls, with a field H_w1 = {} on the top row and H_w2 = {} on the bottom row, except for a patch of b sites with H_w3 = {}",
+        field(|walls| walls.h_w1),
+        field(|walls| walls.h_w2),
+        field(|walls| walls.h_w3)
+    );
+    among_cases(scan, |case| {
+        Some(case.model.walls.map_or("periodic in both directions".into(), |_| walled.clone()))
+    })
+}
+
+pub(super) fn paragraph(scan: &Scan, provenance: &Provenance, measure: &str) -> String {
+    let lattice = among_cases(scan, |Case { model, .. }| {
+        Some(format!("{} × {}", model.lattice.width, model.lattice.height))
     });
-    let rule = if physics.dynamics == Dynamics::Glauber { "Glauber" } else { "Metropolis" };
-    let engine = match physics.engine {
+    let rule = among_cases(scan, |case| {
+        Some(if case.model.dynamics == Dynamics::Glauber { "Glauber" } else { "Metropolis" }.into())
+    });
+    let engine = match scan.engine() {
         EngineKind::Reference => "one attempt at a time",
         EngineKind::Full => "in continuous time, skipping rejected attempts",
         EngineKind::Fast => {
@@ -31,14 +72,13 @@ pub fn paragraph(scan: &Scan, provenance: &Provenance, measure: &str) -> String 
         origins.collect::<Vec<_>>().join(" and ")
     };
     format!(
-        "We simulated the Ising lattice gas of Trobo, Albano and Binder (doi:10.1063/1.5016612) on {} × {} sites, {walls}, at T = t T_c. \
+        "We simulated the Ising lattice gas of Trobo, Albano and Binder (doi:10.1063/1.5016612) on {lattice} sites, {}, at T = t T_c. \
          Spins flipped by the {rule} rule at randomly chosen sites, with one attempt per site in each Monte Carlo step (MCS), sampled {engine}. \
          Each replica started with all spins down, was equilibrated for {} MCS at H_b = 0, and was then quenched to H_b. {measure} \
          All intervals are 95% confidence intervals. The program was ensemble {release}, with the {} engine and seed {}.",
-        physics.lattice.width,
-        physics.lattice.height,
-        physics.equilibration_mcs,
-        physics.engine.name(),
-        physics.seed,
+        walls(scan),
+        among_cases(scan, |case| Some(case.equilibration_mcs.to_string())),
+        scan.engine().name(),
+        scan.seed(),
     )
 }

@@ -1,43 +1,68 @@
-//! From records to what people read: tables, figures, warnings and the page.
+//! What every measure's report is made of: tables, figures, warnings and the page.
 
 mod advice;
 pub mod comparison;
-pub mod droplet;
 pub mod existing;
 mod files;
-pub mod kinetics;
-pub mod limit;
 mod methods;
 pub mod page;
-pub mod rate;
-pub mod replay;
+pub mod place;
+mod precision;
+mod provenance;
 pub mod replay_files;
+mod sweep;
 pub mod table;
 pub mod terminal;
+pub mod thresholds;
 mod warnings;
 pub mod words;
 
-pub use files::{Provenance, spoilt_warnings, write_figures};
-pub use warnings::{Place, Warnings};
+pub use files::write_figures;
+pub use methods::{among_cases, units_at_each_point};
+pub use place::Place;
+pub use provenance::{Provenance, spoilt_warnings};
+pub use sweep::{Marks, Sweep};
+pub use warnings::{Warning, Warnings};
 
 use crate::chart::Figure;
-use crate::measure::droplet::Shape;
-use crate::measure::kinetics::{Fit, PointEstimates};
-use crate::measure::limit::FieldLimit;
-use crate::measure::{Measure, Sample};
-use crate::model::Point;
-use crate::scan::{Scan, Thresholds};
+use crate::scan::{BadInput, Case, ChosenThresholds, Scan};
+use crate::schedule::Ledger;
+use crate::unit::{Measure, Sample};
+use rayon::prelude::*;
 use table::Table;
 
 /// More curves than this in one panel cannot be told apart; the tables hold the rest.
-const MOST_CURVES: usize = 12;
-/// Figures that need a panel for each (t, b) are drawn for at most this many.
-const MOST_PANELS: usize = 4;
+pub const MOST_CURVES: usize = 12;
+/// Figures that need a panel for each system are drawn for at most this many.
+pub const MOST_PANELS: usize = 4;
 
 /// A measure whose records can be reported.
 pub trait Reportable: Measure {
-    /// `thresholds` may be other rungs of the ladder than the scan's own.
-    fn report(scan: &Scan, samples: &[Sample<Self::Record>], thresholds: Thresholds) -> Report;
+    /// Whether its records can be read at other thresholds, so that results must name theirs.
+    const HAS_LADDER: bool = false;
+
+    /// Lays out the estimates, of which there is one for each sample and for each of the scan's cases.
+    fn report(
+        scan: &Scan,
+        samples: &[Sample<Self::Record>],
+        estimates: &[Self::Estimates],
+        chosen: ChosenThresholds,
+    ) -> Report;
+
+    /// About twice the bytes that a report holds for so many units of a case.
+    fn report_bytes(case: &Case, units: u64) -> u64;
+
+    /// Refuses thresholds that the records cannot be read at.
+    fn admit_thresholds(scan: &Scan, chosen: ChosenThresholds) -> Result<(), BadInput> {
+        let Some((flag, _)) = chosen.flags().next() else { return Ok(()) };
+        Err(BadInput(format!(
+            "{flag} needs the ladder of a kinetics scan, and this is a {} scan; leave it out",
+            scan.measure().name()
+        )))
+    }
+
+    /// Warns of what a run of so many units will probably come to.
+    fn forewarn(_case: &Case, _units: u32, _warnings: &mut Warnings) {}
 }
 
 #[derive(Default)]
@@ -54,29 +79,81 @@ pub struct Report {
     pub figures: Vec<Figure>,
     /// Any other files, by their path in the folder.
     pub files: Vec<(String, Vec<u8>)>,
-    /// This measure's part of the methods paragraph.
+    /// The methods paragraph, of which a measure gives its own part.
     pub method: String,
-    pub measured: Measured,
+    pub provenance: Provenance,
 }
 
-/// The estimates behind a report, for a caller that goes on to use them.
-#[derive(Default)]
-pub enum Measured {
-    Times(Vec<PointEstimates>, Vec<Fit>),
-    Shapes(Vec<Shape>),
-    Limits(Vec<FieldLimit>),
-    /// No caller needs this measure's.
-    #[default]
-    Unused,
+impl Report {
+    /// With the estimates that it lays out.
+    pub fn new<M: Reportable>(
+        scan: &Scan,
+        ledger: &Ledger<M::Record>,
+        chosen: ChosenThresholds,
+    ) -> (Self, Vec<M::Estimates>) {
+        let estimates: Vec<_> =
+            ledger.samples.par_iter().map(|sample| M::estimate(sample, chosen)).collect();
+        let mut report = M::report(scan, &ledger.samples, &estimates, chosen);
+        report.provenance = Provenance::new(ledger, chosen, M::HAS_LADDER);
+        report.estimates.iter().for_each(|table| report.warnings.explain(table));
+        report.figures.retain(Figure::has_data);
+        report.method = methods::paragraph(scan, &report.provenance, &report.method);
+        report.display.retain(|table| !table.is_empty());
+        if M::HAS_LADDER {
+            let suffix = thresholds::in_title(scan, chosen);
+            report.display.iter_mut().for_each(|table| table.name += &suffix);
+        }
+        precision::add_to(&mut report, scan, &ledger.tally);
+        for table in report.estimates.iter_mut().chain(&mut report.data) {
+            if M::HAS_LADDER {
+                thresholds::append_to(table, scan, chosen);
+            }
+            // Last, so that every other column keeps its place.
+            table.append_keys(scan.axes.further());
+        }
+        provenance::warn_of_journal(ledger, &mut report.warnings);
+        (report, estimates)
+    }
+
+    /// The files that a report on `scan` has even with no records.
+    fn fewest_files<M: Reportable>(scan: &Scan) -> Vec<String> {
+        let (samples, chosen) = (
+            scan.cases.iter().map(|case| Sample::of(case, Vec::new())),
+            ChosenThresholds::default(),
+        );
+        let samples: Vec<_> = samples.collect();
+        let estimates: Vec<_> = samples.iter().map(|sample| M::estimate(sample, chosen)).collect();
+        let mut names = M::report(scan, &samples, &estimates, chosen).file_names();
+        names.extend(scan.budget.precision.map(|_| "precision.csv".into()));
+        names
+    }
+
+    /// Adds a sweep's `trends.csv` and its table, if it has them.
+    pub fn add_trends(&mut self, trends: Option<[Table; 2]>) {
+        if let Some([file, shown]) = trends {
+            self.estimates.push(file);
+            self.display.push(shown);
+        }
+    }
+
+    /// Every warning, the gravest first.
+    pub fn all_warnings(&self, scan: &Scan) -> Vec<String> {
+        [
+            self.provenance.provisional().into_iter().collect(),
+            Warnings::of_settings(scan, self.provenance.chosen).sentences(&scan.axes),
+            self.warnings.sentences(&scan.axes),
+        ]
+        .concat()
+    }
 }
 
-/// Runs of items that share t and b.
-pub fn by_system<T>(items: &[T], point: impl Fn(&T) -> Point) -> Vec<&[T]> {
-    items.chunk_by(|a, b| (point(a).t, point(a).b) == (point(b).t, point(b).b)).collect()
+/// Runs of items that differ only in the field.
+pub fn by_system<T>(items: &[T], case: impl Fn(&T) -> &Case) -> Vec<&[T]> {
+    items.chunk_by(|a, b| case(a).is_same_system(case(b))).collect()
 }
 
 /// At most `most` items, evenly spread, with the first and the last.
-fn spread<T>(items: impl IntoIterator<Item = T>, most: usize) -> Vec<T> {
+pub fn spread<T>(items: impl IntoIterator<Item = T>, most: usize) -> Vec<T> {
     let items: Vec<T> = items.into_iter().collect();
     let (count, last) = (items.len(), items.len().saturating_sub(1));
     let mut wanted = (0..most).map(|j| j * last / (most - 1)).peekable();

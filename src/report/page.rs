@@ -1,6 +1,6 @@
 //! One self-contained HTML page, with no script and nothing to fetch.
 
-use super::{Provenance, Report, words};
+use super::{Report, words};
 use crate::chart::Figure;
 use crate::scan::Scan;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
@@ -63,12 +63,7 @@ pub fn gallery(figures: &[Figure], owner: &str) -> Markup {
     html! { div.gallery { @for figure in figures { figure id=(figure.name) { (figure.svg(owner)) figcaption { (symbols(&figure.caption)) " " code { (figure.name) } } } } } }
 }
 
-pub fn report(
-    report: &Report,
-    scan: &Scan,
-    provenance: &Provenance,
-    warnings: &[String],
-) -> String {
+pub fn report(report: &Report, scan: &Scan, warnings: &[String]) -> String {
     let sections = [
         ("Warnings", !warnings.is_empty()),
         ("Figures", !report.figures.is_empty()),
@@ -76,7 +71,7 @@ pub fn report(
         ("Methods", true),
     ];
     let body = html! {
-        @if let Some(notice) = provenance.provisional() { p.unfinished { (notice) } }
+        @if let Some(notice) = report.provenance.provisional() { p.unfinished { (notice) } }
         section.answer { @for sentence in &report.answer { p { (symbols(sentence)) } } }
         (contents(sections.into_iter().filter_map(|(heading, exists)| exists.then_some(heading))))
         @if !warnings.is_empty() {

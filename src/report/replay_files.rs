@@ -1,22 +1,23 @@
 //! Where a replay's pictures go, and when they must go.
 
-use super::existing::{is_present, names_in, occupied, remove, require_same_scan, tagged_point};
+use super::existing::{is_present, names_in, occupied, remove, require_same_scan};
 use super::files::figure_files;
-use super::{words, write_figures};
+use super::place::rest_of_tag;
+use super::{Place, write_figures};
 use crate::chart::Figure;
-use crate::model::Point;
-use crate::scan::{BadInput, Scan};
+use crate::scan::{BadInput, Case, Scan};
 use crate::schedule::{Folder, Tally, UnitId};
 use anyhow::Result;
 use maud::html;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 const REPLAYS: &str = "replay";
 /// Every figure that a replay can have. Which of them it has depends on how far it got.
 const FIGURES: [&str; 4] = ["outlines", "early", "last", "animation"];
 
-pub fn default_place(folder: &Folder, point: Point, index: u32) -> PathBuf {
-    folder.path.join(format!("{REPLAYS}/{}_r{index}", words::point_tag(point)))
+pub fn default_place(folder: &Folder, scan: &Scan, case: &Case, index: u32) -> PathBuf {
+    folder.path.join(format!("{REPLAYS}/{}_r{index}", Place::point(case).tag(&scan.axes)))
 }
 
 fn all_files() -> impl Iterator<Item = String> {
@@ -59,11 +60,13 @@ pub fn withdraw(folder: &Folder, scan: &Scan, tally: &Tally) -> Result<()> {
         |names: &_| last.as_ref().is_some_and(|last| is_drawn_for(last, &folder.path, names));
     let mut outdated: Vec<String> =
         FIGURES.map(figure_files).into_iter().filter(is_outdated).flatten().collect();
-    for place in names_in(&folder.path.join(REPLAYS)) {
-        let Some((point, index)) = replayed_unit(&place) else { continue };
-        let position = scan.points.iter().position(|&known| known == point);
-        let stands = index < scan.replicas
-            && position.is_some_and(|point| tally.is_done(UnitId { point: point as u32, index }));
+    let places: Vec<String> = names_in(&folder.path.join(REPLAYS)).collect();
+    let tagged = scan.cases.iter().filter(|_| !places.is_empty());
+    let cases: HashMap<String, usize> =
+        tagged.map(|case| Place::point(case).tag(&scan.axes)).zip(0..).collect();
+    for place in &places {
+        let Some((tag, index)) = replayed_unit(place) else { continue };
+        let stands = cases.get(tag).is_some_and(|&case| tally.stands(UnitId { case, index }));
         if is_renamed || !stands {
             outdated.extend(all_files().map(|name| format!("{REPLAYS}/{place}/{name}")));
         }
@@ -72,7 +75,7 @@ pub fn withdraw(folder: &Folder, scan: &Scan, tally: &Tally) -> Result<()> {
     remove(&folder.path, &outdated)
 }
 
-fn replayed_unit(place: &str) -> Option<(Point, u32)> {
+fn replayed_unit(place: &str) -> Option<(&str, u32)> {
     let (tag, index) = place.rsplit_once("_r")?;
-    Some((tagged_point(tag)?, index.parse().ok()?))
+    rest_of_tag(tag).and(Some((tag, index.parse().ok()?)))
 }

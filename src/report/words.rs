@@ -1,7 +1,8 @@
 //! Numbers and points as people read them.
 
 use crate::estimate::Estimate;
-use crate::model::Point;
+use crate::scan::keys::Setting;
+use std::fmt::Display;
 
 pub const NOTHING: &str = "–";
 
@@ -32,31 +33,78 @@ pub fn maybe(value: Option<f64>, significant: i32) -> String {
     value.map_or(NOTHING.into(), |value| digits(value, significant))
 }
 
+/// An estimate, rounded for people.
+enum Rounded {
+    Even {
+        value: String,
+        reach: String,
+    },
+    Lopsided {
+        value: String,
+        above: String,
+        below: String,
+    },
+    /// A bound, or a value with at most a bound beside it.
+    Plain(String),
+    Nothing,
+}
+
+impl Rounded {
+    fn new(estimate: Estimate) -> Self {
+        Self::Plain(match estimate.parts().into() {
+            (Some(0.0), Some(0.0), Some(high)) if high > 0.0 => {
+                format!("0 (< {})", digits(high, 2))
+            }
+            (Some(1.0), Some(low), Some(1.0)) if low < 1.0 => format!("1 (> {})", digits(low, 2)),
+            (Some(value), Some(low), Some(high)) if high > low => {
+                return Self::with_reach(value, value - low, high - value);
+            }
+            (Some(value), Some(low), None) => {
+                format!("{} (> {})", digits(value, 3), digits(low, 3))
+            }
+            (Some(value), None, Some(high)) => {
+                format!("{} (< {})", digits(value, 3), digits(high, 3))
+            }
+            (Some(value), ..) => digits(value, 4),
+            (None, _, Some(high)) => format!("< {}", digits(high, 3)),
+            (None, Some(low), None) => format!("> {}", digits(low, 3)),
+            (None, None, None) => return Self::Nothing,
+        })
+    }
+
+    fn with_reach(value: f64, below: f64, above: f64) -> Self {
+        /// From this ratio on, the two reaches are given apart.
+        const LOPSIDED: f64 = 1.5;
+        let (shorter, longer) = (below.min(above), below.max(above));
+        let decade = |reach: f64| reach.log10().floor() as i32;
+        // A far shorter reach still gets a digit, or it would read as none.
+        let place = decade(shorter).clamp(decade(longer) - 4, decade(longer) - 1);
+        let [value, below, above, reach] = [value, below, above, longer].map(|x| rounded(x, place));
+        if longer < LOPSIDED * shorter {
+            Self::Even { value, reach }
+        } else {
+            Self::Lopsided { value, above, below }
+        }
+    }
+}
+
 /// The value with the reach of its 95% interval, to two digits of that.
 pub fn interval(estimate: Estimate) -> String {
-    match estimate.parts().into() {
-        (Some(0.0), Some(0.0), Some(high)) if high > 0.0 => format!("0 (< {})", digits(high, 2)),
-        (Some(1.0), Some(low), Some(1.0)) if low < 1.0 => format!("1 (> {})", digits(low, 2)),
-        (Some(value), Some(low), Some(high)) if high > low => {
-            let (below, above) = (value - low, high - value);
-            let [shorter, longer] =
-                [below.min(above), below.max(above)].map(|reach| reach.log10().floor() as i32);
-            // A far shorter reach still gets a digit, or it would read as none.
-            let place = shorter.clamp(longer - 4, longer - 1);
-            let [value, down, up, both] =
-                [value, below, above, below.max(above)].map(|x| rounded(x, place));
-            if below.max(above) < 1.5 * below.min(above) {
-                format!("{value} ± {both}")
-            } else {
-                format!("{value} +{up} −{down}")
-            }
-        }
-        (Some(value), Some(low), None) => format!("{} (> {})", digits(value, 3), digits(low, 3)),
-        (Some(value), None, Some(high)) => format!("{} (< {})", digits(value, 3), digits(high, 3)),
-        (Some(value), ..) => digits(value, 4),
-        (None, _, Some(high)) => format!("< {}", digits(high, 3)),
-        (None, Some(low), None) => format!("> {}", digits(low, 3)),
-        (None, None, None) => NOTHING.into(),
+    match Rounded::new(estimate) {
+        Rounded::Even { value, reach } => format!("{value} ± {reach}"),
+        Rounded::Lopsided { value, above, below } => format!("{value} +{above} −{below}"),
+        Rounded::Plain(text) => text,
+        Rounded::Nothing => NOTHING.into(),
+    }
+}
+
+/// The same, in LaTeX.
+pub fn latex_interval(estimate: Estimate) -> String {
+    match Rounded::new(estimate) {
+        Rounded::Even { value, reach } => format!("${value} \\pm {reach}$"),
+        Rounded::Lopsided { value, above, below } => format!("${value}^{{+{above}}}_{{-{below}}}$"),
+        Rounded::Plain(text) => format!("${text}$"),
+        Rounded::Nothing => "--".into(),
     }
 }
 
@@ -95,67 +143,50 @@ pub fn counted(count: impl Into<u64>, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-pub fn system(point: Point) -> String {
-    if point.b == 0 {
-        format!("t = {}", point.t)
-    } else {
-        format!("t = {}, b = {}", point.t, point.b)
+pub fn value(setting: Setting) -> String {
+    match setting {
+        Setting::Number(number) if number != 0.0 && number.abs() < 1e-9 => format!("{number:e}"),
+        Setting::Number(number) => self::setting(number),
+        Setting::Word(word) => word.into(),
     }
 }
 
-pub fn point(point: Point) -> String {
-    format!("{}, H_b = {}", system(point), point.h_b)
+/// A relative half-width, as `±2.1%`.
+pub fn share(half_width: f64) -> String {
+    let percent = 100.0 * half_width;
+    format!("±{}%", digits(percent, 3).parse().unwrap_or(percent))
 }
 
-/// Plain text such as [`point`]'s or [`interval`]'s, with its symbols and numbers set for a figure.
+pub fn p_value(p: Option<f64>) -> String {
+    p.map_or(NOTHING.into(), |p| format!("{p:.2}"))
+}
+
+/// The first `most` items, and how many more there are.
+pub fn listed(
+    mut items: impl Iterator<Item: Display>,
+    most: usize,
+    separator: &str,
+) -> Option<String> {
+    let mut named: Vec<String> = items.by_ref().take(most).map(|item| item.to_string()).collect();
+    if let more @ 1.. = items.count() {
+        named.push(format!("and {more} more"));
+    }
+    (!named.is_empty()).then(|| named.join(separator))
+}
+
+/// Plain text such as [`interval`]'s, with its numbers set for a figure.
 pub fn typeset(text: &str) -> String {
-    with_powers(text, |mantissa, exponent| format!("{mantissa}10^{{{exponent}}}"))
-        .replace('-', "−")
-        .replace("H_b =", "$H$_{b} =")
-        .replace("t =", "$t$ =")
-        .replace(" b =", " $b$ =")
+    with_powers(text, |mantissa, exponent| format!("{mantissa}10^{{{exponent}}}")).replace('-', "−")
 }
 
 pub fn field_label(h_b: f64) -> String {
     format!("$H$_{{b}} = {h_b}")
 }
 
-/// The heading for what all `points` share, and for each a label with what sets its (t, b) apart.
-pub fn system_labels(points: &[Point]) -> (String, Vec<String>) {
-    let varies =
-        [points.iter().any(|p| p.t != points[0].t), points.iter().any(|p| p.b != points[0].b)];
-    let parts = |point: &Point, wanted: bool| {
-        let parts = [
-            Some(format!("$t$ = {}", point.t)),
-            (point.b > 0 || varies[1]).then(|| format!("$b$ = {}", point.b)),
-        ];
-        parts
-            .into_iter()
-            .zip(varies)
-            .filter(|&(_, varies)| varies == wanted)
-            .filter_map(|(part, _)| part)
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    (
-        points.first().map_or(String::new(), |point| parts(point, false)),
-        points.iter().map(|point| parts(point, true)).collect(),
-    )
-}
-
 /// The parts of a label that are not empty, or `otherwise`.
 pub fn label(parts: &[&str], otherwise: &str) -> String {
     let parts: Vec<&str> = parts.iter().copied().filter(|part| !part.is_empty()).collect();
     if parts.is_empty() { otherwise.into() } else { parts.join(", ") }
-}
-
-/// Part of a file's name.
-pub fn system_tag(point: Point) -> String {
-    format!("t{:?}_b{}", point.t, point.b)
-}
-
-pub fn point_tag(point: Point) -> String {
-    format!("{}_h{:?}", system_tag(point), point.h_b)
 }
 
 #[cfg(test)]

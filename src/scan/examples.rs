@@ -32,6 +32,8 @@ pub const EXAMPLES: &[Example] = &[
     example!("table1", "H_b^max against temperature (Table I)"),
     example!("table2", "H_b^max against the patch's length (Table II)"),
     example!("barrier", "Lifetimes over twenty decades, against the barrier"),
+    example!("wall", "The lifetime against the patch's field, to a precision"),
+    example!("boxes", "A finite-size check of τ_N on three lattices"),
     example!("paper/snapshots", "Pinned droplets to replay (Fig. 2)"),
     example!("paper/profiles", "The droplet's profiles at b = 51 (Figs. 3a, 4, 6)"),
     example!("paper/scaling", "The droplet for several b (Figs. 3, 5, 7, 8b, 9a, 12)"),

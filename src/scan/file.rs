@@ -1,11 +1,13 @@
-//! The keys of a scan file. Their doc comments are the JSON Schema's descriptions.
+//! A scan file as it was read. The doc comments of its keys are the JSON Schema's descriptions.
 
+use super::Case;
+use super::grid::Grid;
 use crate::engine::EngineKind;
-use crate::model::{Dynamics, Lattice, WallFields};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
-/// A scan of ensemble: replicas of the Ising lattice gas at every combination of t, b and h_b.
+/// A scan of ensemble: replicas of the Ising lattice gas at every combination of the values given.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(title = "ensemble scan")]
@@ -18,57 +20,42 @@ pub struct ScanFile {
     /// What to measure.
     #[serde(default)]
     pub measure: MeasureKind,
-    /// The temperature in units of the critical temperature, T/T_c.
-    pub t: Values,
-    /// The length of the patch, in sites. Periodic walls need none.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub b: Option<Values>,
-    /// The bulk field after the quench, in units of J. The limit measure takes none.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub h_b: Option<Values>,
-    /// Instead of h_b: the scaling variable b·H_b, which suits several b at once.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub b_h_b: Option<Values>,
-    /// Independent units of work at each point. The default depends on the measure.
+    /// Independent units of work at each point; with a precision, the most that a point may take.
+    /// The default depends on the measure.
     pub replicas: Option<u32>,
+    /// Run each point until its 95% interval reaches this share of its value to each side.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub precision: Option<f64>,
     /// Chooses the random numbers.
     #[serde(default)]
     pub seed: u64,
-    /// The size of the lattice.
-    #[serde(default)]
-    pub lattice: Lattice,
-    /// The three wall fields, or "periodic".
-    #[serde(default)]
-    pub walls: Walls,
-    /// The acceptance rule, at randomly chosen sites.
-    #[serde(default)]
-    pub dynamics: Dynamics,
     /// The engine. The flag --engine overrides it.
     #[serde(default)]
     pub engine: EngineKind,
-    /// MCS at H_b = 0 before the quench.
-    #[serde(default = "default_equilibration")]
-    pub equilibration_mcs: f64,
     /// MCS to wait for nucleation. A droplet that has nucleated gets as long again to grow.
     #[serde(default = "default_observation")]
     pub observation_mcs: f64,
-    /// The densities that mark nucleation and the end of growth.
-    #[serde(default)]
-    pub thresholds: Thresholds,
     /// For the droplet measure: MCS after the quench at which averaging starts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub settling_mcs: Option<f64>,
     /// For the kinetics measure: the fields over which ln τ_N is fitted against 1/H_b.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit_h_b: Option<FieldRange>,
+    /// The keys that can be axes.
+    #[serde(skip)]
+    pub grid: Grid,
 }
 
-pub fn default_equilibration() -> f64 {
-    2e4
+fn default_observation() -> f64 {
+    Case::DEFAULT.observation_mcs
 }
 
-pub fn default_observation() -> f64 {
-    2e7
+impl ScanFile {
+    pub fn json(&self) -> Value {
+        let mut file = json!(self);
+        self.grid.0.iter().for_each(|factor| file[factor.name] = factor.json());
+        file
+    }
 }
 
 /// What a scan measures.
@@ -96,7 +83,7 @@ impl MeasureKind {
         }
     }
 
-    pub(super) fn default_replicas(self) -> u32 {
+    pub(super) fn usual_replicas(self) -> u32 {
         match self {
             Self::Kinetics => 200,
             Self::Rate => 32,
@@ -104,59 +91,24 @@ impl MeasureKind {
             Self::Droplet => 8,
         }
     }
-}
 
-/// A number, a list, or a range with both ends included.
-#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
-#[serde(untagged)]
-pub enum Values {
-    One(f64),
-    List(Vec<f64>),
-    Range(Steps),
-}
-
-/// Evenly spaced values, with both ends included.
-#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Steps {
-    pub from: f64,
-    pub to: f64,
-    pub step: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
-#[serde(untagged)]
-pub enum Walls {
-    Fields(WallFields),
-    None(Periodic),
-}
-
-impl Default for Walls {
-    fn default() -> Self {
-        Self::Fields(WallFields::default())
+    /// With a precision. Fewer units than this would too often stop on a width that is small by luck.
+    pub(super) fn first_round(self) -> u32 {
+        match self {
+            Self::Kinetics => 64,
+            Self::Rate => 32,
+            Self::Limit | Self::Droplet => 20,
+        }
     }
-}
 
-/// No walls: homogeneous nucleation.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub enum Periodic {
-    Periodic,
-}
+    /// Whether its cases have a field, rather than search for one.
+    pub fn takes_field(self) -> bool {
+        self != Self::Limit
+    }
 
-/// Densities of up spins, above 0 and up to 1.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub struct Thresholds {
-    /// τ_N is the first time at this density.
-    pub nucleation: f64,
-    /// τ_G is the time from there to this density, where a replica ends.
-    pub growth: f64,
-}
-
-impl Default for Thresholds {
-    fn default() -> Self {
-        Self { nucleation: 0.1, growth: 0.5 }
+    /// Whether `observation_mcs` only says when to give up, so that a folder may raise it.
+    pub fn can_watch_longer(self) -> bool {
+        self == Self::Kinetics
     }
 }
 

@@ -1,22 +1,30 @@
-//! The scan file: its keys, its checks, and the points that it asks for.
+//! The scan file: its keys, its checks, and the cases that it asks for.
 
+pub mod axes;
+mod case;
 mod check;
 mod examples;
 mod file;
+mod grid;
+pub mod keys;
 mod read;
 mod schema;
 mod syntax;
 #[cfg(test)]
 mod tests;
 
+pub use axes::Axes;
+pub use case::{
+    Case, CaseId, ChosenThresholds, Point, Settings, SettingsDigest, Threshold, Thresholds,
+};
+pub use check::MAX_UNITS;
 pub use examples::EXAMPLES;
-pub use file::{FieldRange, MeasureKind, Thresholds};
+pub use file::{FieldRange, MeasureKind};
 pub use schema::schema;
 
 use crate::engine::EngineKind;
-use crate::model::{Dynamics, Lattice, Model, Point, WallFields};
 use file::ScanFile;
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 /// Input that the user must correct. The text gives the cause and the remedy; the exit status is 2.
@@ -24,72 +32,25 @@ use std::path::Path;
 #[error("{0}")]
 pub struct BadInput(pub String);
 
-/// Everything that a record depends on besides its point and index. One folder holds one of these.
-///
-/// The journal names it by a checksum of its JSON, so a new field must be skipped at its default.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Physics {
-    pub measure: MeasureKind,
-    pub seed: u64,
-    pub engine: EngineKind,
-    pub lattice: Lattice,
-    pub walls: Option<WallFields>,
-    pub dynamics: Dynamics,
-    pub equilibration_mcs: f64,
-    pub observation_mcs: f64,
-    pub thresholds: Thresholds,
-    pub settling_mcs: Option<f64>,
-}
-
-impl Physics {
-    pub fn model(&self, point: Point) -> Model {
-        Model {
-            lattice: self.lattice,
-            walls: self.walls,
-            dynamics: self.dynamics,
-            t: point.t,
-            b: point.b,
-        }
-    }
-
-    /// Each key that differs, as `"seed" is 1 there and 2 here`.
-    pub fn differences_from(&self, there: &Self) -> Vec<String> {
-        fn compare(
-            key: &str,
-            there: &serde_json::Value,
-            here: &serde_json::Value,
-            found: &mut Vec<String>,
-        ) {
-            if let (Some(there), Some(here)) = (there.as_object(), here.as_object()) {
-                for (inner, value) in there {
-                    compare(
-                        format!("{key}.{inner}").trim_start_matches('.'),
-                        value,
-                        &here[inner],
-                        found,
-                    );
-                }
-            } else if there != here {
-                let absent = if key == "walls" { "\"periodic\"" } else { "not set" };
-                let [there, here] = [there, here]
-                    .map(|value| if value.is_null() { absent.into() } else { value.to_string() });
-                found.push(format!("\"{key}\" is {there} there and {here} here"));
-            }
-        }
-        let mut found = Vec::new();
-        compare("", &serde_json::json!(there), &serde_json::json!(self), &mut found);
-        found
-    }
+/// How many units each case gets.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Budget {
+    /// What every case starts with. Without a precision, that is all.
+    pub first_round: u32,
+    /// The most that a case may take.
+    pub replicas: u32,
+    /// The half-width of the 95% interval that is wanted, over the value.
+    pub precision: Option<f64>,
 }
 
 /// A scan that has passed every check.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scan {
     pub name: String,
-    pub physics: Physics,
-    /// Sorted by t, b and H_b, each once. A `limit` scan's have H_b = 0.
-    pub points: Vec<Point>,
-    pub replicas: u32,
+    /// At least one, each once, sorted by [`keys::all`]. So those of one system lie together.
+    pub cases: Vec<Case>,
+    pub axes: Axes,
+    pub budget: Budget,
     pub fit_h_b: Option<FieldRange>,
     file: ScanFile,
 }
@@ -107,17 +68,50 @@ impl Scan {
     }
 
     pub fn with_engine(mut self, engine: Option<EngineKind>) -> Self {
-        self.physics.engine = engine.unwrap_or(self.physics.engine);
-        self.file.engine = self.physics.engine;
+        self.file.engine = engine.unwrap_or(self.file.engine);
+        self.cases.iter_mut().for_each(|case| case.engine = self.file.engine);
         self
     }
 
     /// The scan file with every default filled in. It parses back to this scan.
     pub fn to_json(&self) -> String {
-        format!("{:#}\n", serde_json::json!(self.file))
+        format!("{:#}\n", self.file.json())
     }
 
-    pub fn units(&self) -> u64 {
-        self.points.len() as u64 * u64::from(self.replicas)
+    /// Tells it from the folder's other scans.
+    pub fn checksum(&self) -> u32 {
+        crc32fast::hash(self.to_json().as_bytes())
+    }
+
+    pub fn measure(&self) -> MeasureKind {
+        self.file.measure
+    }
+
+    pub fn seed(&self) -> u64 {
+        self.file.seed
+    }
+
+    pub fn engine(&self) -> EngineKind {
+        self.file.engine
+    }
+
+    pub fn observation_mcs(&self) -> f64 {
+        self.file.observation_mcs
+    }
+
+    /// The units that it takes if every case runs to its cap.
+    pub fn most_units(&self) -> u64 {
+        self.cases.len() as u64 * u64::from(self.budget.replicas)
+    }
+
+    /// Whether any system has more than one field.
+    pub fn sweeps_field(&self) -> bool {
+        self.cases.windows(2).any(|pair| pair[0].is_same_system(&pair[1]))
+    }
+
+    /// Those of its cases, each once.
+    pub fn settings(&self) -> BTreeMap<SettingsDigest, Settings> {
+        let systems = self.cases.chunk_by(Case::is_same_system);
+        systems.map(|cases| cases[0].settings()).map(|own| (own.digest(), own)).collect()
     }
 }

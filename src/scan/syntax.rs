@@ -105,7 +105,7 @@ fn node(
     let line = line_at(value.start());
     if depth > MAX_DEPTH {
         return Err(BadInput(format!(
-            "the nesting at line {line} is deeper than the limit of {MAX_DEPTH}; a scan needs two levels"
+            "the nesting at line {line} is deeper than the limit of {MAX_DEPTH}; a scan needs four at most"
         )));
     }
     let content = match value {

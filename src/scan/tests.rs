@@ -29,10 +29,7 @@ fn files_as_people_type_them_give_the_clean_scan() {
     let clean = parse(CLEAN);
     for bytes in variants {
         let scan = parse(&syntax::decode(&bytes).unwrap());
-        assert_eq!(
-            (scan.physics, scan.points, scan.replicas),
-            (clean.physics, clean.points.clone(), 1000)
-        );
+        assert_eq!((&scan.cases, scan.budget.replicas), (&clean.cases, 1000));
     }
 }
 
@@ -45,7 +42,7 @@ fn bad_files_name_every_key_involved_and_the_remedy() {
         (r#""sead": 1, "width": 3"#, &["\"seed\"", "inside \"lattice\""]),
         (r#""lattice": {"width": 40}"#, &["\"b\"", "\"lattice.width\""]),
         (r#""lattice": {"heigth": 40}"#, &["\"height\""]),
-        (r#""lattice": {"width": 1e9, "height": 1e9}"#, &["\"lattice\"", "limit"]),
+        (r#""lattice": {"width": 1e4, "height": 1e4}"#, &["\"lattice\"", "limit"]),
         (
             r#""thresholds": {"nucleation": 0.6}"#,
             &["\"thresholds.nucleation\"", "\"thresholds.growth\""],
@@ -81,24 +78,80 @@ fn bad_files_name_every_key_involved_and_the_remedy() {
 }
 
 #[test]
-fn a_changed_key_is_named() {
-    let other = parse(&CLEAN.replace('}', r#", "seed": 2, "lattice": {"height": 9}}"#));
-    let differences = other.physics.differences_from(&parse(CLEAN).physics);
-    assert_eq!(
-        differences,
-        ["\"seed\" is 0 there and 2 here", "\"lattice.height\" is 300 there and 9 here"]
-    );
-}
-
-#[test]
 fn large_seed_is_taken_only_if_it_is_exactly_as_typed() {
     let seed = |seed: &str| {
         let text = CLEAN.replace('}', &format!(", \"seed\": {seed}}}"));
-        Scan::parse(&text, "scan").ok().map(|scan| scan.physics.seed)
+        Scan::parse(&text, "scan").ok().map(|scan| scan.seed())
     };
     assert_eq!(seed("1.5e18"), Some(1_500_000_000_000_000_000));
     assert_eq!(seed("18446744073709551615"), Some(u64::MAX));
     assert_eq!(["1.2345678901234567891e19", "18446744073709551616", "2e19"].map(seed), [None; 3]);
+}
+
+fn refusal(keys: &str) -> String {
+    Scan::parse(&format!(r#"{{"t": 0.4, "b": 5, "h_b": 0.05, {keys}}}"#), "scan").unwrap_err().0
+}
+
+#[test]
+fn bad_axes_and_precisions_name_their_keys_and_the_remedy() {
+    let cases: [(&str, &[&str]); 11] = [
+        (r#""seed": [1, 2]"#, &["\"seed\"", "a list"]),
+        (r#""observation_mcs": [1, 2]"#, &["\"observation_mcs\"", "a list"]),
+        (r#""walls": []"#, &["\"walls\"", "empty"]),
+        (r#""walls": [{}, 0.9]"#, &["\"periodic\"", "h_w3"]),
+        (r#""lattice": [{"width": 9}, {"width": 4}]"#, &["\"b\"", "\"lattice.width\"", "at 4"]),
+        (r#""lattice": {"width": [9, 9.5]}"#, &["\"lattice.width\"", "whole"]),
+        (r#""thresholds": {"nucleation": 0.1, "nucleation_spins": 9}"#, &["keep one"]),
+        (r#""thresholds": {"nucleation": 500}"#, &["\"nucleation_spins\""]),
+        (
+            r#""thresholds": {"growth_spins": 200000}"#,
+            &["\"thresholds.growth_spins\"", "of 135900 sites"],
+        ),
+        (
+            r#""thresholds": {"growth_spins": 100}"#,
+            &["\"thresholds.nucleation\"", "\"thresholds.growth_spins\""],
+        ),
+        (r#""precision": 2"#, &["\"precision\"", "0.02"]),
+    ];
+    for (keys, expected) in cases {
+        assert!(expected.iter().all(|part| refusal(keys).contains(part)), "{}", refusal(keys));
+    }
+}
+
+#[test]
+fn too_many_cases_are_counted_without_being_made() {
+    let range = r#"{"from": 0, "to": 1, "step": 1e-4}"#;
+    let message =
+        refusal(&format!(r#""walls": {{"h_w1": {range}, "h_w2": {range}, "h_w3": {range}}}"#));
+    assert!(message.contains("1000300030001 points") && message.contains("100000:"), "{message}");
+}
+
+#[test]
+fn every_key_reads_back_what_it_sets_and_changes_the_stream() {
+    let base = parse(CLEAN).cases[0];
+    let mut seen = std::collections::HashSet::from([base.id()]);
+    for key in keys::all() {
+        let value = match key.domain {
+            keys::Domain::Words(words) => keys::Setting::Word(words[words.len() - 1]),
+            keys::Domain::Counts(..) => keys::Setting::Number(77.0),
+            _ => keys::Setting::Number(0.25),
+        };
+        let mut case = base;
+        key.set(&mut case, value);
+        assert!(key.of(&case) == Some(value) && seen.insert(case.id()), "{}", key.path);
+    }
+}
+
+#[test]
+fn growth_threshold_that_nothing_reaches_is_no_axis() {
+    let scan = parse(
+        &CLEAN.replace('}', r#", "measure": "rate", "thresholds": {"nucleation": [0.4, 0.7]}}"#),
+    );
+    assert_eq!(
+        scan.axes.further().map(|key| key.path).collect::<Vec<_>>(),
+        ["thresholds.nucleation"]
+    );
+    assert_eq!(parse(&scan.to_json()), scan);
 }
 
 proptest! {
@@ -107,7 +160,18 @@ proptest! {
     #[test]
     fn saved_scan_reads_back_to_the_last_bit(t in 0.1..2.0f64, h_b in 0.0..1.0f64, seed: u64, name in "[a-z\"<&$% é]{0,8}x") {
         let scan = parse(&serde_json::json!({"t": t, "b": [3, 9], "h_b": h_b, "seed": seed, "name": name}).to_string());
-        prop_assert_eq!(scan.points[1], Point { t, b: 9, h_b });
+        prop_assert_eq!(scan.cases[1].point(), Point { t, b: 9, h_b });
+        prop_assert_eq!(parse(&scan.to_json()), scan);
+    }
+
+    #[test]
+    fn cases_are_all_combinations_with_listed_objects_kept_together(widths in prop::collection::btree_set(60..99u32, 1..4), fields in prop::collection::btree_set(-9..9i32, 1..4), spins in 1..600u32) {
+        let boxes: Vec<_> = widths.iter().map(|width| serde_json::json!({"width": width, "height": width - 30})).collect();
+        let scan = parse(&serde_json::json!({"t": 0.4, "b": [5, 9], "h_b": 0.1, "lattice": boxes, "walls": [{"h_w3": fields}, "periodic"], "thresholds": {"nucleation_spins": spins}}).to_string());
+        prop_assert_eq!(scan.cases.len(), widths.len() * (2 * fields.len() + 1));
+        for case in &scan.cases {
+            prop_assert_eq!((case.model.lattice.height + 30, case.nucleation_spins()), (case.model.lattice.width, spins));
+        }
         prop_assert_eq!(parse(&scan.to_json()), scan);
     }
 
@@ -116,7 +180,7 @@ proptest! {
         let decimal = |k: u32| f64::from(from + k * step) / 1e4;
         let range = serde_json::json!({"from": decimal(0), "to": decimal(steps), "step": f64::from(step) / 1e4});
         let scan = parse(&serde_json::json!({"t": 0.4, "b": 5, "h_b": range}).to_string());
-        prop_assert_eq!(scan.points.iter().map(|point| point.h_b).collect::<Vec<_>>(), (0..=steps).map(decimal).collect::<Vec<_>>());
+        prop_assert_eq!(scan.cases.iter().map(|case| case.h_b).collect::<Vec<_>>(), (0..=steps).map(decimal).collect::<Vec<_>>());
     }
 
     #[test]

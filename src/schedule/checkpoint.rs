@@ -4,18 +4,19 @@
 //! unit that starts again ends the same.
 
 use super::journal::checksum_of;
-use super::{Folder, RELEASE, Shard, Tally, UnitId, write_atomically};
+use super::{Folder, RELEASE, Reader, UnitId, write_atomically};
 use crate::engine::STREAM_VERSION;
-use crate::model::Point;
-use crate::scan::{Physics, Scan};
+use crate::scan::{Case, Scan};
+use crate::unit::Measure;
 use anyhow::Result;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SavedUnit {
-    pub point: Point,
+    pub case: Case,
     pub index: u32,
     /// Calls of `advance` so far, which orders two saves of one unit.
     pub steps: u64,
@@ -24,29 +25,29 @@ pub struct SavedUnit {
 }
 
 /// A unit's state is its memory, so only the release that wrote it may read it.
-fn heading(physics: &Physics) -> String {
+fn heading(scan: &Scan) -> String {
     format!(
         "ensemble checkpoint: release {RELEASE}, stream {STREAM_VERSION}, physics {:08x}\n",
-        checksum_of(physics)
+        checksum_of(&scan.cases[0])
     )
 }
 
-pub(super) fn write(path: &Path, physics: &Physics, units: &[SavedUnit]) -> Result<()> {
+pub(super) fn write(path: &Path, scan: &Scan, units: &[SavedUnit]) -> Result<()> {
     let body = postcard::to_stdvec(units)?;
     write_atomically(
         path,
-        &[heading(physics).as_bytes(), &crc32fast::hash(&body).to_le_bytes(), &body].concat(),
+        &[heading(scan).as_bytes(), &crc32fast::hash(&body).to_le_bytes(), &body].concat(),
     )
 }
 
-fn read(path: &Path, physics: &Physics) -> Option<Vec<SavedUnit>> {
-    let bytes = std::fs::read(path).ok()?;
-    let (checksum, body) = bytes.strip_prefix(heading(physics).as_bytes())?.split_first_chunk()?;
+/// The body of a file that has this heading and is undamaged.
+pub(super) fn unpack<T: DeserializeOwned>(bytes: &[u8], heading: &str) -> Option<T> {
+    let (checksum, body) = bytes.strip_prefix(heading.as_bytes())?.split_first_chunk()?;
     (u32::from_le_bytes(*checksum) == crc32fast::hash(body))
         .then(|| postcard::from_bytes(body).ok())?
 }
 
-/// The furthest save of each unfinished unit of a shard.
+/// The furthest save of some unfinished units.
 #[derive(Default)]
 pub struct Checkpoints {
     pub units: HashMap<UnitId, SavedUnit>,
@@ -57,31 +58,37 @@ pub struct Checkpoints {
 }
 
 impl Checkpoints {
-    pub fn read(folder: &Folder, scan: &Scan, shard: Shard, tally: &Tally) -> Result<Self> {
+    /// Keeps in memory only those of the `wanted` units, which are sorted.
+    pub fn read<M: Measure>(
+        folder: &Folder,
+        scan: &Scan,
+        reader: &Reader<M>,
+        wanted: &[UnitId],
+    ) -> Result<Self> {
         let (mut found, mut furthest) = (Self::default(), HashMap::new());
         // Newest first, so that the older saves of the same units show up as spent.
         for path in folder.journal_files("checkpoint")?.into_iter().rev() {
-            let Some(units) = read(&path, &scan.physics) else {
+            let bytes = std::fs::read(&path).unwrap_or_default();
+            let Some(units) = unpack::<Vec<SavedUnit>>(&bytes, &heading(scan)) else {
                 found.unusable.extend(path.exists().then_some(path));
                 continue;
             };
             let mut needed = false;
             for saved in units {
-                let point = scan
-                    .points
-                    .iter()
-                    .position(|&point| point == saved.point)
-                    .filter(|_| saved.index < scan.replicas);
+                let unit = reader.unit(saved.case.id(), saved.index);
+                // One that was given longer may be past this scan's end already.
                 let Some(unit) =
-                    point.map(|point| UnitId { point: point as u32, index: saved.index })
+                    unit.filter(|_| saved.case.observation_mcs <= scan.observation_mcs())
                 else {
                     needed = true;
                     continue;
                 };
-                if !tally.is_done(unit) && furthest.get(&unit) < Some(&saved.steps) {
+                if !reader.tally().is_done(unit) && furthest.get(&unit) < Some(&saved.steps) {
                     needed = true;
                     furthest.insert(unit, saved.steps);
-                    found.units.extend(shard.owns(scan, unit).then_some((unit, saved)));
+                    found
+                        .units
+                        .extend(wanted.binary_search(&unit).is_ok().then_some((unit, saved)));
                 }
             }
             found.spent.extend((!needed).then_some(path));

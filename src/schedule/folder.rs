@@ -1,5 +1,6 @@
 //! A results folder. Nothing in it names its own place, so it can be moved.
 
+use super::Tally;
 use super::atomic::{temporary_file_in, write_atomically};
 use crate::scan::{BadInput, Scan};
 use anyhow::{Context, Result};
@@ -17,6 +18,11 @@ impl Folder {
     /// `out`, or `results/<name>`.
     pub fn for_scan(scan: &Scan, out: Option<&Path>) -> Self {
         Self::at(out.map_or_else(|| Path::new("results").join(&scan.name), Path::to_path_buf))
+    }
+
+    /// The folder whose journal holds the file.
+    pub(super) fn of_journal_file(path: &Path) -> Self {
+        Self::at(path.ancestors().nth(2).unwrap_or(path))
     }
 
     pub fn scan_path(&self) -> PathBuf {
@@ -51,24 +57,6 @@ impl Folder {
         })
     }
 
-    /// Refuses a scan whose records could not stand beside this folder's.
-    pub fn admit(&self, scan: &Scan) -> Result<(), BadInput> {
-        let differences = match self.scan() {
-            Ok(present) => scan.physics.differences_from(&present.physics),
-            // A damaged scan.json is rewritten, and the journal's own checksums guard the physics.
-            Err(_) if self.has_journal() || !self.scan_path().exists() => return Ok(()),
-            Err(_) => vec!["its scan.json is not a scan".into()],
-        };
-        if differences.is_empty() {
-            return Ok(());
-        }
-        Err(BadInput(format!(
-            "{} holds a scan with other settings: {}. Nothing was changed. Use the same settings, or another folder with --out",
-            self.path.display(),
-            differences.join("; ")
-        )))
-    }
-
     /// Starts the journal, and so proves that the folder is writable before any work is done.
     pub fn prepare(&self) -> Result<()> {
         temporary_file_in(&self.journal_path()).map(drop).with_context(|| {
@@ -77,6 +65,11 @@ impl Folder {
                 self.path.display()
             )
         })
+    }
+
+    /// Call it before the folder gets another scan, or the records of another folder.
+    pub fn keep_format_1_settings(&self, tally: &Tally) -> Result<()> {
+        tally.format_1.iter().try_for_each(|physics| physics.keep_in(self))
     }
 
     /// Makes `scan` the one that this folder reports on.

@@ -6,12 +6,13 @@
 use super::atomic::{sync_file, sync_folder};
 use super::{Folder, RELEASE, Shard};
 use crate::engine::STREAM_VERSION;
-use crate::model::Point;
-use crate::scan::{BadInput, Physics};
-use anyhow::{Context, Result, bail};
+use crate::scan::{BadInput, Case, CaseId, Point};
+use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{BufRead, Write};
@@ -23,43 +24,59 @@ pub const FORMAT_VERSION: u32 = 2;
 const OPENING: &[u8] = br#"{"crc32":""#;
 const MIDDLE: &[u8] = br#"","entry":"#;
 
+/// How far a unit has come.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum State {
+pub enum Standing {
     Done,
     /// The unit had reached this simulated time.
     Reached(f64),
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Entry<R> {
+pub struct Entry<'a, R> {
     pub format: u32,
-    /// The checksum of the scan's [`Physics`].
+    /// [`checksum_of`] the case. In format 1, that of [`super::format_1::Physics`].
     pub physics: u32,
     pub stream: u32,
-    pub release: Cow<'static, str>,
+    #[serde(borrow)]
+    pub release: Cow<'a, str>,
     pub point: Point,
+    /// The case's [`crate::scan::Settings`]. Format 1 has neither this nor the next.
+    #[serde(borrow, default)]
+    pub settings: Option<&'a RawValue>,
+    #[serde(default)]
+    pub observation_mcs: Option<f64>,
+    /// Whether the case's records of older streams have been set aside.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub afresh: bool,
     pub index: u32,
-    pub state: State,
+    pub state: Standing,
     /// Spent on the unit, on one core.
     pub seconds: f32,
     pub record: R,
 }
 
-pub fn checksum_of(physics: &Physics) -> u32 {
-    crc32fast::hash(serde_json::json!(physics).to_string().as_bytes())
+/// Of the keys that never change in a folder.
+pub fn checksum_of(case: &Case) -> u32 {
+    let observation_mcs = Some(case.observation_mcs).filter(|_| !case.measure.can_watch_longer());
+    let [observation, settling] =
+        [observation_mcs, case.settling_mcs].map(|mcs| mcs.map(f64::to_bits));
+    let fixed = serde_json::json!([case.measure, case.seed, case.engine, observation, settling]);
+    crc32fast::hash(fixed.to_string().as_bytes())
 }
 
 /// This run's file.
 pub struct Journal {
     path: PathBuf,
     file: File,
-    physics: u32,
+    /// The cases whose records of older streams it sets aside.
+    afresh: HashSet<CaseId>,
     pending: Vec<u8>,
 }
 
 impl Journal {
-    pub fn create(folder: &Folder, physics: &Physics, shard: Shard) -> Result<Self> {
+    pub fn create(folder: &Folder, shard: Shard) -> Result<Self> {
         let seconds = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
         let unique = RandomState::new().hash_one(std::process::id()) as u32;
         let path = folder
@@ -68,7 +85,7 @@ impl Journal {
         let file =
             File::create_new(&path).with_context(|| format!("cannot create {}", path.display()))?;
         sync_folder(&folder.journal_path());
-        Ok(Self { path, file, physics: checksum_of(physics), pending: Vec::new() })
+        Ok(Self { path, file, afresh: HashSet::new(), pending: Vec::new() })
     }
 
     pub(super) fn path(&self) -> &Path {
@@ -79,22 +96,28 @@ impl Journal {
         self.path.with_extension("checkpoint")
     }
 
+    pub(super) fn mark_afresh(&mut self, case: &Case) {
+        self.afresh.insert(case.id());
+    }
+
     pub fn push<R: Serialize>(
         &mut self,
-        point: Point,
+        case: &Case,
         index: u32,
-        state: State,
+        state: Standing,
         seconds: f64,
         record: &R,
     ) -> Result<()> {
-        let (format, physics, stream, release) =
-            (FORMAT_VERSION, self.physics, STREAM_VERSION, RELEASE.into());
+        let settings = serde_json::value::to_raw_value(&case.settings())?;
         let entry = serde_json::to_vec(&Entry {
-            format,
-            physics,
-            stream,
-            release,
-            point,
+            format: FORMAT_VERSION,
+            physics: checksum_of(case),
+            stream: STREAM_VERSION,
+            release: RELEASE.into(),
+            point: case.point(),
+            settings: Some(&settings),
+            observation_mcs: Some(case.observation_mcs),
+            afresh: !self.afresh.is_empty() && self.afresh.contains(&case.id()),
             index,
             state,
             seconds: seconds as f32,
@@ -124,23 +147,24 @@ fn verified(line: &[u8]) -> Option<&[u8]> {
         .then_some(entry)
 }
 
-/// Passes each intact entry to `keep`, and returns the number of damaged lines. `path` is for errors.
+/// Passes each intact entry to `keep`, and returns the number of damaged lines. `path` and
+/// `physics` only help to word errors.
 pub(super) fn read<R: DeserializeOwned>(
     mut lines: impl BufRead,
     path: &Path,
-    physics: &Physics,
-    mut keep: impl FnMut(Entry<R>),
+    physics: u32,
+    mut keep: impl FnMut(Entry<R>) -> Result<(), BadInput>,
 ) -> Result<usize> {
     let context = || format!("cannot read {}", path.display());
-    let (physics, mut line, mut damaged) = (checksum_of(physics), Vec::new(), 0);
+    let (mut line, mut damaged) = (Vec::new(), 0);
     while lines.read_until(b'\n', &mut line).with_context(context)? > 0 {
         let text = line.trim_ascii();
         if let Some(entry) = verified(text) {
-            keep(parse(entry, physics, path)?);
+            keep(parse(entry, physics, path)?)?;
         } else if !text.is_empty() {
             damaged += 1;
             for entry in salvage(text) {
-                keep(parse(entry, physics, path)?);
+                keep(parse(entry, physics, path)?)?;
             }
         }
         line.clear();
@@ -155,35 +179,47 @@ fn salvage(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-fn parse<R: DeserializeOwned>(bytes: &[u8], physics: u32, path: &Path) -> Result<Entry<R>> {
+fn parse<'a, R: DeserializeOwned>(
+    bytes: &'a [u8],
+    physics: u32,
+    path: &Path,
+) -> Result<Entry<'a, R>, BadInput> {
     #[derive(Deserialize)]
     struct Heading {
         format: u32,
         physics: Option<u32>,
     }
-    match serde_json::from_slice::<Entry<R>>(bytes) {
-        // Each format only adds fields, which have defaults.
-        Ok(entry) if (1..=FORMAT_VERSION).contains(&entry.format) && entry.physics == physics => {
-            return Ok(entry);
+    // Each format only adds fields, which have defaults.
+    let entry = serde_json::from_slice::<Entry<R>>(bytes).ok();
+    entry.filter(|entry| (1..=FORMAT_VERSION).contains(&entry.format)).ok_or_else(|| {
+        match serde_json::from_slice::<Heading>(bytes) {
+            Ok(Heading { format, .. }) if format > FORMAT_VERSION => BadInput(format!(
+                "{} has format {format}, from a newer release than {RELEASE}; upgrade ensemble",
+                path.display()
+            )),
+            Ok(heading) if heading.physics != Some(physics) => foreign(path),
+            _ => unreadable(path),
         }
-        _ => {}
-    }
-    let path = path.display();
-    bail!(BadInput(match serde_json::from_slice::<Heading>(bytes) {
-        Ok(Heading { format, .. }) if format > FORMAT_VERSION => format!(
-            "{path} has format {format}, from a newer release than {RELEASE}; upgrade ensemble"
-        ),
-        Ok(heading) if heading.physics != Some(physics) => format!(
-            "{path} holds records of a scan with another measure, seed, engine or other physics. Nothing was changed. Move that file away, or use another folder with --out"
-        ),
-        _ => format!("{path} holds a record that this release cannot read; move that file away"),
-    }))
+    })
+}
+
+pub(super) fn foreign(path: &Path) -> BadInput {
+    BadInput(format!(
+        "{} holds records of a scan with another measure, seed, engine or other physics. Nothing was changed. Move that file away, or use another folder with --out",
+        path.display()
+    ))
+}
+
+pub(super) fn unreadable(path: &Path) -> BadInput {
+    BadInput(format!(
+        "{} holds a record that this release cannot read; move that file away",
+        path.display()
+    ))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scan::Scan;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
@@ -192,15 +228,14 @@ mod tests {
 
         #[test]
         fn damage_costs_exactly_the_records_that_it_touches(holes in prop::collection::vec((0.0..1.0, 1..400usize), 0..4), cut in 0.5..1.0) {
-            let scan = Scan::parse(r#"{"t": 0.4, "b": 5, "h_b": 0.1}"#, "test").unwrap();
             let directory = tempfile::tempdir().unwrap();
             let folder = Folder::at(directory.path());
             std::fs::create_dir(folder.journal_path()).unwrap();
-            let mut journal = Journal::create(&folder, &scan.physics, Shard::WHOLE).unwrap();
+            let mut journal = Journal::create(&folder, Shard::WHOLE).unwrap();
             let mut spans = Vec::new();
             for index in 0..20 {
                 let start = journal.pending.len();
-                journal.push(scan.points[0], index, State::Done, 0.0, &(f64::from(index) / 7.0)).unwrap();
+                journal.push(&Case::DEFAULT, index, Standing::Done, 0.0, &(f64::from(index) / 7.0)).unwrap();
                 spans.push(start..journal.pending.len() - 1);
             }
             let mut bytes = journal.pending.clone();
@@ -211,7 +246,10 @@ mod tests {
             bytes.truncate(at(cut));
 
             let mut kept = Vec::new();
-            read(&bytes[..], &journal.path, &scan.physics, |entry: Entry<f64>| kept.push((entry.index, entry.record))).unwrap();
+            read(&bytes[..], &journal.path, 0, |entry: Entry<f64>| {
+                kept.push((entry.index, entry.record));
+                Ok(())
+            }).unwrap();
             let intact = (0..).zip(spans).filter(|(_, span)| bytes.get(span.clone()) == journal.pending.get(span.clone()));
             prop_assert_eq!(kept, intact.map(|(index, _)| (index, f64::from(index) / 7.0)).collect::<Vec<_>>());
         }

@@ -1,9 +1,10 @@
 //! The records that a folder's journal holds for one scan, with each unit counted once.
 
-use super::{Entry, Folder, Keep, Reader, State, Tally, UnitId};
-use crate::measure::{Finished, Measure, Sample};
-use crate::model::Point;
-use crate::scan::Scan;
+use super::tally::CaseTally;
+use super::{Folder, Keep, Reader, Tally, UnitId};
+use crate::engine::STREAM_VERSION;
+use crate::scan::{Case, Scan};
+use crate::unit::{Measure, Recorded, Sample};
 use anyhow::Result;
 use std::collections::BTreeMap;
 
@@ -20,8 +21,8 @@ pub struct Origin {
 pub struct Spoilt {
     pub origin: Origin,
     pub cause: &'static str,
-    /// How many there are at each point that has any.
-    pub counts: Vec<(Point, u64)>,
+    /// How many there are in each case that has any.
+    pub counts: Vec<(Case, u64)>,
 }
 
 impl Spoilt {
@@ -31,11 +32,13 @@ impl Spoilt {
 }
 
 pub struct Ledger<R> {
-    /// One for each of the scan's points.
+    /// One for each of the scan's cases.
     pub samples: Vec<Sample<R>>,
     /// The number of finished units from each origin.
     pub origins: BTreeMap<Origin, u64>,
     pub spoilt: Vec<Spoilt>,
+    /// The cases whose records of older streams were set aside.
+    pub superseded: Vec<Case>,
     pub tally: Tally,
 }
 
@@ -49,10 +52,10 @@ impl<R> Ledger<R> {
 pub(super) struct Records<R> {
     /// Each origin once; elsewhere, an origin is its place here.
     origins: Vec<Origin>,
-    /// For each point.
-    finished: Vec<Vec<(Finished<R>, usize)>>,
-    /// The furthest that each unit has been seen to get.
-    running: BTreeMap<UnitId, (f64, Finished<R>)>,
+    /// For each case.
+    finished: Vec<Vec<(Recorded<R>, usize)>>,
+    /// The furthest that each unit has been seen to get, in each stream.
+    running: BTreeMap<(UnitId, u32), (f64, Recorded<R>)>,
     spoilt: BTreeMap<UnitId, (usize, &'static str)>,
 }
 
@@ -60,80 +63,98 @@ impl<R> Records<R> {
     pub fn new(scan: &Scan) -> Self {
         Self {
             origins: Vec::new(),
-            finished: scan.points.iter().map(|_| Vec::new()).collect(),
+            finished: scan.cases.iter().map(|_| Vec::new()).collect(),
             running: BTreeMap::new(),
             spoilt: BTreeMap::new(),
         }
     }
 
-    fn origin_of(&mut self, entry: &Entry<R>) -> usize {
+    fn origin_of(&mut self, stream_version: u32, release: &str) -> usize {
         let known = self.origins.iter().position(|origin| {
-            origin.stream_version == entry.stream && origin.release == entry.release
+            origin.stream_version == stream_version && origin.release == release
         });
         known.unwrap_or_else(|| {
-            let release = entry.release.to_string();
-            self.origins.push(Origin { stream_version: entry.stream, release });
+            self.origins.push(Origin { stream_version, release: release.into() });
             self.origins.len() - 1
         })
     }
 
-    pub fn add(&mut self, id: UnitId, entry: Entry<R>, flaw: Option<&'static str>) {
-        let origin = self.origin_of(&entry);
-        let unit = Finished { index: id.index, stream_version: entry.stream, record: entry.record };
-        match (entry.state, flaw) {
-            (State::Done, None) => {
-                self.running.remove(&id);
-                self.finished[id.point as usize].push((unit, origin));
-            }
-            (State::Done, Some(cause)) => {
-                self.spoilt.insert(id, (origin, cause));
-                // Its progress was spoilt with it, even where that does not show yet.
-                if self
-                    .running
-                    .get(&id)
-                    .is_some_and(|(_, so_far)| so_far.stream_version == entry.stream)
-                {
-                    self.running.remove(&id);
-                }
-            }
-            (State::Reached(time), None) => {
-                if self.running.get(&id).is_none_or(|(earlier, _)| *earlier < time) {
-                    self.running.insert(id, (time, unit));
-                }
-            }
-            (State::Reached(_), Some(_)) => {}
+    pub fn finish(&mut self, id: UnitId, unit: Recorded<R>, release: &str) {
+        let origin = self.origin_of(unit.stream_version, release);
+        self.running.remove(&(id, unit.stream_version));
+        self.finished[id.case].push((unit, origin));
+    }
+
+    pub fn reach(&mut self, id: UnitId, unit: Recorded<R>, time: f64) {
+        let key = (id, unit.stream_version);
+        if self.running.get(&key).is_none_or(|(earlier, _)| *earlier < time) {
+            self.running.insert(key, (time, unit));
         }
+    }
+
+    pub fn spoil(&mut self, id: UnitId, stream_version: u32, release: &str, cause: &'static str) {
+        let origin = self.origin_of(stream_version, release);
+        self.spoilt.insert(id, (origin, cause));
+        // Its progress was spoilt with it, even where that does not show yet.
+        self.running.remove(&(id, stream_version));
+    }
+
+    /// A copy of a case's finished units below an index.
+    pub fn below(&self, case: usize, end: u32, counts: &CaseTally) -> Vec<Recorded<R>>
+    where
+        R: Clone,
+    {
+        let wanted = self.finished[case].iter().filter(|(unit, _)| unit.index < end);
+        let mut units = wanted.cloned().collect();
+        sift(&mut units, &self.origins, counts);
+        units.into_iter().map(|(unit, _)| unit).collect()
     }
 
     pub fn into_ledger(self, scan: &Scan, tally: Tally) -> Ledger<R> {
         let spoilt = self.spoilt_by_cause(scan, &tally);
-        let (mut samples, mut counts) = (Vec::new(), vec![0; self.origins.len()]);
-        for (&point, mut units) in scan.points.iter().zip(self.finished) {
-            // Of two records of one unit, the older stream's stands: it may have been published.
-            units.sort_by_key(|(unit, origin)| (unit.index, &self.origins[*origin]));
-            units.dedup_by_key(|(unit, _)| unit.index);
-            units.iter().for_each(|&(_, origin)| counts[origin] += 1);
-            let finished = units.into_iter().map(|(unit, _)| unit).collect();
-            samples.push(Sample { point, finished, in_flight: Vec::new() });
+        let (mut samples, mut totals) = (Vec::new(), vec![0; self.origins.len()]);
+        for ((case, counts), mut units) in scan.cases.iter().zip(&tally.cases).zip(self.finished) {
+            sift(&mut units, &self.origins, counts);
+            units.iter().for_each(|&(_, origin)| totals[origin] += 1);
+            samples.push(Sample::of(case, units.into_iter().map(|(unit, _)| unit).collect()));
         }
-        for (id, (_, unit)) in self.running.into_iter().filter(|&(id, _)| !tally.is_done(id)) {
-            samples[id.point as usize].in_flight.push(unit);
+        for ((id, _), (_, unit)) in self.running {
+            let in_flight = &mut samples[id.case].in_flight;
+            if !tally.is_done(id) && stands(&unit, &tally.cases[id.case]) {
+                // The newer stream comes later, and is the one that goes on.
+                in_flight.pop_if(|earlier| earlier.index == id.index);
+                in_flight.push(unit);
+            }
         }
-        let origins = self.origins.into_iter().zip(counts).filter(|&(_, count)| count > 0);
-        Ledger { samples, origins: origins.collect(), spoilt, tally }
+        let origins = self.origins.into_iter().zip(totals).filter(|&(_, count)| count > 0);
+        let afresh = scan.cases.iter().zip(&tally.cases).filter(|(_, counts)| counts.is_afresh);
+        let superseded = afresh.map(|(case, _)| *case).collect();
+        Ledger { samples, origins: origins.collect(), spoilt, superseded, tally }
     }
 
     fn spoilt_by_cause(&self, scan: &Scan, tally: &Tally) -> Vec<Spoilt> {
         let mut causes: BTreeMap<_, BTreeMap<usize, u64>> = BTreeMap::new();
         for (id, &(origin, cause)) in self.spoilt.iter().filter(|&(&id, _)| !tally.is_done(id)) {
             let counts = causes.entry((&self.origins[origin], cause)).or_default();
-            *counts.entry(id.point as usize).or_default() += 1;
+            *counts.entry(id.case).or_default() += 1;
         }
         let spoilt = causes.into_iter().map(|((origin, cause), counts)| Spoilt {
             origin: origin.clone(),
             cause,
-            counts: counts.into_iter().map(|(point, count)| (scan.points[point], count)).collect(),
+            counts: counts.into_iter().map(|(case, count)| (scan.cases[case], count)).collect(),
         });
         spoilt.collect()
     }
+}
+
+fn stands<R>(unit: &Recorded<R>, counts: &CaseTally) -> bool {
+    counts.takes(unit.index) && (unit.stream_version == STREAM_VERSION || !counts.is_afresh)
+}
+
+/// Leaves one record of each unit that counts, in order of index.
+fn sift<R>(units: &mut Vec<(Recorded<R>, usize)>, origins: &[Origin], counts: &CaseTally) {
+    units.retain(|(unit, _)| stands(unit, counts));
+    // Of two records of one unit, the older stream's stands: it may have been published.
+    units.sort_by_key(|(unit, origin)| (unit.index, &origins[*origin]));
+    units.dedup_by_key(|(unit, _)| unit.index);
 }

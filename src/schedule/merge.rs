@@ -1,7 +1,7 @@
 //! Joining the journals of several folders.
 
-use super::{Batch, Folder};
-use crate::scan::{BadInput, Physics};
+use super::{Batch, Folder, admission};
+use crate::scan::{BadInput, Scan};
 use anyhow::{Context, Result, bail};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -13,11 +13,11 @@ pub struct Merge {
 }
 
 impl Merge {
-    pub fn plan(into: &Folder, physics: &Physics, others: &[PathBuf]) -> Result<Self> {
+    pub fn plan(into: &Folder, scan: &Scan, others: &[PathBuf]) -> Result<Self> {
         let mut merge = Self { sources: BTreeMap::new() };
         for other in others.iter().map(Folder::at) {
             let (name, differences) =
-                (other.path.display(), physics.differences_from(&other.scan()?.physics));
+                (other.path.display(), admission::differences(&other.scan()?, scan));
             if !differences.is_empty() {
                 bail!(BadInput(format!(
                     "{name} has other settings, so it cannot be merged: {}. Nothing was changed",
@@ -57,8 +57,9 @@ impl Merge {
     }
 
     /// The files of records, where they are now.
-    pub fn new_records(&self) -> impl Iterator<Item = &PathBuf> {
-        self.sources.values().filter(|path| path.extension().is_some_and(|end| end == "jsonl"))
+    pub fn new_records(&self) -> Vec<PathBuf> {
+        let is_of_records = |path: &&PathBuf| path.extension().is_some_and(|end| end == "jsonl");
+        self.sources.values().filter(is_of_records).cloned().collect()
     }
 
     /// The other folders are left as they are.

@@ -2,10 +2,10 @@
 //! file system never holds up a simulation.
 
 use super::checkpoint::{self, SavedUnit};
-use super::{Checkpoints, Journal, Plan, Reader, State, StopRequest, UnitId, Workload};
-use crate::measure::Measure;
+use super::{Checkpoints, Journal, Plan, Reader, Standing, StopRequest, UnitId, Workload};
 use crate::scan::Scan;
-use anyhow::{Context, Result};
+use crate::unit::Measure;
+use anyhow::Result;
 use rayon::prelude::*;
 use std::collections::HashMap;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -50,11 +50,22 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// A panic in the caller's `show` must not wait for the whole plan to run.
+struct StopIfUnwinding<'a>(&'a StopRequest);
+
+impl Drop for StopIfUnwinding<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.fail();
+        }
+    }
+}
+
 pub struct Pool<'a> {
     pub scan: &'a Scan,
     pub checkpoints: &'a Checkpoints,
     pub stop: &'a StopRequest,
-    pub threads: usize,
+    pub threads: &'a rayon::ThreadPool,
 }
 
 impl Pool<'_> {
@@ -63,14 +74,16 @@ impl Pool<'_> {
     pub fn run<M: Measure>(
         &self,
         plan: &mut Plan,
-        mut journal: Journal,
+        journal: &mut Journal,
         reader: &mut Reader<M>,
         mut show: impl FnMut(&Workload),
     ) -> Result<HashMap<UnitId, u64>> {
         let Plan { units, workload } = plan;
-        let threads =
-            rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(units.len())).build();
-        let threads = threads.context("cannot start the threads; ask for fewer with --threads")?;
+        for (case, counts) in self.scan.cases.iter().zip(&reader.tally().cases) {
+            if counts.is_afresh {
+                journal.mark_afresh(case);
+            }
+        }
         let board = Mutex::new(Board {
             finished: Vec::new(),
             running: HashMap::new(),
@@ -84,16 +97,17 @@ impl Pool<'_> {
             scope.spawn(move || {
                 // The bridge hands units out one at a time, in order, to whichever thread is free.
                 let wanted = units.iter().take_while(|_| !self.stop.is_due(Instant::now()));
-                sender.send(threads.install(|| {
+                sender.send(self.threads.install(|| {
                     wanted.par_bridge().try_for_each(|&unit| self.work::<M>(unit, board))
                 }))
             });
+            let _guard = StopIfUnwinding(self.stop);
             loop {
                 let outcome = receiver.recv_timeout(FLUSH_EVERY);
                 let last = !matches!(outcome, Err(RecvTimeoutError::Timeout));
-                self.flush(board, &mut journal, &mut journalled, workload, last)
+                self.flush(board, journal, &mut journalled, workload, last)
                     .and_then(|lines| reader.take_in(journal.path(), &lines))
-                    .inspect_err(|_| self.stop.raise())?;
+                    .inspect_err(|_| self.stop.fail())?;
                 show(workload);
                 if last {
                     outcome??;
@@ -105,12 +119,14 @@ impl Pool<'_> {
     }
 
     fn work<M: Measure>(&self, id: UnitId, board: &Mutex<Board<M::Record>>) -> Result<()> {
-        let (point, started) = (self.scan.points[id.point as usize], Instant::now());
+        let (case, started) = (&self.scan.cases[id.case], Instant::now());
         let resumed = self.checkpoints.units.get(&id).and_then(|saved| {
-            Some((postcard::from_bytes(&saved.state).ok()?, saved.steps, saved.seconds))
+            let mut unit = postcard::from_bytes(&saved.state).ok()?;
+            M::watch_for(&mut unit, case.observation_mcs);
+            Some((unit, saved.steps, saved.seconds))
         });
         let (mut unit, mut steps, earlier) =
-            resumed.unwrap_or_else(|| (M::start(&self.scan.physics, point, id.index), 0, 0.0));
+            resumed.unwrap_or_else(|| (M::start(case, id.index), 0, 0.0));
         let (mut next_post, mut next_save) = (started, started + SAVE_EVERY);
         loop {
             let record = M::advance(&mut unit);
@@ -133,7 +149,7 @@ impl Pool<'_> {
             }
             if stopping || now >= next_save {
                 let saved = SavedUnit {
-                    point,
+                    case: *case,
                     index: id.index,
                     steps,
                     seconds,
@@ -171,9 +187,9 @@ impl Pool<'_> {
             {
                 journalled.insert(id, reached);
                 journal.push(
-                    self.scan.points[id.point as usize],
+                    &self.scan.cases[id.case],
                     id.index,
-                    State::Reached(reached),
+                    Standing::Reached(reached),
                     seconds,
                     &record,
                 )?;
@@ -181,18 +197,12 @@ impl Pool<'_> {
         }
         for (id, seconds, record) in finished {
             journalled.remove(&id);
-            journal.push(
-                self.scan.points[id.point as usize],
-                id.index,
-                State::Done,
-                seconds,
-                &record,
-            )?;
+            journal.push(&self.scan.cases[id.case], id.index, Standing::Done, seconds, &record)?;
             workload.record(id, seconds);
         }
         let lines = journal.flush()?;
         if let Some(units) = saved {
-            checkpoint::write(&journal.checkpoint_path(), &self.scan.physics, &units)?;
+            checkpoint::write(&journal.checkpoint_path(), self.scan, &units)?;
         }
         Ok(lines)
     }

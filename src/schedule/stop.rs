@@ -1,63 +1,52 @@
-//! Reasons to stop early: a signal, or the time limit.
+//! Reasons to stop early: a caller's wish, the time limit, or a failure.
 
-use libc::c_int;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// The signals by which a shell, a scheduler or a resource limit asks a job to end.
-const REQUESTS_TO_END: &[c_int] = &[
-    libc::SIGHUP,
-    libc::SIGINT,
-    libc::SIGQUIT,
-    libc::SIGTERM,
-    libc::SIGUSR1,
-    libc::SIGUSR2,
-    libc::SIGALRM,
-    libc::SIGVTALRM,
-    libc::SIGXCPU,
-    libc::SIGXFSZ,
-    #[cfg(target_os = "linux")]
-    libc::SIGPWR,
-];
+/// Asks a run to save its work and stop. Its clones are the same token.
+#[derive(Clone, Debug, Default)]
+pub struct CancelToken(pub(crate) Arc<AtomicBool>);
 
+impl CancelToken {
+    /// A token that has not been cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Every run that has this token stops, within a fraction of a second. Any thread may call it.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Self::cancel`] has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Of one run.
 #[derive(Default)]
 pub struct StopRequest {
-    raised: Arc<AtomicBool>,
+    token: CancelToken,
     deadline: Option<Instant>,
+    /// Apart from the token, which other runs may share.
+    has_failed: AtomicBool,
 }
 
 impl StopRequest {
-    /// From now on, a signal that asks the process to end raises this instead of killing it.
-    pub fn listen(time_limit: Option<Duration>) -> std::io::Result<Self> {
-        let raised = Arc::new(AtomicBool::new(false));
-        for &signal in REQUESTS_TO_END {
-            // `nohup` ignores SIGHUP on purpose. A script ignores SIGINT and SIGQUIT for all that it
-            // runs in the background, which is no reason to miss one that is sent by name.
-            if signal != libc::SIGHUP || !is_ignored(signal) {
-                signal_hook::flag::register(signal, Arc::clone(&raised))?;
-            }
-        }
-        Ok(Self {
-            raised,
-            deadline: time_limit.and_then(|limit| Instant::now().checked_add(limit)),
-        })
+    pub fn new(token: CancelToken, time_limit: Option<Duration>) -> Self {
+        let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        Self { token, deadline, has_failed: AtomicBool::new(false) }
     }
 
-    pub(super) fn raise(&self) {
-        self.raised.store(true, Ordering::Relaxed);
+    pub(super) fn fail(&self) {
+        self.has_failed.store(true, Ordering::Relaxed);
     }
 
     pub(super) fn is_due(&self, now: Instant) -> bool {
-        self.raised.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| now >= deadline)
-    }
-}
-
-fn is_ignored(signal: c_int) -> bool {
-    // SAFETY: all zeros are a valid `sigaction`, and with no new action the call only fills it in.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
-            && action.sa_sigaction == libc::SIG_IGN
+        self.token.is_cancelled()
+            || self.has_failed.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|deadline| now >= deadline)
     }
 }

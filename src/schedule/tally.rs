@@ -1,16 +1,42 @@
 //! Which units a journal has finished, at one byte a unit and without their records.
 
-use super::UnitId;
-use crate::scan::Scan;
+use super::{Round, UnitId, format_1};
+use crate::scan::{Budget, Scan, Settings, SettingsDigest};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Standing {
-    Missing,
-    /// Its only records are ones that a corrected fault has spoilt.
-    Spoilt,
-    Done,
+/// Drawing half-done units afresh swaps slow ones for average ones. Up to this share of a case,
+/// that moves its mean by well under a standard error at the usual count.
+const HALF_DONE_TOLERATED: f64 = 0.03;
+
+/// What the journal has shown of a unit. "Older" is of another stream than this release's.
+#[derive(Clone, Copy)]
+pub(super) enum Mark {
+    Done = 1,
+    OlderDone = 2,
+    OlderStarted = 4,
+    /// It ended with a shorter observation than the scan's, and so is not done.
+    CutShort = 8,
+    OlderCutShort = 16,
+    /// By a fault that has been corrected.
+    Spoilt = 32,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Marks(u8);
+
+impl Marks {
+    fn has(self, mark: Mark) -> bool {
+        self.0 & mark as u8 != 0
+    }
+}
+
+/// Why all the units of a case must run afresh. An older stream cannot be continued, and to draw
+/// only its slow units again would bias the sample toward short times.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Restart {
+    WatchedLonger,
+    HalfDone,
 }
 
 /// What has been read of one of the journal's files.
@@ -22,66 +48,139 @@ pub(super) struct FileTally {
     pub beyond_scan: u64,
 }
 
+pub struct CaseTally {
+    /// By index, as far as any has been seen.
+    marks: Vec<Marks>,
+    pub round: Round,
+    /// Whether its records of older streams have been set aside.
+    pub is_afresh: bool,
+    /// The units that have been timed, and the seconds that they took.
+    pub timed: (u32, f64),
+}
+
+impl CaseTally {
+    fn marks(&self, index: u32) -> Marks {
+        self.marks.get(index as usize).copied().unwrap_or_default()
+    }
+
+    pub fn is_done(&self, index: u32) -> bool {
+        let marks = self.marks(index);
+        marks.has(Mark::Done) || (marks.has(Mark::OlderDone) && !self.is_afresh)
+    }
+
+    /// Whether its results take that unit. They take all there are until the last round is known.
+    pub fn takes(&self, index: u32) -> bool {
+        self.round.ending.is_none() || index < self.round.units
+    }
+
+    pub fn units_done(&self) -> u32 {
+        (0..self.marks.len() as u32).filter(|&k| self.takes(k) && self.is_done(k)).count() as u32
+    }
+
+    /// Of its latest round.
+    pub fn units_left(&self) -> u32 {
+        (0..self.round.units).filter(|&index| !self.is_done(index)).count() as u32
+    }
+
+    pub fn needs_restart(&self, budget: Budget) -> Option<Restart> {
+        let with = |mark: Mark| {
+            let is_unfinished =
+                move |marks: &&Marks| marks.has(mark) && !marks.has(Mark::OlderDone);
+            self.marks.iter().filter(is_unfinished)
+        };
+        let older_done = self.marks.iter().filter(|marks| marks.has(Mark::OlderDone)).count();
+        // With a precision, the sample may end up no larger than it is.
+        let sample = older_done.max(budget.first_round as usize);
+        let is_pending = |mark: Mark| with(mark).any(|marks| !marks.has(Mark::Done));
+        let is_many = with(Mark::OlderStarted).count() as f64 > HALF_DONE_TOLERATED * sample as f64;
+        if self.is_afresh || self.units_left() == 0 {
+            None
+        } else if is_pending(Mark::OlderCutShort) {
+            Some(Restart::WatchedLonger)
+        } else {
+            (older_done > 0 && is_many && is_pending(Mark::OlderStarted))
+                .then_some(Restart::HalfDone)
+        }
+    }
+
+    pub(super) fn start_afresh(&mut self, budget: Budget) {
+        if !std::mem::replace(&mut self.is_afresh, true) {
+            self.round = Round::first(budget);
+        }
+    }
+}
+
 pub struct Tally {
-    replicas: usize,
-    standings: Vec<Standing>,
-    /// For each point, the units that are done and the seconds that they took.
-    pub done: Vec<(u32, f64)>,
+    pub cases: Vec<CaseTally>,
     pub(super) files: BTreeMap<PathBuf, FileTally>,
+    /// Those of all the journal's entries, whether or not the scan asks for them.
+    pub(super) settings: BTreeMap<SettingsDigest, Settings>,
+    pub(super) observations: Vec<f64>,
+    /// What the checksums of its format-1 entries stand for.
+    pub(super) format_1: Vec<format_1::Physics>,
 }
 
 impl Tally {
     pub(super) fn new(scan: &Scan) -> Self {
+        let round = Round::first(scan.budget);
+        let empty = |_| CaseTally { marks: Vec::new(), round, is_afresh: false, timed: (0, 0.0) };
         Self {
-            replicas: scan.replicas as usize,
-            standings: vec![Standing::Missing; scan.units() as usize],
-            done: vec![(0, 0.0); scan.points.len()],
+            cases: scan.cases.iter().map(empty).collect(),
             files: BTreeMap::new(),
+            settings: BTreeMap::new(),
+            observations: Vec::new(),
+            format_1: Vec::new(),
         }
     }
 
-    fn place(&self, unit: UnitId) -> usize {
-        unit.point as usize * self.replicas + unit.index as usize
-    }
-
-    pub(super) fn finish(&mut self, unit: UnitId, seconds: f64) {
-        let place = self.place(unit);
-        if std::mem::replace(&mut self.standings[place], Standing::Done) != Standing::Done {
-            let (count, spent) = &mut self.done[unit.point as usize];
-            *count += 1;
-            *spent += seconds;
-        }
-    }
-
-    pub(super) fn spoil(&mut self, unit: UnitId) {
-        if !self.is_done(unit) {
-            let place = self.place(unit);
-            self.standings[place] = Standing::Spoilt;
-        }
+    /// Returns whether that is news.
+    pub(super) fn mark(&mut self, unit: UnitId, mark: Mark) -> bool {
+        let (marks, index) = (&mut self.cases[unit.case].marks, unit.index as usize);
+        marks.resize(marks.len().max(index + 1), Marks::default());
+        let is_news = !marks[index].has(mark);
+        marks[index].0 |= mark as u8;
+        is_news
     }
 
     pub fn is_done(&self, unit: UnitId) -> bool {
-        self.standings[self.place(unit)] == Standing::Done
+        self.cases[unit.case].is_done(unit.index)
+    }
+
+    /// Whether it is done, and among those that the results take.
+    pub fn stands(&self, unit: UnitId) -> bool {
+        self.is_done(unit) && self.cases[unit.case].takes(unit.index)
     }
 
     pub fn is_spoilt(&self, unit: UnitId) -> bool {
-        self.standings[self.place(unit)] == Standing::Spoilt
+        self.cases[unit.case].marks(unit.index).has(Mark::Spoilt)
+    }
+
+    pub fn was_cut_short(&self, unit: UnitId) -> bool {
+        self.cases[unit.case].marks(unit.index).has(Mark::CutShort)
     }
 
     pub fn units_done(&self) -> u64 {
-        self.done.iter().map(|&(count, _)| u64::from(count)).sum()
+        self.cases.iter().map(|case| u64::from(case.units_done())).sum()
+    }
+
+    /// With a precision, later rounds may add to them.
+    pub fn units_left(&self) -> u64 {
+        self.cases.iter().map(|case| u64::from(case.units_left())).sum()
     }
 
     pub fn is_complete(&self) -> bool {
-        self.units_done() == self.standings.len() as u64
+        self.units_left() == 0
     }
 
     /// Whether another journal of the same scan has got exactly as far.
     pub fn is_level_with(&self, other: &Self) -> bool {
-        self.standings == other.standings
+        self.cases.iter().zip(&other.cases).all(|(ours, theirs)| {
+            let indices = 0..ours.marks.len().max(theirs.marks.len()) as u32;
+            indices.filter(|&k| ours.takes(k)).all(|k| ours.is_done(k) == theirs.is_done(k))
+        })
     }
 
-    /// Whether the journal holds no intact line at all, of this scan's points or of any others.
+    /// Whether the journal holds no intact line at all, of this scan's cases or of any others.
     pub fn is_empty(&self) -> bool {
         self.files.values().all(|file| file.intact_entries == 0)
     }
@@ -92,7 +191,7 @@ impl Tally {
         counts.filter(|&(_, count)| count > 0)
     }
 
-    /// Records of points or replicas that the scan does not ask for. They stay in the journal.
+    /// Records of cases or replicas that the scan does not ask for. They stay in the journal.
     pub fn beyond_scan(&self) -> u64 {
         self.files.values().map(|file| file.beyond_scan).sum()
     }

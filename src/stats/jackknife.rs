@@ -25,29 +25,39 @@ pub fn jackknife<T>(
     interval(statistic(&mut units.iter()), (0..groups).map(without))
 }
 
-/// The same for several statistics of one summed vector, such as a density field. Each unit adds
-/// itself to a vector of `length` zeros.
-pub fn jackknife_sums<T>(
-    units: &[T],
-    length: usize,
-    add: impl Fn(&T, &mut [f64]),
-    statistics: impl Fn(&[f64]) -> Vec<Option<f64>>,
-) -> Vec<Estimate> {
-    let groups = units.len().min(MOST_GROUPS);
-    let (mut total, mut parts) = (vec![0.0; length], vec![vec![0.0; length]; groups]);
-    for (k, unit) in units.iter().enumerate() {
-        add(unit, &mut total);
-        add(unit, &mut parts[k % groups]);
+/// The same for several statistics of one sum over units, such as a density field.
+pub struct Replicates<T> {
+    pub whole: T,
+    /// With each group of units left out in turn.
+    without: Vec<T>,
+}
+
+impl<T: Clone> Replicates<T> {
+    /// `less` takes a part away from the whole.
+    pub fn of_sums<U>(
+        units: &[U],
+        zero: T,
+        add: impl Fn(&mut T, &U),
+        less: impl Fn(&T, &T) -> T,
+    ) -> Self {
+        let groups = units.len().min(MOST_GROUPS);
+        let (mut parts, mut whole) = (vec![zero.clone(); groups], zero);
+        for (k, unit) in units.iter().enumerate() {
+            add(&mut whole, unit);
+            add(&mut parts[k % groups], unit);
+        }
+        Self { without: parts.into_iter().map(|part| less(&whole, &part)).collect(), whole }
     }
-    let without = |part: &Vec<f64>| {
-        statistics(&total.iter().zip(part).map(|(all, part)| all - part).collect::<Vec<_>>())
-    };
-    let replicates: Vec<_> = parts.iter().map(without).collect();
-    statistics(&total)
-        .into_iter()
-        .enumerate()
-        .map(|(k, value)| interval(value, replicates.iter().map(|values| values[k])))
-        .collect()
+}
+
+impl<T> Replicates<T> {
+    pub fn map<V>(&self, f: impl Fn(&T) -> V) -> Replicates<V> {
+        Replicates { whole: f(&self.whole), without: self.without.iter().map(f).collect() }
+    }
+
+    pub fn estimate(&self, statistic: impl Fn(&T) -> Option<f64>) -> Estimate {
+        interval(statistic(&self.whole), self.without.iter().map(statistic))
+    }
 }
 
 fn interval(value: Option<f64>, replicates: impl Iterator<Item = Option<f64>>) -> Estimate {

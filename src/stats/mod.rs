@@ -13,7 +13,7 @@ pub mod tests;
 
 pub use crossing::{Response, crossing};
 pub use histogram::Density;
-pub use jackknife::{jackknife, jackknife_sums};
+pub use jackknife::{Replicates, jackknife};
 pub use peak::peak;
 pub use regression::{Line, line};
 pub use survival::{Observation, Survival};

@@ -28,7 +28,7 @@ const RISE_P: f64 = 1e-3;
 
 /// A family of distributions, by the mode and the logarithms of two widths.
 #[derive(Clone, Copy)]
-enum Shape {
+enum Family {
     /// Many quick steps and one slow one: a normal variable plus an exponential one.
     SlowestStep,
     /// Two slow steps: a delay plus two exponential variables.
@@ -38,7 +38,7 @@ enum Shape {
 }
 
 struct Fit {
-    shape: Shape,
+    shape: Family,
     parameters: Vec<f64>,
     cost: f64,
 }
@@ -57,13 +57,13 @@ pub fn peak(survival: &Survival) -> Estimate {
         _ => {}
     }
     let survival = waited;
-    let sample = Sample::new(survival, scale);
+    let sample = ScaledTimes::new(survival, scale);
     let (first, centre) = (sample.first, times.mean / scale);
     let starts = [
-        (Shape::SlowestStep, [centre, -0.2, -0.8]),
-        (Shape::SlowestStep, [first + 0.15, -3.0, 0.0]),
-        (Shape::TwoSteps, [first + 0.4, -1.5, 0.0]),
-        (Shape::LogNormal, [centre, 0.0, -2.0]),
+        (Family::SlowestStep, [centre, -0.2, -0.8]),
+        (Family::SlowestStep, [first + 0.15, -3.0, 0.0]),
+        (Family::TwoSteps, [first + 0.4, -1.5, 0.0]),
+        (Family::LogNormal, [centre, 0.0, -2.0]),
     ];
     let fits = starts.map(|(shape, start)| {
         let (parameters, cost) = minimise(&start, |p| sample.cost(shape, p[0], p[1], p[2]));
@@ -112,7 +112,7 @@ fn shows_a_rise(survival: &Survival) -> bool {
 }
 
 /// Scaled observations with their weights.
-struct Sample {
+struct ScaledTimes {
     groups: Vec<(Observation, f64)>,
     first: f64,
     /// The least gap between two times. A clock that ticks makes ties, which show no narrower rise.
@@ -122,7 +122,7 @@ struct Sample {
     weight: f64,
 }
 
-impl Sample {
+impl ScaledTimes {
     fn new(survival: &Survival, scale: f64) -> Self {
         let (events, censored): (Vec<Observation>, Vec<Observation>) =
             survival.sorted.iter().partition(|o| o.is_event());
@@ -180,16 +180,16 @@ impl Sample {
     }
 
     /// Minus the log-likelihood, with a penalty for a narrow rise.
-    fn cost(&self, shape: Shape, mode: f64, ln_sigma: f64, ln_tail: f64) -> f64 {
+    fn cost(&self, shape: Family, mode: f64, ln_sigma: f64, ln_tail: f64) -> f64 {
         let sigma = ln_sigma.clamp(-12.0, 6.0).exp().max(self.tick);
         let cost = match shape {
-            Shape::SlowestStep => {
+            Family::SlowestStep => {
                 self.slowest_step_cost(mode, sigma, ln_tail.min(16.0).exp().max(sigma / 20.0))
             }
-            Shape::TwoSteps => {
+            Family::TwoSteps => {
                 self.two_steps_cost(mode, sigma, ln_tail.min(16.0).exp().max(1.01 * sigma))
             }
-            Shape::LogNormal => self.log_normal_cost(mode, sigma, ln_tail.clamp(-6.0, 0.0).exp()),
+            Family::LogNormal => self.log_normal_cost(mode, sigma, ln_tail.clamp(-6.0, 0.0).exp()),
         };
         cost - STEP_PENALTY * self.weight * sigma.ln()
     }

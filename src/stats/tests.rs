@@ -298,8 +298,10 @@ fn crossing_covers_for_rates_and_for_exponential_and_peaked_decays() {
 #[test]
 fn jackknife_of_a_mean_is_students_interval_widened_towards_the_skew() {
     let values = [1.0, 4.0, 2.5, 7.0, 3.0];
-    let add = |value: &f64, sums: &mut [f64]| (sums[0], sums[1]) = (sums[0] + value, sums[1] + 1.0);
-    let by_sums = jackknife_sums(&values, 2, add, |sums| vec![Some(sums[0] / sums[1])])[0];
+    let add = |sums: &mut (f64, f64), value: &f64| *sums = (sums.0 + value, sums.1 + 1.0);
+    let sums =
+        Replicates::of_sums(&values, (0.0, 0.0), add, |all, part| (all.0 - part.0, all.1 - part.1));
+    let by_sums = sums.estimate(|(total, count)| Some(total / count));
     assert!((by_sums.low().unwrap() - (3.5 - 2.776445)).abs() < 1e-5);
     assert!(by_sums.high().unwrap() > Moments::of(values).estimate().high().unwrap() + 0.5);
     assert_covers(1.0, 4000, |seed| {

@@ -67,7 +67,12 @@ impl Plan {
         let is_rare = |row: Row| row.is_one_sided() && self.replicas != Replicas::Usual;
         let is_short =
             |tally: &Tally, row: Row| tally.answers(row) < if is_rare(row) { 1 } else { wanted };
-        let short_row = |tally: &Tally| family.rows.iter().find(|&&row| is_short(tally, row));
+        let rows = if self.replicas == Replicas::UntilPrecise {
+            family.headline_rows
+        } else {
+            family.rows
+        };
+        let short_row = |tally: &Tally| rows.iter().find(|&&row| is_short(tally, row));
         let run_system = |index: usize| {
             let mut draw = Draw::new(seed, (index * FAMILIES.len() + number) as u64);
             let trials = family.trials(index, self.replicas, &mut draw).into_par_iter();
@@ -142,12 +147,34 @@ fn a_quick_sample_of_intervals_covers() {
 }
 
 #[test]
+fn a_quick_sample_covers_when_a_precision_stops_it() {
+    let plan = Plan {
+        seed: 4,
+        answers: [12, 6, 4, 1, 4],
+        replicas: Replicas::UntilPrecise,
+        batch: 2,
+        time_limit: "2m",
+    };
+    let tally = plan.run();
+    assert_sound(&tally, rows_missing_too_often(&tally));
+}
+
+#[test]
 #[ignore = "takes most of a core-hour"]
 fn between_92_and_98_percent_of_intervals_cover() {
+    assert_coverage(2, Replicas::Usual);
+}
+
+#[test]
+#[ignore = "takes a core-hour"]
+fn between_92_and_98_percent_cover_when_a_precision_stops_the_run() {
+    assert_coverage(5, Replicas::UntilPrecise);
+}
+
+fn assert_coverage(seed: u64, replicas: Replicas) {
     const ANSWERS: usize = 400;
     let answers = [ANSWERS; FAMILIES.len()];
-    let tally =
-        Plan { seed: 2, answers, replicas: Replicas::Usual, batch: 24, time_limit: "2m" }.run();
+    let tally = Plan { seed, answers, replicas, batch: 24, time_limit: "10m" }.run();
     let complaints = tally.rows.iter().filter_map(|(row, count)| {
         // A row that was not asked for gets a few answers by the way, too few to hold to the range.
         if count.answers < ANSWERS {

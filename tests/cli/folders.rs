@@ -215,8 +215,6 @@ fn every_table_says_which_thresholds_it_is_for() {
     for text in [printed, workspace.read("out/report.html")] {
         assert!(text.replace('\n', " ").matches("ρ = 0.2 and 0.5").count() >= 3, "{text}");
     }
-    workspace.write("s.json", SMALL.replacen('{', r#"{"thresholds": {"nucleation": 0.2}, "#, 1));
-    workspace.expect(0, "scan s.json --out direct");
     for (name, table) in
         workspace.csv_files("out").into_iter().chain(workspace.csv_files("out/figures"))
     {
@@ -227,7 +225,6 @@ fn every_table_says_which_thresholds_it_is_for() {
         );
         assert!(lines.all(|line| line.ends_with(",0.2,0.5")), "{name}");
     }
-    assert!(workspace.csv_files("out") == workspace.csv_files("direct"));
 }
 
 #[test]

@@ -141,3 +141,71 @@ fn newer_format_is_refused_not_taken_for_damage() {
     rewrite_journal(&workspace, r#""format":1"#, r#""format":99"#);
     assert!(workspace.expect(2, "report old").stderr.contains("upgrade"));
 }
+
+fn edit_scan(workspace: &Workspace, key: &str, value: serde_json::Value) {
+    let mut scan = workspace.json("old/scan.json");
+    *scan.pointer_mut(key).unwrap() = value;
+    workspace.write("s.json", scan.to_string());
+}
+
+fn column(workspace: &Workspace, file: &str, name: &str) -> Vec<String> {
+    workspace.rows(file).iter().map(|row| row[name].clone()).collect()
+}
+
+#[test]
+fn old_case_that_is_watched_for_longer_runs_afresh_and_the_others_stay() {
+    let workspace = with_fixture(1, "censored");
+    let (stored, journal) =
+        (column(&workspace, "old/replicas.csv", "tau_n"), workspace.journal_text("old"));
+    edit_scan(&workspace, "/observation_mcs", 1e6.into());
+    let log = workspace.expect(75, "scan s.json --out old --time-limit 0s").stderr;
+    assert!(log.contains("afresh") && log.contains("running 8 units"), "{log}");
+    workspace.expect(0, "scan s.json --out old");
+    workspace.expect(0, "scan s.json --out fresh");
+    workspace.expect(0, "report old");
+    let [times, fresh] = ["old", "fresh"]
+        .map(|folder| column(&workspace, &format!("{folder}/replicas.csv"), "tau_n"));
+    assert_eq!((&times[..8], &times[8..]), (&fresh[..8], &stored[8..]));
+    assert!(workspace.json("old/summary.json")["warnings"].to_string().contains("afresh"));
+    assert!(workspace.journal_text("old").contains(&journal));
+}
+
+#[test]
+fn old_folder_takes_a_new_axis_and_merges_into_a_new_folder() {
+    let workspace = with_fixture(1, "censored");
+    let stored = column(&workspace, "old/replicas.csv", "tau_n");
+    edit_scan(&workspace, "/walls/h_w3", serde_json::json!([0.9, 1]));
+    workspace.expect(75, "scan s.json --out new --time-limit 0s");
+    workspace.expect(0, "report new --merge old");
+    for folder in ["old", "new"] {
+        assert!(
+            workspace
+                .expect(0, &format!("scan s.json --out {folder}"))
+                .stderr
+                .contains("running 16 units")
+        );
+        workspace.expect(0, &format!("report {folder}"));
+        assert_eq!(column(&workspace, &format!("{folder}/replicas.csv"), "tau_n")[..16], stored);
+    }
+}
+
+#[test]
+fn stopped_old_folder_opens_whole_and_goes_on_afresh_if_many_were_half_done() {
+    for (fixture, done) in [("stopped", 2), ("stopped-rate", 1)] {
+        let workspace = with_fixture(1, fixture);
+        workspace.write("s.json", workspace.read("old/scan.json"));
+        workspace.expect(0, "report old");
+        assert_eq!(workspace.json("old/summary.json")["units_done"], done);
+        assert!(workspace.expect(0, "scan s.json --out old").stderr.contains("half done"));
+        workspace.expect(0, "report old");
+        workspace.assert_equals_undisturbed("old");
+    }
+}
+
+#[test]
+fn stopped_old_folder_keeps_its_records_if_few_were_half_done() {
+    let workspace = with_fixture(1, "stopped");
+    edit_scan(&workspace, "/replicas", 100.into());
+    let log = workspace.expect(75, "scan s.json --out old --time-limit 0s").stderr;
+    assert!(log.contains("running 98 units") && !log.contains("afresh"), "{log}");
+}

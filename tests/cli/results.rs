@@ -102,18 +102,23 @@ fn what_the_data_cannot_determine_is_empty_and_explained() {
 }
 
 #[test]
-fn another_rung_of_the_ladder_equals_a_scan_with_that_threshold() {
-    let workspace = Workspace::new(&SMALL.replacen(
-        '{',
-        r#"{"thresholds": {"nucleation": 0.052, "growth": 0.3}, "#,
-        1,
-    ));
-    workspace.write("default.json", SMALL);
-    workspace.expect(0, "scan default.json --out out");
+fn other_rungs_of_the_ladder_give_the_passages_that_were_recorded() {
+    let workspace = Workspace::new(&SMALL.replace("[0.18, 0.2, 0.25]", "0.2"));
+    workspace.expect(0, "scan s.json --out out");
     assert!(workspace.expect(2, "report out --nucleation 0.07").stderr.contains("0.052"));
     workspace.expect(0, "report out --nucleation 0.052 --growth 0.3");
-    workspace.expect(0, "scan s.json --out direct");
-    assert_eq!(workspace.read("out/replicas.csv"), workspace.read("direct/replicas.csv"));
+    let rows = workspace.rows("out/replicas.csv");
+    for line in workspace.journal_text("out").lines().filter(|line| line.contains("\"done\"")) {
+        let entry = &serde_json::from_str::<serde_json::Value>(line).unwrap()["entry"];
+        let [nucleation, growth] =
+            [2, 6].map(|rung| entry["record"]["passages"][rung].as_f64().unwrap());
+        let row = &rows[entry["index"].as_u64().unwrap() as usize];
+        assert_eq!(
+            [&row["tau_n"], &row["tau_g"]].map(|time| time.parse().ok()),
+            [nucleation, growth - nucleation].map(Some)
+        );
+    }
+    assert_eq!(rows.len(), 12);
 }
 
 #[test]

@@ -77,16 +77,16 @@ fn a_job_uses_the_cores_that_it_was_given_and_its_log_has_no_bar() {
 #[test]
 #[cfg(target_os = "linux")]
 fn memory_of_a_shard_does_not_grow_with_the_records_of_others() {
-    use ensemble::unstable::{Folder, Journal, Scan, Shard, State};
+    use ensemble::unstable::{Folder, Journal, Scan, Shard, Standing};
     const OTHERS: u32 = 60_000;
     let text = SLOW.replace("\"replicas\": 2", &format!("\"replicas\": {}", OTHERS + 1));
     let (workspace, scan) = (Workspace::new(&text), Scan::parse(&text, "s").unwrap());
     let folder = Folder::at(workspace.path("full"));
     folder.adopt(&scan).unwrap();
-    let mut journal = Journal::create(&folder, &scan.physics, Shard::WHOLE).unwrap();
+    let mut journal = Journal::create(&folder, Shard::WHOLE).unwrap();
     let record = serde_json::json!({"passages": vec![1.5; 10], "watched": 1.5, "series": null});
     for index in 1..=OTHERS {
-        journal.push(scan.points[0], index, State::Done, 0.1, &record).unwrap();
+        journal.push(&scan.cases[0], index, Standing::Done, 0.1, &record).unwrap();
     }
     let journal_kilobytes = journal.flush().unwrap().len() / 1000;
 

@@ -190,3 +190,13 @@ fn warned_task_requeues_and_one_that_is_hung_up_on_saves_and_ends() {
         ["Requeueing", "Everything so far is saved"].map(|text| logs.matches(text).count());
     assert_eq!(counts, [1, 2], "{logs}");
 }
+
+#[test]
+#[ignore = "needs Slurm"]
+fn array_reaches_a_precision_even_one_task_at_a_time() {
+    let keys = serde_json::json!({"h_b": 0.16, "walls": {"h_w3": [0.8, 0.9]}, "replicas": null, "precision": 0.05});
+    let workspace = Workspace::new(&crate::axes::small_with(keys));
+    workspace.expect(0, "submit s.json --jobs 3 --throttle 1 --time 5m --out out -- --wait");
+    assert_eq!(workspace.json("out/summary.json")["provisional"], false);
+    workspace.assert_equals_undisturbed("out");
+}

@@ -4,14 +4,16 @@ mod options;
 mod scripts;
 mod slurm;
 
+use super::console;
 use super::options::Source;
 use super::time::TimeLimit;
-use super::{console, scan};
-use crate::report::terminal::Stream;
+use crate::measure::with_measure;
+use crate::report::terminal::StandardStream;
 use crate::report::words::counted;
 use crate::report::{Reportable, existing};
 use crate::scan::{BadInput, Scan};
-use crate::schedule::{Folder, Keep, Reader, write_atomically};
+use crate::schedule::{Folder, Keep, admit, write_atomically};
+use crate::study::{restart_warnings, take_over};
 use anyhow::{Context, Result, bail};
 use options::{Options, Role};
 use scripts::{Scripts, report_megabytes};
@@ -47,18 +49,20 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let options = Options::read(&arguments.sbatch)?;
     let (scan, folder) = arguments.source.open()?;
-    folder.admit(&scan)?;
     with_measure!(scan, submit(arguments, &scan, &Sbatch { folder: &folder, options: &options }))
 }
 
 fn submit<M: Reportable>(arguments: &Arguments, scan: &Scan, sbatch: &Sbatch) -> Result<()> {
     let folder = sbatch.folder;
-    existing::admit_run::<M>(folder, scan)?;
     // This finds foreign records now, not in the morning.
-    let reader = Reader::<M>::open(folder, scan, Keep::TallyOnly)?;
-    let jobs = u64::from(arguments.jobs).min(scan.units());
+    let mut reader = admit::<M>(folder, scan, Keep::TallyOnly)?;
+    existing::admit_run::<M>(folder, scan)?;
+    for warning in restart_warnings(scan, &reader.restart_cases()?) {
+        console::warn(&warning);
+    }
+    let jobs = u64::from(arguments.jobs).min(scan.most_units());
     // A copy under a name of its own, so that later edits and submissions cannot reach these jobs.
-    let frozen = format!("slurm/scan-{:08x}.json", crc32fast::hash(scan.to_json().as_bytes()));
+    let frozen = format!("slurm/scan-{:08x}.json", scan.checksum());
     let scripts = Scripts::new(arguments, folder)?;
     let array_script = scripts.array(jobs, &frozen);
     if arguments.dry_run {
@@ -86,8 +90,9 @@ fn submit<M: Reportable>(arguments: &Arguments, scan: &Scan, sbatch: &Sbatch) ->
         ));
     }
     // Only now, so that a submission which Slurm refuses leaves the folder's results alone.
-    let report = scan::take_over::<M>(folder, scan, reader.tally())
-        .and_then(|()| submit_report(sbatch, &scripts, scan, &array))
+    let report = take_over::<M>(folder, scan, reader.tally())
+        .inspect(|note| note.iter().for_each(|note| console::note(note)))
+.and_then(|_| submit_report(sbatch, &scripts, report_megabytes::<M>(scan), &array))
         .with_context(|| {
             let path = console::quoted(&folder.path.to_string_lossy());
             format!("job array {} is submitted, but its report is not; run `ensemble report {path}` when it ends", array.id)
@@ -108,7 +113,7 @@ fn submit<M: Reportable>(arguments: &Arguments, scan: &Scan, sbatch: &Sbatch) ->
 fn submit_report(
     sbatch: &Sbatch,
     scripts: &Scripts,
-    scan: &Scan,
+    megabytes: u64,
     array: &Submitted,
 ) -> Result<Submitted> {
     let attempt = |megabytes: Option<u64>| {
@@ -116,7 +121,6 @@ fn submit_report(
         write_atomically(&sbatch.folder.path.join(REPORT_SCRIPT), script.as_bytes())?;
         sbatch.report(array, megabytes.is_none())
     };
-    let megabytes = report_megabytes(scan);
     // Some clusters take no requests for memory, or insist on some size. They did take the tasks'.
     attempt(Some(megabytes)).or_else(|_| {
         let report = attempt(None)?;
@@ -156,10 +160,10 @@ fn announce(
 fn without_slurm(arguments: &Arguments, scan: &Scan, folder: &Folder, jobs: u64) -> String {
     let [file, out] = [&arguments.source.file, &folder.path].map(|path| path.to_string_lossy());
     let shard = |index: u64| {
-        let (engine, shard) = (scan.physics.engine.name(), format!("{index}/{jobs}"));
+        let (engine, shard) = (scan.engine().name(), format!("{index}/{jobs}"));
         let words =
             ["ensemble", "scan", &file, "--out", &out, "--engine", engine, "--shard", &shard];
-        console::command(&words, Stream::Error) + "\n"
+        console::command(&words, StandardStream::Error) + "\n"
     };
     let shards: String = if jobs <= SHARDS_LISTED {
         (0..jobs).map(shard).collect()
@@ -168,6 +172,6 @@ fn without_slurm(arguments: &Arguments, scan: &Scan, folder: &Folder, jobs: u64)
     };
     format!(
         "sbatch was not found, so nothing was submitted. Run these shards with any scheduler, at once or in turn:\n{shards}and then:\n{}",
-        console::command(&["ensemble", "report", &out], Stream::Error)
+        console::command(&["ensemble", "report", &out], StandardStream::Error)
     )
 }

@@ -2,8 +2,8 @@
 
 use super::Arguments;
 use crate::cli::console::quoted;
-use crate::measure::droplet::region;
-use crate::scan::{BadInput, MeasureKind, Scan};
+use crate::report::Reportable;
+use crate::scan::{BadInput, MAX_UNITS, Scan};
 use crate::schedule::Folder;
 use anyhow::{Context, Result};
 use std::path::Path;
@@ -102,28 +102,12 @@ exit "$status"
 }
 
 /// About twice the most that a report on `scan` holds in memory.
-pub fn report_megabytes(scan: &Scan) -> u64 {
+pub fn report_megabytes<M: Reportable>(scan: &Scan) -> u64 {
     const PROGRAM: u64 = 200 << 20;
     /// Its rows in every table, of which a `kinetics` point's time series are most.
     const POINT: u64 = 768 << 10;
-    const KINETICS_UNIT: u64 = 1200;
-    /// A `limit` search records each field that it tried.
-    const OTHER_UNIT: u64 = 16 << 10;
-    /// For each site around a droplet: a count in each record, and then the estimate.
-    const SITE_OF_UNIT: u64 = 16;
-    const SITE: u64 = 128;
-
-    let replicas = u64::from(scan.replicas);
-    let of_point = |&point| match scan.physics.measure {
-        MeasureKind::Kinetics => replicas * KINETICS_UNIT,
-        MeasureKind::Rate | MeasureKind::Limit => replicas * OTHER_UNIT,
-        MeasureKind::Droplet => {
-            let region = region(&scan.physics.model(point));
-            let sites = u64::from(region.width()) * u64::from(region.top);
-            sites * (SITE + replicas * SITE_OF_UNIT)
-        }
-    };
-    let bytes: u64 = scan.points.iter().map(|point| POINT + of_point(point)).sum();
+    let units = u64::from(scan.budget.replicas).min(MAX_UNITS / scan.cases.len() as u64);
+    let bytes: u64 = scan.cases.iter().map(|case| POINT + M::report_bytes(case, units)).sum();
     (PROGRAM + bytes).div_ceil(1 << 20)
 }
 

@@ -25,7 +25,7 @@ impl Fast {
             match self.burst(until) {
                 Interruption::Routine => {}
                 Interruption::ColdEvent => self.cold_event(),
-                Interruption::NearEdge(place) => self.shelter(place),
+                Interruption::NearEdge(place) => self.keep_margin(place),
                 Interruption::Deadline => {
                     self.now = self.now.max(until.time);
                     return Stop::Time;

@@ -92,14 +92,14 @@ impl Fast {
     }
 
     /// Widens the window if the droplet has just come near its edge at `place`.
-    pub(super) fn shelter(&mut self, place: u32) {
+    pub(super) fn keep_margin(&mut self, place: u32) {
         let cell = self.cells[place as usize];
         if cell & UP == 0 || cell & UP_NEIGHBOURS == 0 {
             return;
         }
         let lattice = self.model.lattice;
         let (column, row) = lattice.position(place - lattice.width);
-        let needed = self.window.sheltering(column, row, lattice);
+        let needed = self.window.with_margin_around(column, row, lattice);
         if needed != self.window && self.is_in_droplet(place) {
             self.widen_window(needed);
         }

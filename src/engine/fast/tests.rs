@@ -1,6 +1,6 @@
 use super::cell::{HOT, ON_HOT_LIST, ON_WARM_LIST, Tier, UP_NEIGHBOURS};
 use super::*;
-use crate::model::{Dynamics, Lattice, Point, WallFields};
+use crate::model::{Dynamics, Lattice, WallFields};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -62,7 +62,7 @@ proptest! {
         seed: u64,
         history in prop::collection::vec((0..4u8, -0.5..2.5, 0.0..30.0), 1..20),
     ) {
-        let mut engine = Fast::new(model, None, Stream::new(seed, Point { t: model.t, b: model.b, h_b: 0.0 }, 0));
+        let mut engine = Fast::new(model, None, Stream::new([seed, f64::to_bits(model.t), f64::to_bits(0.0), model.b.into()], 0));
         let mut saved = engine.configuration();
         for (action, h_b, mcs) in history {
             match action {
@@ -82,8 +82,11 @@ proptest! {
 fn window_keeps_its_margin_around_a_growing_droplet() {
     let model = Model { lattice: Lattice { width: 200, height: 100 }, ..Model::paper(0.4, 25) };
     let terms = WindowTerms::new(&model, 0.09, 2000).unwrap();
-    let mut engine =
-        Fast::new(model, Some(terms), Stream::new(3, Point { t: 0.4, b: 25, h_b: 0.09 }, 0));
+    let mut engine = Fast::new(
+        model,
+        Some(terms),
+        Stream::new([3, f64::to_bits(0.4), f64::to_bits(0.09), 25], 0),
+    );
     engine.quench(0.09);
     for count in (100..19_000).step_by(300) {
         while engine.run(Until::time(1e6).or_at_least(count)) == Stop::Pause {}

@@ -3,23 +3,27 @@
 //! A unit is one replica, looked at on an even grid of times, which weights by time. It then runs
 //! the same region with no patch, as the baseline of the excess.
 
+pub mod report;
 mod shape;
 #[cfg(test)]
 mod tests;
 
 pub use shape::{Profiles, Shape};
 
-use super::replica::{Replica, window_for_nucleation};
-use super::settling::default_settling_mcs;
-use super::{Measure, forecast};
+use super::{Listed, Measured};
 use crate::engine::{Engine, Region, Stop, Stream, Until};
-use crate::model::{Lattice, Model, Point, WallFields};
-use crate::scan::Physics;
+use crate::model::{Lattice, Model, WallFields};
+use crate::scan::{Case, ChosenThresholds};
+use crate::unit::replica::{Replica, window_for_nucleation};
+use crate::unit::settling::default_settling_mcs;
+use crate::unit::{Measure, Precision, Sample, forecast};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 const BASELINE_LOOKS: u32 = 1000;
 const BASELINE_INTERVAL: f64 = 10.0;
+/// A bare wall forgets its state within a few MCS.
+const BASELINE_EQUILIBRATION: f64 = 100.0;
 /// Rows between the region and the baseline's top wall, which is many correlation lengths.
 const BASELINE_HEADROOM: u32 = 10;
 
@@ -30,11 +34,11 @@ pub fn region(model: &Model) -> Region {
 }
 
 /// When averaging starts and ends. It outlasts an observation that is too short for the default.
-pub fn averaging_mcs(physics: &Physics, point: Point) -> Range<f64> {
-    let default = default_settling_mcs(&physics.model(point));
-    match physics.settling_mcs {
-        Some(settling) => settling..physics.observation_mcs,
-        None => default..physics.observation_mcs.max(1.5 * default),
+pub fn averaging_mcs(case: &Case) -> Range<f64> {
+    let default = default_settling_mcs(&case.model);
+    match case.settling_mcs {
+        Some(settling) => settling..case.observation_mcs,
+        None => default..case.observation_mcs.max(1.5 * default),
     }
 }
 
@@ -94,8 +98,7 @@ enum Phase {
 
 #[derive(Serialize, Deserialize)]
 pub struct Unit {
-    physics: Physics,
-    point: Point,
+    case: Case,
     stream: Stream,
     region: Region,
     averaging_mcs: Range<f64>,
@@ -108,9 +111,28 @@ pub struct Unit {
 }
 
 impl Unit {
+    fn new(case: &Case, stream: Stream) -> Self {
+        let region = region(&case.model);
+        let averaging_mcs = averaging_mcs(case);
+        // Rare enough to cost little beside the flips, and few enough to count in 32 bits.
+        let span = averaging_mcs.end - averaging_mcs.start;
+        let interval_mcs = (f64::from(region.area()) / 64.0).clamp(span / 1e9, span / 1e3);
+        let window = window_for_nucleation(case).map(|terms| terms.covering(region));
+        Self {
+            case: *case,
+            stream,
+            region,
+            averaging_mcs,
+            replica: Replica::new(case, window, stream),
+            phase: Phase::Averaging,
+            looks: Looks::new(region),
+            record: Record { interval_mcs, ..Record::default() },
+        }
+    }
+
     fn average(&mut self) {
         let Range { start, end } = self.averaging_mcs;
-        let threshold = self.physics.lattice.spins_at(self.physics.thresholds.nucleation);
+        let threshold = self.case.nucleation_spins();
         let next_look = start + f64::from(self.looks.count) * self.record.interval_mcs;
         let observing = next_look <= end;
         // After the last look, wait to see whether the excursion under way comes back.
@@ -122,7 +144,7 @@ impl Unit {
         let (stop, engine) = (self.replica.run(until), &self.replica.engine);
         match stop {
             Stop::Pause => return,
-            Stop::Above => self.record.escaped = engine.time() <= self.physics.observation_mcs,
+            Stop::Above => self.record.escaped = engine.time() <= self.case.observation_mcs,
             _ if observing => {
                 let is_back =
                     self.looks.count > 0 && f64::from(engine.up_spins()) <= self.looks.mean_spins;
@@ -139,18 +161,17 @@ impl Unit {
     }
 
     fn start_baseline(&mut self) {
-        let height = (self.region.top + BASELINE_HEADROOM).min(self.physics.lattice.height);
+        let height = (self.region.top + BASELINE_HEADROOM).min(self.case.model.lattice.height);
         let lattice = Lattice { width: self.region.width(), height };
         // A top wall that has been brought nearer must not draw a film of its own into the region.
-        let is_cut = height < self.physics.lattice.height;
-        let walls = self.physics.walls.map(|walls| WallFields {
+        let is_cut = height < self.case.model.lattice.height;
+        let walls = self.case.model.walls.map(|walls| WallFields {
             h_w1: if is_cut { walls.h_w1.min(0.0) } else { walls.h_w1 },
             ..walls
         });
-        let bare =
-            Physics { lattice, walls, equilibration_mcs: 10.0 * BASELINE_INTERVAL, ..self.physics };
-        self.replica =
-            Replica::new(&bare, Point { b: 0, ..self.point }, None, self.stream.branch(1));
+        let model = Model { lattice, walls, b: 0, ..self.case.model };
+        let bare = Case { model, equilibration_mcs: BASELINE_EQUILIBRATION, ..self.case };
+        self.replica = Replica::new(&bare, None, self.stream.branch(1));
         (self.phase, self.looks) = (Phase::Baseline, Looks::new(self.region));
     }
 
@@ -158,7 +179,7 @@ impl Unit {
         let region = Region { left: 0, right: self.region.width(), ..self.region };
         // If even the bare wall nucleates, the baseline is what came before.
         let threshold =
-            (f64::from(region.area()) * self.physics.thresholds.nucleation.max(0.5)).ceil() as u32;
+            (f64::from(region.area()) * self.case.thresholds().nucleation.max(0.5)).ceil() as u32;
         let next_look = f64::from(self.looks.count + 1) * BASELINE_INTERVAL;
         let stop = self.replica.run(Until::time(next_look).or_at_least(threshold));
         if stop == Stop::Time {
@@ -174,29 +195,17 @@ impl Unit {
 
 pub struct Droplet;
 
+impl Listed for Droplet {
+    const MEASURED: fn(Vec<Self::Estimates>) -> Measured = Measured::Shapes;
+}
+
 impl Measure for Droplet {
     type Unit = Unit;
     type Record = Record;
+    type Estimates = Shape;
 
-    fn start(physics: &Physics, point: Point, index: u32) -> Unit {
-        let (region, stream) =
-            (region(&physics.model(point)), Stream::new(physics.seed, point, index));
-        let averaging_mcs = averaging_mcs(physics, point);
-        // Rare enough to cost little beside the flips, and few enough to count in 32 bits.
-        let span = averaging_mcs.end - averaging_mcs.start;
-        let interval_mcs = (f64::from(region.area()) / 64.0).clamp(span / 1e9, span / 1e3);
-        let window = window_for_nucleation(physics, point).map(|terms| terms.covering(region));
-        Unit {
-            physics: *physics,
-            point,
-            stream,
-            region,
-            averaging_mcs,
-            replica: Replica::new(physics, point, window, stream),
-            phase: Phase::Averaging,
-            looks: Looks::new(region),
-            record: Record { interval_mcs, ..Record::default() },
-        }
+    fn start(case: &Case, index: u32) -> Unit {
+        Unit::new(case, case.stream(index))
     }
 
     fn advance(unit: &mut Unit) -> Option<Record> {
@@ -207,17 +216,25 @@ impl Measure for Droplet {
         None
     }
 
-    fn flaw(physics: &Physics, point: Point, stream: u32, _: &Record) -> Option<&'static str> {
-        let was_cut = 2.0 * default_settling_mcs(&physics.model(point)) > physics.observation_mcs;
-        (stream < 2 && physics.settling_mcs.is_none() && was_cut).then_some(
+    fn estimate(sample: &Sample<Record>, _: ChosenThresholds) -> Shape {
+        Shape::new(sample)
+    }
+
+    fn precision(sample: &Sample<Record>) -> Precision {
+        Precision::of(Shape::new(sample).delta_m)
+    }
+
+    fn flaw(case: &Case, stream: u32, _: &Record) -> Option<&'static str> {
+        let was_cut = 2.0 * default_settling_mcs(&case.model) > case.observation_mcs;
+        (stream < 2 && case.settling_mcs.is_none() && was_cut).then_some(
             "settling was cut to half of the observation, so the droplet was averaged while still drifting",
         )
     }
 
-    fn cost(physics: &Physics, point: Point) -> f64 {
+    fn cost(case: &Case) -> f64 {
         /// The looks and the wait for the last excursion add about a third.
         const OVERHEAD: f64 = 1.3;
-        let watched = Physics { observation_mcs: averaging_mcs(physics, point).end, ..*physics };
-        OVERHEAD * forecast::replica_seconds(&watched, point, physics.thresholds.nucleation)
+        let watched = Case { observation_mcs: averaging_mcs(case).end, ..*case };
+        OVERHEAD * forecast::replica_seconds(&watched, case.thresholds().nucleation)
     }
 }

@@ -3,10 +3,10 @@
 use super::{BASELINE_LOOKS, Record, averaging_mcs, region};
 use crate::engine::Region;
 use crate::estimate::{Estimate, Reason, UNSEEN_EVENTS};
-use crate::measure::Sample;
-use crate::model::{Model, Point};
-use crate::scan::Physics;
-use crate::stats::{Moments, jackknife_sums};
+use crate::model::Model;
+use crate::scan::Case;
+use crate::stats::{Moments, Replicates};
+use crate::unit::Sample;
 use std::ops::RangeInclusive;
 
 /// The rows over which the centre profile is fitted to an exponential.
@@ -15,8 +15,7 @@ const DECAY_ROWS: usize = 4;
 const DRIFT_P: f64 = 0.002;
 
 pub struct Shape {
-    pub point: Point,
-    pub model: Model,
+    pub case: Case,
     pub replicas: usize,
     pub escaped: usize,
     /// MCS that went into the average, over all replicas.
@@ -51,6 +50,8 @@ struct Field<'a> {
     model: &'a Model,
     region: Region,
     density: Vec<f64>,
+    /// The up spins of the region over a bare wall.
+    baseline: f64,
 }
 
 impl Field<'_> {
@@ -67,6 +68,16 @@ impl Field<'_> {
     fn l_eff(&self) -> Vec<f64> {
         let start = (self.model.patch().start - self.region.left) as usize;
         self.rows().map(|row| row[start..][..self.model.b as usize].iter().sum()).collect()
+    }
+
+    fn excess(&self) -> f64 {
+        self.density.iter().sum::<f64>() - self.baseline
+    }
+
+    /// The contour l_eff/2 rises two rows while it moves in by half of the difference.
+    fn theta_eff(&self) -> f64 {
+        let l_eff = self.l_eff();
+        4f64.atan2(l_eff[0] - l_eff[2])
     }
 
     /// How much the centre profile falls from each row to the next.
@@ -128,13 +139,9 @@ fn averaged_mcs(record: &Record) -> f64 {
 }
 
 /// The records of replicas that stayed, or why there is no settled droplet to average.
-fn settled<'a>(
-    physics: &Physics,
-    sample: &'a Sample<Record>,
-    area: usize,
-) -> Result<Vec<&'a Record>, Reason> {
+fn settled(sample: &Sample<Record>, area: usize) -> Result<Vec<&Record>, Reason> {
     // A droplet that is on its way out can dither for a while; that is not metastability.
-    let times = averaging_mcs(physics, sample.point);
+    let times = averaging_mcs(&sample.case);
     let shortest = (times.start / 4.0).min((times.end - times.start) / 2.0);
     let records: Vec<&Record> = sample
         .records()
@@ -149,23 +156,36 @@ fn settled<'a>(
     }
 }
 
-/// Adds a record to totals that hold each site's sum, the looks, and the baseline weighted by them.
-fn add(record: &&Record, totals: &mut [f64]) {
-    let looks = f64::from(record.looks);
-    let values =
-        record.sums.iter().map(|&sum| f64::from(sum)).chain([looks, looks * record.baseline]);
-    totals.iter_mut().zip(values).for_each(|(total, value)| *total += value);
+/// Sums over replicas.
+#[derive(Clone)]
+struct Totals {
+    /// The looks that found each site up.
+    up: Vec<f64>,
+    looks: f64,
+    /// Weighted by the looks.
+    baseline: f64,
+}
+
+impl Totals {
+    fn add(&mut self, record: &&Record) {
+        self.up.iter_mut().zip(&record.sums).for_each(|(total, &sum)| *total += f64::from(sum));
+        self.looks += f64::from(record.looks);
+        self.baseline += f64::from(record.looks) * record.baseline;
+    }
+
+    fn less(&self, part: &Self) -> Self {
+        let up = self.up.iter().zip(&part.up).map(|(all, part)| all - part).collect();
+        Self { up, looks: self.looks - part.looks, baseline: self.baseline - part.baseline }
+    }
 }
 
 impl Shape {
-    pub fn new(physics: &Physics, sample: &Sample<Record>) -> Self {
-        let model = physics.model(sample.point);
-        let records = settled(physics, sample, region(&model).area() as usize);
+    pub fn new(sample: &Sample<Record>) -> Self {
+        let records = settled(sample, region(&sample.case.model).area() as usize);
         let none =
             Estimate::Undetermined(records.as_ref().err().copied().unwrap_or(Reason::NoData));
         let mut shape = Self {
-            point: sample.point,
-            model,
+            case: sample.case,
             replicas: sample.finished.len(),
             escaped: sample.records().filter(|record| record.escaped).count(),
             averaged_mcs: 0.0,
@@ -183,54 +203,54 @@ impl Shape {
         shape
     }
 
+    pub fn delta_rho(&self) -> Estimate {
+        self.delta_m.map(|mass| mass / f64::from(self.case.model.lattice.sites()))
+    }
+
     fn measure(&mut self, records: &[&Record]) {
-        let (model, region) = (self.model, region(&self.model));
-        let (area, rows) = (region.area() as usize, region.top as usize);
-        let field = |totals: &[f64]| Field {
+        let (model, region) = (self.case.model, region(&self.case.model));
+        let zero = Totals { up: vec![0.0; region.area() as usize], looks: 0.0, baseline: 0.0 };
+        let totals = Replicates::of_sums(records, zero, Totals::add, Totals::less);
+        let fields = totals.map(|Totals { up, looks, baseline }| Field {
             model: &model,
             region,
-            density: totals[..area].iter().map(|sum| sum / totals[area]).collect(),
-        };
-        let mut totals = vec![0.0; area + 2];
-        records.iter().for_each(|record| add(record, &mut totals));
-        // Chosen once from all replicas, so that the interval is that of one definition.
-        let steep_part = field(&totals).part_with_inflection();
-
-        let estimates = jackknife_sums(records, area + 2, add, |totals| {
-            let field = field(totals);
-            let l_eff = field.l_eff();
-            let excess = field.density.iter().sum::<f64>() - totals[area + 1] / totals[area];
-            let h_eff =
-                steep_part.as_ref().map_or(field.decay_length(), |part| field.inflection(part));
-            let theta = 4f64.atan2(l_eff[0] - l_eff[2]);
-            let profiles = [l_eff, field.centre(), field.density.clone()].concat();
-            [Some(excess), h_eff, field.decay_length(), Some(theta)]
-                .into_iter()
-                .chain(profiles.into_iter().map(Some))
-                .collect()
+            density: up.iter().map(|sum| sum / looks).collect(),
+            baseline: baseline / looks,
         });
-        let (scalars, profiles) = estimates.split_at(4);
         // Where up spins are rare, every replica may see none, and the jackknife then has no width.
-        let unseen = UNSEEN_EVENTS / totals[area];
+        let unseen = UNSEEN_EVENTS / totals.whole.looks;
         let unseen_on_bare_wall =
             UNSEEN_EVENTS / (records.len() as f64 * f64::from(BASELINE_LOOKS));
-        let profiles: Vec<Estimate> = profiles.iter().map(|sum| sum.widened(0.0, unseen)).collect();
-        let (l_eff, profiles) = profiles.split_at(rows);
-        let (centre, density) = profiles.split_at(rows);
+        let profile = |of: fn(&Field) -> Vec<f64>| -> Vec<Estimate> {
+            let profiles = fields.map(of);
+            let at = |k: usize| profiles.estimate(|profile| Some(profile[k])).widened(0.0, unseen);
+            (0..profiles.whole.len()).map(at).collect()
+        };
+        let profiles = Profiles {
+            region,
+            density: profile(|field| field.density.clone()),
+            centre: profile(|field| field.centre()),
+            l_eff: profile(|field| field.l_eff()),
+        };
+        // Chosen once from all replicas, so that the interval is that of one definition.
+        let steep_part = fields.whole.part_with_inflection();
         let length = |length: Estimate| length.explaining(Reason::OutOfRange, Reason::NoDecay);
-        (self.delta_m, self.b_eff) = (scalars[0].widened(unseen_on_bare_wall, unseen), l_eff[0]);
-        (self.h_eff, self.decay_length) = (length(scalars[1]), length(scalars[2]));
+
+        self.delta_m =
+            fields.estimate(|field| Some(field.excess())).widened(unseen_on_bare_wall, unseen);
+        self.b_eff = profiles.l_eff[0];
+        self.decay_length = length(fields.estimate(Field::decay_length));
+        self.h_eff = match &steep_part {
+            Some(part) => length(fields.estimate(|field| field.inflection(part))),
+            None => self.decay_length,
+        };
         // If the droplet does not reach row 3, θ_eff is the slope of a contour that is not there.
-        let has_contour = l_eff[2].value() >= Some(1.0);
-        self.theta_eff =
-            if has_contour { scalars[3] } else { Estimate::Undetermined(Reason::NoContour) };
+        self.theta_eff = match profiles.l_eff[2].value() >= Some(1.0) {
+            true => fields.estimate(|field| Some(field.theta_eff())),
+            false => Estimate::Undetermined(Reason::NoContour),
+        };
         self.has_inflection = steep_part.is_some();
         self.averaged_mcs = records.iter().map(|record| averaged_mcs(record)).sum();
-        self.profiles = Some(Profiles {
-            region,
-            density: density.into(),
-            centre: centre.into(),
-            l_eff: l_eff.into(),
-        });
+        self.profiles = Some(profiles);
     }
 }

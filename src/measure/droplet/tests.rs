@@ -1,13 +1,14 @@
 use super::*;
 use crate::estimate::{Estimate, Reason};
-use crate::measure::tests::run;
-use crate::measure::{Finished, Sample};
+use crate::scan::{Scan, Threshold};
 use crate::stats::tests::assert_agree;
+use crate::unit::Recorded;
+use crate::unit::tests::run;
+use rayon::prelude::*;
 
 fn measured(keys: &str) -> Shape {
-    let (physics, sample) =
-        run::<Droplet>(&format!(r#"{{"measure": "droplet", "t": 0.4, {keys}}}"#));
-    Shape::new(&physics, &sample)
+    let sample = run::<Droplet>(&format!(r#"{{"measure": "droplet", "t": 0.4, {keys}}}"#));
+    Shape::new(&sample)
 }
 
 #[track_caller]
@@ -49,9 +50,17 @@ fn fast_engine_gives_the_reference_engines_droplet() {
 
 #[test]
 fn an_escape_is_counted_and_left_out_of_the_average() {
-    let system = r#""b": 25, "h_b": 0.066, "observation_mcs": 3e5, "replicas": 32"#;
+    let scan = r#"{"measure": "droplet", "t": 0.4, "b": 25, "h_b": 0.066, "observation_mcs": 3e5}"#;
+    let shared = Scan::parse(scan, "test").unwrap().cases[0];
     let [early, late] = [0.02, 0.3].map(|density| {
-        measured(&format!(r#"{system}, "thresholds": {{"nucleation": {density}}}"#))
+        let case = Case { nucleation: Threshold::Density(density), ..shared };
+        let finished = (0..32).into_par_iter().map(|index| {
+            let mut unit = Unit::new(&case, shared.stream(index));
+            let record =
+                std::iter::repeat_with(|| Droplet::advance(&mut unit)).flatten().next().unwrap();
+            Recorded { index, stream_version: 2, record }
+        });
+        Shape::new(&Sample::of(&case, finished.collect()))
     });
     assert!(early.escaped > 8 && early.escaped < 32);
     // The same trajectories, followed to fifteen times the size, give the same droplet.
@@ -65,26 +74,17 @@ fn an_escape_is_counted_and_left_out_of_the_average() {
 #[test]
 fn lengths_and_angle_of_known_fields_are_recovered() {
     let scan =
-        crate::scan::Scan::parse(r#"{"measure": "droplet", "t": 0.4, "b": 51, "h_b": 0}"#, "test")
-            .unwrap();
+        Scan::parse(r#"{"measure": "droplet", "t": 0.4, "b": 51, "h_b": 0}"#, "test").unwrap();
     let shape_of = |density: &dyn Fn(f64, f64) -> f64| {
-        let (lattice, point) = (scan.physics.lattice, scan.points[0]);
-        let positions =
-            region(&scan.physics.model(point)).sites(lattice).map(|site| lattice.position(site));
+        let (case, lattice) = (&scan.cases[0], scan.cases[0].model.lattice);
+        let positions = region(&case.model).sites(lattice).map(|site| lattice.position(site));
         let sums = positions
             .map(|(column, row)| {
                 (1e9 * density(f64::from(column) - 226.0, f64::from(row + 1))) as u32
             })
             .collect();
         let record = Record { looks: 1_000_000_000, interval_mcs: 1.0, sums, ..Record::default() };
-        Shape::new(
-            &scan.physics,
-            &Sample {
-                point,
-                finished: vec![Finished { index: 0, stream_version: 1, record }],
-                in_flight: Vec::new(),
-            },
-        )
+        Shape::new(&Sample::of(case, vec![Recorded { index: 0, stream_version: 1, record }]))
     };
     let step = shape_of(&|_, y| 1.0 / (1.0 + ((y - 10.7) / 3.0).exp()));
     assert!((step.h_eff.value().unwrap() - 10.7).abs() < 0.1);

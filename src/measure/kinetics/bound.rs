@@ -4,10 +4,10 @@
 //! upwards, so the survivors' counts of up spins must show no drift.
 
 use super::series::grid_time;
-use super::{Record, Rungs, Series};
+use super::{Record, Rungs, TimeSeries};
 use crate::estimate::{Estimate, Reason};
-use crate::measure::Sample;
 use crate::stats::{Moments, Survival, lifetime_at_least};
+use crate::unit::Sample;
 use std::ops::Range;
 
 /// The drift is from the second ninth of the observation on, to its last two thirds.
@@ -18,14 +18,14 @@ const DRIFT_P_FOR_BOUND: f64 = 0.025;
 const DRIFT_P_FOR_FIT: f64 = 0.002;
 
 /// A series' counts at the grid times within `times`.
-fn counts(series: &Series, times: Range<f64>) -> impl Iterator<Item = f64> {
+fn counts(series: &TimeSeries, times: Range<f64>) -> impl Iterator<Item = f64> {
     let within = move |&(step, _): &(usize, &u32)| times.contains(&grid_time(step));
     series.up_spins().iter().enumerate().filter(within).map(|(_, &count)| f64::from(count))
 }
 
 /// The series of the replicas that never nucleated.
 struct Survivors<'a> {
-    series: Vec<&'a Series>,
+    series: Vec<&'a TimeSeries>,
     early: Range<f64>,
     late: Range<f64>,
 }
@@ -66,7 +66,7 @@ pub fn lifetime_bound(sample: &Sample<Record>, rungs: Rungs, tau_n: &Survival) -
     // A replica that ends above all that was seen early on may be on its way to the threshold.
     let ceiling =
         survivors.iter().flat_map(|series| counts(series, 0.0..early.end)).fold(0.0, f64::max);
-    let is_leaving = |series: &&&Series| counts(series, late.clone()).last() > Some(ceiling);
+    let is_leaving = |series: &&&TimeSeries| counts(series, late.clone()).last() > Some(ceiling);
     let leaving = survivors.iter().filter(is_leaving).count() as f64 / survivors.len() as f64;
     let waiting = tau_n.replicas() - tau_n.events().count();
     let low = lifetime_at_least(tau_n, end / 2.0, (leaving * waiting as f64).ceil() as usize);

@@ -3,13 +3,17 @@
 use super::bound::{is_unsettled, lifetime_bound};
 use super::relapse::Relapse;
 use super::{Ladder, Record, Rungs};
-use crate::estimate::{Estimate, Reason, Z_95};
-use crate::measure::{Finished, Sample};
-use crate::model::Point;
+use crate::estimate::{Estimate, Reason, UNSEEN_EVENTS, Z_95};
+use crate::scan::{Case, ChosenThresholds};
 use crate::stats::{Moments, Observation, Survival, Tail, peak, tail};
+use crate::unit::{Precision, Recorded, Sample};
+use std::borrow::Cow;
 
 /// The share of τ_G that rounding may take.
 const ROUNDING_ALLOWED: f64 = 1e-3;
+
+/// With fewer replicas than this, the normal law is too poor for the error of a paired ratio.
+const FEWEST_PAIRS: usize = 30;
 
 /// One replica's two times. A replica that never nucleated has no time of growth.
 #[derive(Clone, Copy, Debug)]
@@ -51,12 +55,22 @@ impl Record {
 }
 
 impl Sample<Record> {
-    /// Only replicas that passed the scan's own nucleation rung were watched beyond `observation_mcs`,
+    /// The case's ladder, and the rungs of it that were chosen.
+    pub fn rungs(&self, chosen: ChosenThresholds) -> (Ladder, Rungs) {
+        let ladder = Ladder::new(self.case.thresholds());
+        let rungs = ladder.rungs(chosen.applied_to(&self.case).thresholds());
+        (ladder, rungs)
+    }
+
+    /// Only replicas that passed the case's own nucleation rung were watched beyond `observation_mcs`,
     /// and they are no fair sample for any other rung. So unless all passed it, all end there.
-    pub fn watched_alike(&self, own_rung: usize, observation_mcs: f64) -> Self {
-        let mut sample = self.clone();
-        if self.records().any(|record| record.passages.len() <= own_rung) {
-            for Finished { record, .. } in sample.finished.iter_mut().chain(&mut sample.in_flight) {
+    pub fn fair_for(&self, chosen: ChosenThresholds) -> Cow<'_, Self> {
+        let [own_rung, rung] =
+            [ChosenThresholds::default(), chosen].map(|chosen| self.rungs(chosen).1.nucleation);
+        let (mut sample, observation_mcs) = (Cow::Borrowed(self), self.case.observation_mcs);
+        if rung != own_rung && self.records().any(|record| record.passages.len() <= own_rung) {
+            let Self { finished, in_flight, .. } = sample.to_mut();
+            for Recorded { record, .. } in finished.iter_mut().chain(in_flight) {
                 record.passages.retain(|&time| time <= observation_mcs);
                 if record.watched > observation_mcs {
                     record.watched = observation_mcs;
@@ -74,7 +88,7 @@ impl Sample<Record> {
 
     /// The distribution of whatever time `read` takes from a record.
     ///
-    /// Finished replicas are the quick ones, and how far the others have come depends on their
+    /// Recorded replicas are the quick ones, and how far the others have come depends on their
     /// fate too. So all are censored at the one time that every started replica has reached.
     pub fn survival(&self, read: impl Fn(&Record) -> Option<Observation>) -> Survival {
         let unresolved = self
@@ -106,8 +120,9 @@ impl Distribution {
     }
 }
 
-pub struct PointEstimates {
-    pub point: Point,
+/// The times of one case.
+pub struct CaseTimes {
+    pub case: Case,
     pub tau_n: Distribution,
     pub tau_g: Distribution,
     /// Replicas that reached the growth threshold.
@@ -118,12 +133,26 @@ pub struct PointEstimates {
     /// τ_G/τ_N, of the peaks and of the means.
     pub ratio_of_peaks: Estimate,
     pub ratio_of_means: Estimate,
-    /// The mean first passage to each rung of the ladder.
-    pub passages: Vec<Estimate>,
+    /// Each density of the ladder, and the mean first passage to it.
+    pub passages: Vec<(f64, Estimate)>,
 }
 
-impl PointEstimates {
-    pub fn new(sample: &Sample<Record>, ladder: &Ladder, rungs: Rungs) -> Self {
+impl CaseTimes {
+    pub fn new(sample: &Sample<Record>, chosen: ChosenThresholds) -> Self {
+        let (ladder, rungs) = sample.rungs(chosen);
+        Self::on_ladder(&sample.fair_for(chosen), &ladder, rungs)
+    }
+
+    /// Those that have started, finished or not.
+    pub fn replicas(&self) -> usize {
+        self.tau_n.survival.replicas()
+    }
+
+    pub fn nucleated(&self) -> usize {
+        self.tau_n.survival.events().count()
+    }
+
+    pub(super) fn on_ladder(sample: &Sample<Record>, ladder: &Ladder, rungs: Rungs) -> Self {
         let mut tau_n =
             Distribution::new(sample.survival(|record| Some(record.times(rungs).tau_n)));
         let growth = sample.survival(|record| record.times(rungs).tau_g);
@@ -139,26 +168,20 @@ impl PointEstimates {
         let may_relapse = relapse.is_notable_beside(tau_g.mean);
         let ratio_of_means = ratio_of_means(sample, rungs, tau_g.mean.over(tau_n.mean));
         tau_g.mean = relapse.widen(tau_g.mean);
-        let mut tail = tail(&tau_n.survival);
-        if 2 * tau_n.survival.events().count() < tau_n.survival.replicas() {
-            if matches!(tail.tau.reason(), Some(Reason::NoEvent | Reason::FewEvents)) {
-                tail.tau = lifetime_bound(sample, rungs, &tau_n.survival);
-            } else if is_unsettled(sample, rungs, &tau_n.survival) {
-                let unsettled = Estimate::Undetermined(Reason::StillRising);
-                tail = Tail::unfitted(unsettled);
-                if tau_n.peak.high().is_some() {
-                    tau_n.peak = unsettled;
-                }
+        let tail = settled_tail(sample, rungs, &tau_n.survival).unwrap_or_else(|| {
+            let unsettled = Estimate::Undetermined(Reason::StillRising);
+            if tau_n.peak.high().is_some() {
+                tau_n.peak = unsettled;
             }
-        }
+            Tail::unfitted(unsettled)
+        });
+        let passage = |rung: usize| sample.survival(|record| Some(record.passage(rung))).mean();
         Self {
-            point: sample.point,
+            case: sample.case,
             tail,
             ratio_of_peaks: tau_g.peak.over(tau_n.peak),
             ratio_of_means: relapse.in_units_of(tau_n.mean).widen(ratio_of_means),
-            passages: (0..ladder.densities.len())
-                .map(|rung| sample.survival(|record| Some(record.passage(rung))).mean())
-                .collect(),
+            passages: ladder.densities.iter().copied().zip((0..).map(passage)).collect(),
             tau_n,
             tau_g,
             grown,
@@ -167,10 +190,39 @@ impl PointEstimates {
     }
 }
 
+/// `None` if most replicas are censored, and the events so far may be those of a transient.
+fn settled_tail(sample: &Sample<Record>, rungs: Rungs, tau_n: &Survival) -> Option<Tail> {
+    let tail = tail(tau_n);
+    if 2 * tau_n.events().count() >= tau_n.replicas() {
+        Some(tail)
+    } else if matches!(tail.tau.reason(), Some(Reason::NoEvent | Reason::FewEvents)) {
+        Some(Tail { tau: lifetime_bound(sample, rungs, tau_n), ..tail })
+    } else {
+        (!is_unsettled(sample, rungs, tau_n)).then_some(tail)
+    }
+}
+
+/// That of the mean τ_N or, where replicas are censored, of the tail's lifetime.
+pub fn precision(sample: &Sample<Record>) -> Precision {
+    let (_, rungs) = sample.rungs(ChosenThresholds::default());
+    let tau_n = sample.survival(|record| Some(record.passage(rungs.nucleation)));
+    let events = tau_n.events().count();
+    if events == tau_n.replicas() {
+        return Precision::of(tau_n.mean());
+    }
+    match settled_tail(sample, rungs, &tau_n).map(|tail| Precision::of(tail.tau)) {
+        None | Some(Precision::Unknown) => {
+            Precision::AtBest(Z_95 / (events as f64).max(UNSEEN_EVENTS).sqrt())
+        }
+        Some(precision) => precision,
+    }
+}
+
 /// Both times come from the same replicas, so a complete sample's interval takes them in pairs.
 fn ratio_of_means(sample: &Sample<Record>, rungs: Rungs, unpaired: Estimate) -> Estimate {
-    let Some(ratio) =
-        unpaired.value().filter(|_| sample.in_flight.is_empty() && sample.finished.len() >= 30)
+    let Some(ratio) = unpaired
+        .value()
+        .filter(|_| sample.in_flight.is_empty() && sample.finished.len() >= FEWEST_PAIRS)
     else {
         return unpaired;
     };

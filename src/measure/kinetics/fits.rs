@@ -1,9 +1,8 @@
-//! How the times depend on the field, at one (t, b): the paper's Fig. 16.
+//! How the times depend on the field, in one system: the paper's Fig. 16.
 
-use super::{Distribution, PointEstimates};
+use super::{CaseTimes, Distribution};
 use crate::estimate::{Estimate, Reason};
-use crate::model::Point;
-use crate::scan::FieldRange;
+use crate::scan::{Case, FieldRange};
 use crate::stats::{Line, line};
 use crate::theory::Coexistence;
 
@@ -50,11 +49,11 @@ impl Fit {
     fn new<'a>(
         kind: FitKind,
         statistic: Statistic,
-        points: impl Iterator<Item = &'a PointEstimates>,
-        time: impl Fn(&PointEstimates) -> Estimate,
+        points: impl Iterator<Item = &'a CaseTimes>,
+        time: impl Fn(&CaseTimes) -> Estimate,
     ) -> Self {
         let usable = points
-            .map(|point| (point.point.h_b, time(point).map(f64::ln)))
+            .map(|point| (point.case.h_b, time(point).map(f64::ln)))
             .filter(|(h_b, y)| *h_b > 0.0 && y.value().is_some());
         let (fields, times): (Vec<f64>, Vec<Estimate>) = usable.unzip();
         let abscissa =
@@ -67,25 +66,30 @@ impl Fit {
         }
     }
 
+    /// That of the points lying on a line.
+    pub fn p_value(&self) -> Option<f64> {
+        self.line?.p_value
+    }
+
     pub fn value(&self) -> Estimate {
         self.line.map(|line| line.slope).unwrap_or(Estimate::Undetermined(Reason::FewFields))
     }
 }
 
 /// The fields that the slope of ln τ_N may use: the scan's `fit_h_b`, or else its default.
-pub fn slope_range(point: Point, range: Option<FieldRange>) -> FieldRange {
-    let h_spin = || Coexistence::at(point.t)?.h_spin(point.b.into());
+pub fn slope_range(case: &Case, range: Option<FieldRange>) -> FieldRange {
+    let h_spin = || Coexistence::at(case.model.t)?.h_spin(case.model.b.into());
     range.unwrap_or(FieldRange { from: h_spin().map(|h_spin| ABOVE_SPINODAL * h_spin), to: None })
 }
 
-fn in_slope_range(point: Point, range: Option<FieldRange>) -> bool {
-    let FieldRange { from, to } = slope_range(point, range);
-    from.is_none_or(|from| point.h_b >= from) && to.is_none_or(|to| point.h_b <= to)
+fn in_slope_range(case: &Case, range: Option<FieldRange>) -> bool {
+    let FieldRange { from, to } = slope_range(case, range);
+    from.is_none_or(|from| case.h_b >= from) && to.is_none_or(|to| case.h_b <= to)
 }
 
 /// The slope and the exponent, each from the peaks and from the means.
-pub fn fits(points: &[PointEstimates], range: Option<FieldRange>) -> Vec<Fit> {
-    let in_range = || points.iter().filter(|point| in_slope_range(point.point, range));
+pub fn fits(points: &[CaseTimes], range: Option<FieldRange>) -> Vec<Fit> {
+    let in_range = || points.iter().filter(|point| in_slope_range(&point.case, range));
     let slopes = Statistic::BOTH.map(|statistic| {
         Fit::new(FitKind::LnTauNSlope, statistic, in_range(), |point| statistic.of(&point.tau_n))
     });
@@ -98,13 +102,15 @@ pub fn fits(points: &[PointEstimates], range: Option<FieldRange>) -> Vec<Fit> {
 }
 
 /// The slope of the means, with nucleation at each rung of the ladder in turn.
-pub fn ladder_fits(points: &[PointEstimates], range: Option<FieldRange>) -> Vec<Fit> {
-    let in_range = || points.iter().filter(|point| in_slope_range(point.point, range));
-    (0..points[0].passages.len())
-        .map(|rung| {
-            Fit::new(FitKind::LnTauNSlope, Statistic::Mean, in_range(), |point| {
-                point.passages[rung]
-            })
-        })
+pub fn ladder_fits(points: &[CaseTimes], range: Option<FieldRange>) -> Vec<(f64, Fit)> {
+    let in_range = || points.iter().filter(|point| in_slope_range(&point.case, range));
+    let fit = |rung: usize| {
+        Fit::new(FitKind::LnTauNSlope, Statistic::Mean, in_range(), |point| point.passages[rung].1)
+    };
+    points[0]
+        .passages
+        .iter()
+        .enumerate()
+        .map(|(rung, &(density, _))| (density, fit(rung)))
         .collect()
 }

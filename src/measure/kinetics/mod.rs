@@ -5,20 +5,22 @@ mod estimates;
 mod fits;
 mod relapse;
 mod replay;
+pub mod report;
 mod series;
 #[cfg(test)]
 mod tests;
 
-pub use estimates::{Distribution, PointEstimates};
+pub use estimates::{CaseTimes, Distribution, Times};
 pub use fits::{Fit, FitKind, Statistic, fits, ladder_fits, slope_range};
 pub use replay::{Replay, Snapshot};
-pub use series::{Series, SeriesMean};
+pub use series::{SeriesMean, TimeSeries};
 
-use super::replica::Replica;
-use super::{Measure, forecast};
+use super::{Listed, Measured};
 use crate::engine::{Engine, Stop, Stream, Until, WindowTerms};
-use crate::model::{Model, Point};
-use crate::scan::{Physics, Thresholds};
+use crate::model::Model;
+use crate::scan::{Case, ChosenThresholds, Thresholds};
+use crate::unit::replica::Replica;
+use crate::unit::{Measure, Precision, Sample, forecast};
 use serde::{Deserialize, Serialize};
 
 /// Part of the journal's format: a record holds one time for each of these that it reached.
@@ -64,7 +66,7 @@ pub struct Record {
     pub passages: Vec<f64>,
     /// When watching ended.
     pub watched: f64,
-    pub series: Option<Series>,
+    pub series: Option<TimeSeries>,
     /// From each passage to the next, or to the end. Only where passages came so late that their
     /// differences would have lost digits.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -86,10 +88,29 @@ pub struct Unit {
     last_passage: f64,
     /// From each passage to the next.
     gaps: Vec<f64>,
-    series: Option<Series>,
+    series: Option<TimeSeries>,
 }
 
 impl Unit {
+    fn new(case: &Case, index: u32, stream: Stream) -> Self {
+        let (ladder, model) = (Ladder::new(case.thresholds()), case.model);
+        let counts: Vec<u32> =
+            ladder.densities.iter().map(|&density| case.model.lattice.spins_at(density)).collect();
+        let window = WindowTerms::new(&model, case.h_b, counts[0]);
+        Self {
+            replica: Replica::new(case, window, stream),
+            model,
+            counts,
+            nucleation_rung: ladder.rungs(case.thresholds()).nucleation,
+            observation_mcs: case.observation_mcs,
+            passages: Vec::new(),
+            epoch: 0.0,
+            last_passage: 0.0,
+            gaps: Vec::new(),
+            series: (index < series::REPLICAS).then(TimeSeries::default),
+        }
+    }
+
     /// The lattice, once it has been quenched.
     pub fn engine(&self) -> Option<&Engine> {
         self.replica.is_quenched().then_some(&self.replica.engine)
@@ -103,7 +124,7 @@ impl Unit {
     /// One step, which also ends at `look`, for a caller that wants to see the lattice there.
     pub fn advance_until(&mut self, look: Until) -> Option<Record> {
         let end = self.passages.get(self.nucleation_rung).unwrap_or(&0.0) + self.observation_mcs;
-        let next_sample = self.series.as_ref().map_or(f64::INFINITY, Series::next_time);
+        let next_sample = self.series.as_ref().map_or(f64::INFINITY, TimeSeries::next_time);
         let deadline = end.min(next_sample).min(look.time);
         let rung = self.counts[self.passages.len()];
         let stop = self
@@ -146,31 +167,44 @@ impl Unit {
 
 pub struct Kinetics;
 
+impl Listed for Kinetics {
+    const MEASURED: fn(Vec<Self::Estimates>) -> Measured = Measured::Times;
+}
+
 impl Measure for Kinetics {
     type Unit = Unit;
     type Record = Record;
+    type Estimates = CaseTimes;
 
-    fn start(physics: &Physics, point: Point, index: u32) -> Unit {
-        let (ladder, model) = (Ladder::new(physics.thresholds), physics.model(point));
-        let counts: Vec<u32> =
-            ladder.densities.iter().map(|&density| physics.lattice.spins_at(density)).collect();
-        let window = WindowTerms::new(&model, point.h_b, counts[0]);
-        Unit {
-            replica: Replica::new(physics, point, window, Stream::new(physics.seed, point, index)),
-            model,
-            counts,
-            nucleation_rung: ladder.rungs(physics.thresholds).nucleation,
-            observation_mcs: physics.observation_mcs,
-            passages: Vec::new(),
-            epoch: 0.0,
-            last_passage: 0.0,
-            gaps: Vec::new(),
-            series: (index < series::REPLICAS).then(Series::default),
-        }
+    fn start(case: &Case, index: u32) -> Unit {
+        Unit::new(case, index, case.stream(index))
     }
 
     fn advance(unit: &mut Unit) -> Option<Record> {
         unit.advance_until(Until::time(f64::INFINITY))
+    }
+
+    fn estimate(sample: &Sample<Record>, chosen: ChosenThresholds) -> CaseTimes {
+        CaseTimes::new(sample, chosen)
+    }
+
+    fn precision(sample: &Sample<Record>) -> Precision {
+        estimates::precision(sample)
+    }
+
+    fn cut_short(case: &Case, record: &Record, observation_mcs: f64) -> Option<f64> {
+        let ladder = Ladder::new(case.thresholds());
+        let tau_n = record.passage(ladder.rungs(case.thresholds()).nucleation).time();
+        // Strictly in time: the reference engine's last attempt can step past the end, and is then
+        // recorded at it.
+        let is_whole = record.passages.len() == ladder.densities.len()
+            && tau_n < observation_mcs
+            && record.watched < tau_n + observation_mcs;
+        (!is_whole).then_some(record.watched)
+    }
+
+    fn watch_for(unit: &mut Unit, observation_mcs: f64) {
+        unit.observation_mcs = observation_mcs;
     }
 
     fn progress(unit: &Unit) -> Option<(f64, Record)> {
@@ -179,7 +213,7 @@ impl Measure for Kinetics {
         (watched > 0.0).then(|| (watched, unit.record(watched)))
     }
 
-    fn cost(physics: &Physics, point: Point) -> f64 {
-        forecast::replica_seconds(physics, point, physics.thresholds.growth)
+    fn cost(case: &Case) -> f64 {
+        forecast::replica_seconds(case, case.thresholds().growth)
     }
 }

@@ -5,8 +5,8 @@
 
 use super::{Ladder, Record, Rungs};
 use crate::estimate::{Estimate, UNSEEN_EVENTS};
-use crate::measure::Sample;
 use crate::stats::{Moments, Survival};
+use crate::unit::Sample;
 
 /// The lower rung is the highest within this share of the threshold: 0.052 for the default of 0.1.
 const LOWER_RUNG: f64 = 0.6;

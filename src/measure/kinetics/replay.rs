@@ -1,10 +1,9 @@
 //! Running a recorded replica again, and looking at it on the way. Looking changes nothing.
 
-use super::{Kinetics, Record};
+use super::{Record, Unit};
 use crate::engine::Until;
-use crate::measure::Measure;
-use crate::model::Point;
-use crate::scan::Physics;
+use crate::scan::{Case, CaseId, SettingsDigest};
+use crate::unit::Recorded;
 
 /// The lattice at one instant.
 #[derive(Clone)]
@@ -24,16 +23,20 @@ pub struct Replay {
 impl Replay {
     /// `densities` and `times` must rise.
     pub fn run(
-        physics: &Physics,
-        point: Point,
-        index: u32,
+        case: &Case,
+        &Recorded { index, stream_version, .. }: &Recorded<Record>,
         densities: &[f64],
         times: &[f64],
     ) -> Self {
-        let mut unit = Kinetics::start(physics, point, index);
+        let id = match stream_version {
+            // Its keys held only the seed, t, b and H_b.
+            1 => CaseId::new(case.point(), SettingsDigest::default()),
+            _ => case.id(),
+        };
+        let mut unit = Unit::new(case, index, id.stream(case.seed, index));
         let (mut passages, mut frames) = (Vec::new(), Vec::new());
         let count = |k: usize| {
-            densities.get(k).map_or(u32::MAX, |&density| physics.lattice.spins_at(density))
+            densities.get(k).map_or(u32::MAX, |&density| case.model.lattice.spins_at(density))
         };
         let time = |k: usize| times.get(k).copied().unwrap_or(f64::INFINITY);
         loop {

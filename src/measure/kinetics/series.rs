@@ -16,12 +16,12 @@ pub fn grid_time(step: usize) -> f64 {
 
 /// Counts of up spins at each grid time that the replica lived to see, and then at its end.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Series {
+pub struct TimeSeries {
     lattice: Vec<u32>,
     column: Vec<u32>,
 }
 
-impl Series {
+impl TimeSeries {
     pub(super) fn next_time(&self) -> f64 {
         grid_time(self.steps())
     }
@@ -61,7 +61,7 @@ pub struct SeriesMean {
 }
 
 impl SeriesMean {
-    pub fn of(series: &[&Series], lattice: Lattice) -> Vec<Self> {
+    pub fn of(series: &[&TimeSeries], lattice: Lattice) -> Vec<Self> {
         let mean = |step: usize, which: usize| {
             Moments::of(series.iter().map(|series| series.densities(step, lattice)[which]))
                 .estimate()

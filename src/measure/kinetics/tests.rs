@@ -2,29 +2,28 @@ use super::estimates::Times;
 use super::series::grid_time;
 use super::*;
 use crate::estimate::{Estimate, Reason};
-use crate::measure::tests::run;
-use crate::measure::{Finished, Sample};
 use crate::stats::Observation::{Censored, Event};
 use crate::stats::tests::{assert_agree, exponential};
+use crate::unit::Recorded;
+use crate::unit::tests::run;
 use rand::{Rng, SeedableRng};
 
 #[test]
 fn nucleation_time_is_the_master_equations() {
-    let (physics, sample) = run::<Kinetics>(
+    let sample = run::<Kinetics>(
         r#"{"t": 0.5, "b": 2, "h_b": 0.3, "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5, "growth": 1}, "replicas": 10000}"#,
     );
-    let ladder = Ladder::new(physics.thresholds);
-    let estimates = PointEstimates::new(&sample, &ladder, ladder.rungs(physics.thresholds));
+    let estimates = CaseTimes::new(&sample, ChosenThresholds::default());
     assert_agree(estimates.tau_n.mean.value().unwrap(), 271.653, 267.886 / 100.0);
 }
 
 #[test]
 fn a_nucleated_droplet_gets_as_long_again_and_the_rest_are_censored() {
-    let (physics, sample) = run::<Kinetics>(
+    let sample = run::<Kinetics>(
         r#"{"t": 0.4, "b": 15, "h_b": 0.14, "lattice": {"width": 200, "height": 120}, "observation_mcs": 1500, "thresholds": {"nucleation": 0.025, "growth": 1}, "replicas": 60}"#,
     );
-    let rungs = Ladder::new(physics.thresholds).rungs(physics.thresholds);
+    let (_, rungs) = sample.rungs(ChosenThresholds::default());
     let (mut waiting, mut growing) = (0, 0);
     for record in sample.records() {
         match record.times(rungs) {
@@ -41,10 +40,10 @@ fn a_nucleated_droplet_gets_as_long_again_and_the_rest_are_censored() {
 
 #[test]
 fn keeping_a_series_changes_no_passage() {
-    let (physics, sample) = run::<Kinetics>(
+    let sample = run::<Kinetics>(
         r#"{"t": 0.4, "b": 25, "h_b": 0.1, "thresholds": {"growth": 0.1}, "replicas": 1}"#,
     );
-    let mut blind = Unit { series: None, ..Kinetics::start(&physics, sample.point, 0) };
+    let mut blind = Unit { series: None, ..Kinetics::start(&sample.case, 0) };
     let record = std::iter::repeat_with(|| Kinetics::advance(&mut blind)).flatten().next().unwrap();
     let watched = &sample.finished[0].record;
     assert_eq!(record.passages, watched.passages);
@@ -53,7 +52,7 @@ fn keeping_a_series_changes_no_passage() {
         grid_time(series.steps() - 2) <= watched.watched
             && watched.watched < grid_time(series.steps() - 1)
     );
-    assert_eq!(series.densities(1000, physics.lattice)[0], 0.1);
+    assert_eq!(series.densities(1000, sample.case.model.lattice)[0], 0.1);
 }
 
 /// 200 workers run replicas with τ = 1, whose growth costs them as much again, and are stopped.
@@ -63,11 +62,7 @@ fn unfinished_scan_is_unbiased_where_its_finished_replicas_are_not() {
         (rand_chacha::ChaCha8Rng::seed_from_u64(1), Rungs { nucleation: 0, growth: 1 });
     let (mut events, mut on_test, mut finished_times) = (0.0, 0.0, Vec::new());
     for _ in 0..4000 {
-        let mut sample = Sample {
-            point: Point { t: 0.4, b: 51, h_b: 0.034 },
-            finished: Vec::new(),
-            in_flight: Vec::new(),
-        };
+        let mut sample = Sample::of(&Case::DEFAULT, Vec::new());
         for _worker in 0..200 {
             let mut wall_clock = 1.5;
             while wall_clock > 0.0 {
@@ -82,7 +77,7 @@ fn unfinished_scan_is_unbiased_where_its_finished_replicas_are_not() {
                 wall_clock -= tau + 1.0;
                 let list =
                     if wall_clock >= 0.0 { &mut sample.finished } else { &mut sample.in_flight };
-                list.push(Finished {
+                list.push(Recorded {
                     index: 0,
                     stream_version: 1,
                     record: Record { passages, watched, series: None, gaps: None },
@@ -99,10 +94,9 @@ fn unfinished_scan_is_unbiased_where_its_finished_replicas_are_not() {
     assert!(crate::stats::Moments::of(finished_times).mean < 0.3);
 }
 
-fn estimates(keys: &str) -> PointEstimates {
-    let (physics, sample) = run::<Kinetics>(&format!("{{{keys}}}"));
-    let ladder = Ladder::new(physics.thresholds);
-    PointEstimates::new(&sample, &ladder, ladder.rungs(physics.thresholds))
+fn estimates(keys: &str) -> CaseTimes {
+    let sample = run::<Kinetics>(&format!("{{{keys}}}"));
+    CaseTimes::new(&sample, ChosenThresholds::default())
 }
 
 /// The mean τ_N is 654 MCS at H_b = 0.15, the tail is 9000 MCS at 0.09, and at 0.05 it is far longer.
@@ -138,16 +132,15 @@ fn the_first_crossings_of_a_transient_give_no_tail_and_no_peak() {
 fn growth_time_keeps_its_digits_after_any_wait() {
     let keys = r#"{"t": 0.1, "walls": "periodic", "h_b": 1.1, "lattice": {"width": 6, "height": 6}, "equilibration_mcs": 0,
         "observation_mcs": 1e30, "replicas": 4, "thresholds": {"nucleation": 0.21, "growth": 0.25}}"#;
-    let (physics, mut sample) = run::<Kinetics>(keys);
-    let ladder = Ladder::new(physics.thresholds);
-    let rungs = ladder.rungs(physics.thresholds);
+    let mut sample = run::<Kinetics>(keys);
+    let (ladder, rungs) = sample.rungs(ChosenThresholds::default());
     for record in sample.records() {
         let Times { tau_n, tau_g } = record.times(rungs);
         let millionths = tau_g.unwrap().time() * 2f64.powi(20);
         assert!(tau_n.time() > 1e13 && millionths.fract() != 0.0, "{tau_n:?} {tau_g:?}");
     }
     sample.finished.iter_mut().for_each(|unit| unit.record.gaps = None);
-    let as_format_1 = PointEstimates::new(&sample, &ladder, rungs);
+    let as_format_1 = CaseTimes::on_ladder(&sample, &ladder, rungs);
     assert_eq!(as_format_1.tau_g.mean, Estimate::Undetermined(Reason::ClockRanOut));
     assert!(as_format_1.tau_n.mean.value().is_some());
 }
@@ -172,11 +165,10 @@ fn mean_growth_time_leaves_room_for_relapses_that_the_sample_lacks() {
             });
             let record =
                 Record { passages: passages.into(), watched: time, series: None, gaps: None };
-            Finished { index, stream_version: 2, record }
+            Recorded { index, stream_version: 2, record }
         });
-        let point = Point { t: 0.4, b: 51, h_b: 0.034 };
-        let sample = Sample { point, finished: finished.collect(), in_flight: Vec::new() };
-        PointEstimates::new(&sample, &ladder, rungs)
+        let sample = Sample::of(&Case::DEFAULT, finished.collect());
+        CaseTimes::on_ladder(&sample, &ladder, rungs)
     };
     assert!(!estimates(0.0).may_relapse);
     let truth = growth + 0.05 * 0.05 * (lifetime - growth);

@@ -5,16 +5,17 @@
 
 use super::{HIGHEST_FIELD, Probe, Record, rate_sought};
 use crate::engine::{Stream, WindowTerms};
-use crate::measure::forecast;
 use crate::measure::rate::audit::Auditing;
 use crate::measure::rate::sampling::{Ending, Run, Sampling};
 use crate::measure::rate::strategy::{Failure, PILOT_SUCCESSES, Strategy, order_parameter};
-use crate::measure::replica::window_for_nucleation;
-use crate::model::Point;
-use crate::scan::Physics;
+use crate::scan::Case;
+use crate::stats::Response;
+use crate::unit::forecast;
+use crate::unit::replica::window_for_nucleation;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::LN_2;
 
+/// A search that has not closed in by then never will.
 const MOST_RUNS: usize = 32;
 /// A run is careful if the one before it missed by less than this.
 const NEARBY: f64 = 3.0;
@@ -24,17 +25,25 @@ const OFFSETS_TOLERATED: f64 = 3.0;
 const LARGEST_MISS: f64 = 8.0;
 /// The decay counts as exponential if the observation is this many times its delay.
 const DELAYS_PER_OBSERVATION: f64 = 20.0;
+/// Successes times the square of the steepness, at which twenty units give about ±0.3%.
+const CAREFUL_EFFORT: f64 = 1.5e5;
+/// This bounds the cost where the rate hardly depends on the field.
+const MOST_SUCCESSES: f64 = 400.0;
+/// A run's error in ln(rate) is a little under this over the root of its successes.
+const ERROR_OF_ONE_SUCCESS: f64 = 4.0;
+/// A step may double the field, or add this to a field so small that doubling would get nowhere.
+const SMALL_FIELD: f64 = 0.05;
 
 /// Where the rate changes slowly with the field, it must be known better to give the field as well.
-/// `steepness` is d ln(rate)/d ln H_b. Twenty units then give about ±0.3%.
+/// `steepness` is d ln(rate)/d ln H_b.
 pub fn careful_successes(steepness: f64) -> u32 {
-    (1.5e5 / (steepness * steepness)).clamp(PILOT_SUCCESSES.into(), 400.0) as u32
+    (CAREFUL_EFFORT / (steepness * steepness)).clamp(PILOT_SUCCESSES.into(), MOST_SUCCESSES) as u32
 }
 
 /// How far to one side a run aims. It is a little more than the run's own error: enough to fix the
 /// fit's slope, and no more.
 fn offset(successes: u32) -> f64 {
-    (4.0 / f64::from(successes).sqrt()).min(1.0)
+    (ERROR_OF_ONE_SUCCESS / f64::from(successes).sqrt()).min(1.0)
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -48,7 +57,7 @@ struct Shot {
 pub enum Conclusion {
     Done(Record),
     /// The decay is not exponential, so direct runs must take over, from this field.
-    NeedsDirectRuns(Point),
+    NeedsDirectRuns(Case),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -63,9 +72,8 @@ enum Stage {
 
 #[derive(Serialize, Deserialize)]
 pub struct RateSearch {
-    pub physics: Physics,
-    /// Where the present run is.
-    point: Point,
+    /// At the field of the present run.
+    case: Case,
     pub stream: Stream,
     stage: Stage,
     /// The sign of the present run's aim.
@@ -77,38 +85,31 @@ pub struct RateSearch {
 }
 
 /// A careful run's if `successes` is given, and otherwise a pilot's.
-fn strategy(
-    physics: &Physics,
-    point: Point,
-    successes: Option<u32>,
-    last: Option<&Run>,
-) -> Strategy {
-    let window = window_for_nucleation(physics, point)
-        .filter(|terms| terms.expiry() >= physics.observation_mcs)
+fn strategy(case: &Case, successes: Option<u32>, last: Option<&Run>) -> Strategy {
+    let window = window_for_nucleation(case)
+        .filter(|terms| terms.expiry() >= case.observation_mcs)
         .map(WindowTerms::unexpiring);
     let basin = last.and_then(|run| run.basin.as_ref());
     Strategy {
-        order_parameter: order_parameter(physics, point, window, basin),
+        order_parameter: order_parameter(case, window, basin),
         window,
         successes: successes.unwrap_or(PILOT_SUCCESSES),
         is_pilot: successes.is_none(),
-        lowest_rate: rate_sought(physics) * libm::exp(-LARGEST_MISS),
-        horizon_mcs: physics.observation_mcs,
+        lowest_rate: rate_sought(case) * libm::exp(-LARGEST_MISS),
+        horizon_mcs: case.observation_mcs,
     }
 }
 
 impl RateSearch {
     /// Half of the units start on each `side`, ±1, of the guess.
-    pub fn new(physics: &Physics, guess: Point, stream: Stream, side: f64) -> Self {
-        let steepness = forecast::steepness(&physics.model(guess), guess.h_b);
+    pub fn new(guess: &Case, stream: Stream, side: f64) -> Self {
+        let steepness = forecast::steepness(&guess.model, guess.h_b);
         let successes = careful_successes(steepness);
-        let point =
-            Point { h_b: guess.h_b * (1.0 + side * offset(successes) / steepness), ..guess };
-        let strategy = strategy(physics, point, Some(successes), None);
-        let sampling = Sampling::new(physics, point, strategy, stream, 0);
+        let case = &guess.at_field(guess.h_b * (1.0 + side * offset(successes) / steepness));
+        let strategy = strategy(case, Some(successes), None);
+        let sampling = Sampling::new(case, strategy, stream, 0);
         Self {
-            physics: *physics,
-            point,
+            case: *case,
             stream,
             stage: Stage::Sampling { sampling, is_last: false },
             side,
@@ -140,7 +141,7 @@ impl RateSearch {
             }
             Ending::Failure { failure, .. } => match failure {
                 Failure::TooSlow => (0.0, 0.0),
-                Failure::Horizon => return Some(Conclusion::NeedsDirectRuns(self.point)),
+                Failure::Horizon => return Some(Conclusion::NeedsDirectRuns(self.case)),
                 Failure::Obstacle(obstacle) => {
                     let obstacle = Some(obstacle);
                     return Some(Conclusion::Done(Record { obstacle, ..Record::default() }));
@@ -149,23 +150,22 @@ impl RateSearch {
         };
         // A run in which no trial got through was unlucky, and says next to nothing.
         let died_out = rate == 0.0 && matches!(run.ending, Ending::Escape { .. });
-        let miss = if died_out { -1.0 } else { libm::log(rate / rate_sought(&self.physics)) };
+        let miss = if died_out { -1.0 } else { libm::log(rate / rate_sought(&self.case)) };
         let miss = miss.clamp(-LARGEST_MISS, LARGEST_MISS);
         // No field is lower than 0, so there a rate that is too high is as near as one can get.
-        let distance = if self.point.h_b == 0.0 { (-miss).max(0.0) } else { miss.abs() };
-        if distance < NEARBY && DELAYS_PER_OBSERVATION * delay_mcs > self.physics.observation_mcs {
-            return Some(Conclusion::NeedsDirectRuns(self.point));
+        let distance = if self.case.h_b == 0.0 { (-miss).max(0.0) } else { miss.abs() };
+        if distance < NEARBY && DELAYS_PER_OBSERVATION * delay_mcs > self.case.observation_mcs {
+            return Some(Conclusion::NeedsDirectRuns(self.case));
         }
         if !strategy.is_pilot {
             self.record_probe(run, strategy);
         }
         let tolerance = OFFSETS_TOLERATED * offset(strategy.successes);
         let noise = if died_out { f64::INFINITY } else { tolerance };
-        self.adjust_slope(Shot { h_b: self.point.h_b, miss, tolerance: noise });
+        self.adjust_slope(Shot { h_b: self.case.h_b, miss, tolerance: noise });
         let number = self.shots.len() as u32;
         if is_last {
-            let auditing =
-                Auditing::new(&self.physics, self.point, (run, strategy), self.stream, number);
+            let auditing = Auditing::new(&self.case, (run, strategy), self.stream, number);
             let Some(auditing) = auditing else {
                 return Some(Conclusion::Done(self.record.clone()));
             };
@@ -182,16 +182,16 @@ impl RateSearch {
 
     /// Moves to the field of the next run, and begins it.
     fn aim(&mut self, last: &Run, miss: f64, is_careful: bool) -> Sampling {
-        let h_b = self.point.h_b;
+        let h_b = self.case.h_b;
         let successes = is_careful.then(|| careful_successes(self.slope * h_b));
         self.side = -self.side;
         let target = successes.map_or(0.0, |successes| self.side * offset(successes));
         // A barrier grows as 1/H_b, so 0 is tried only where the rate hardly depends on the field.
         let lowest = if self.slope * h_b < NEARBY { 0.0 } else { h_b / 2.0 };
-        let highest = (2.0 * h_b).max(h_b + 0.05).min(HIGHEST_FIELD);
-        self.point.h_b = (h_b + (target - miss) / self.slope).clamp(lowest, highest);
-        let strategy = strategy(&self.physics, self.point, successes, Some(last));
-        Sampling::new(&self.physics, self.point, strategy, self.stream, self.shots.len() as u32)
+        let highest = (2.0 * h_b).max(h_b + SMALL_FIELD).min(HIGHEST_FIELD);
+        self.case.h_b = (h_b + (target - miss) / self.slope).clamp(lowest, highest);
+        let strategy = strategy(&self.case, successes, Some(last));
+        Sampling::new(&self.case, strategy, self.stream, self.shots.len() as u32)
     }
 
     /// Takes the secant to the latest run that differs by more than the noise. If there is none and
@@ -211,19 +211,21 @@ impl RateSearch {
         self.shots.push(shot);
     }
 
-    /// The outcome is the hazard that the observation sums to, over ln 2.
+    /// The ratio is the hazard that the observation sums to, over ln 2.
     fn record_probe(&mut self, run: &Run, strategy: Strategy) {
         let (Ending::Escape { escape, .. }, Some(basin)) = (run.ending, run.basin) else { return };
         // The mean lifetime holds the whole transit, and the median ln 2 of the wait before it.
         let delay_mcs = basin.arrival_mcs + (1.0 - LN_2) * escape.transit_mcs;
-        let waiting = (1.0 - delay_mcs / self.physics.observation_mcs).max(0.0);
+        let waiting = (1.0 - delay_mcs / self.case.observation_mcs).max(0.0);
         // If a share q is past the threshold at the quench, this sum's mean is −ln(1 − q).
         let immediate: f64 = (1..=run.direct.immediate).map(|k| f64::from(k).recip()).sum();
-        let ratio = escape.rate / escape.exposure / rate_sought(&self.physics);
+        let ratio = escape.rate / escape.exposure / rate_sought(&self.case);
         self.record.probes.push(Probe {
-            h_b: self.point.h_b,
-            outcome: waiting * ratio + immediate / LN_2,
-            weight: escape.exposure,
+            h_b: self.case.h_b,
+            response: Response::Rate {
+                ratio: waiting * ratio + immediate / LN_2,
+                weight: escape.exposure,
+            },
         });
         self.record.transit_mcs = escape.transit_mcs;
         self.record.choices = Some(strategy.into());

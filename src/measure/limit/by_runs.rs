@@ -3,9 +3,9 @@
 
 use super::{HIGHEST_FIELD, Probe, Record};
 use crate::engine::{Stop, Stream, Until};
-use crate::measure::replica::{Replica, window_for_nucleation};
-use crate::model::Point;
-use crate::scan::Physics;
+use crate::scan::Case;
+use crate::stats::Response;
+use crate::unit::replica::{Replica, window_for_nucleation};
 use serde::{Deserialize, Serialize};
 
 pub const RUNS: u32 = 64;
@@ -21,52 +21,49 @@ const FIRST_BRANCH: u32 = 1 << 16;
 
 #[derive(Serialize, Deserialize)]
 pub struct Staircase {
-    physics: Physics,
-    point: Point,
+    case: Case,
     stream: Stream,
     replica: Replica,
     /// The last step in H_b.
     step: f64,
-    probes: Vec<Probe>,
+    record: Record,
 }
 
-fn replica(physics: &Physics, point: Point, stream: Stream, run: usize) -> Replica {
+fn replica(case: &Case, stream: Stream, run: usize) -> Replica {
     let stream = stream.branch(FIRST_BRANCH + run as u32);
-    Replica::new(physics, point, window_for_nucleation(physics, point), stream)
+    Replica::new(case, window_for_nucleation(case), stream)
 }
 
 impl Staircase {
-    pub fn new(physics: &Physics, guess: Point, stream: Stream) -> Self {
+    pub fn new(guess: &Case, stream: Stream) -> Self {
         Self {
-            physics: *physics,
-            point: guess,
+            case: *guess,
             stream,
-            replica: replica(physics, guess, stream, 0),
+            replica: replica(guess, stream, 0),
             step: FIRST_STEP * if guess.h_b > 0.0 { guess.h_b } else { SMALL_FIELD },
-            probes: Vec::new(),
+            record: Record::default(),
         }
     }
 
     pub fn advance(&mut self) -> Option<Record> {
-        let threshold = self.physics.lattice.spins_at(self.physics.thresholds.nucleation);
-        let until = Until::time(self.physics.observation_mcs).or_at_least(threshold);
+        let threshold = self.case.nucleation_spins();
+        let until = Until::time(self.case.observation_mcs).or_at_least(threshold);
         let nucleated = match self.replica.run(until) {
             Stop::Pause => return None,
             // The reference engine's last attempt can fall after the deadline.
             stop => stop == Stop::Above && self.replica.engine.time() <= until.time,
         };
-        let h_b = self.point.h_b;
-        self.probes.push(Probe { h_b, outcome: f64::from(nucleated), weight: 1.0 });
-        if self.probes.len() == RUNS as usize {
-            let probes = std::mem::take(&mut self.probes);
-            return Some(Record { direct: true, probes, ..Record::default() });
+        let h_b = self.case.h_b;
+        self.record.probes.push(Probe { h_b, response: Response::Outcome(nucleated) });
+        if self.record.probes.len() == RUNS as usize {
+            return Some(std::mem::take(&mut self.record));
         }
         let turned = nucleated == (self.step > 0.0);
         let longest = h_b.max(SMALL_FIELD) / 2.0;
         self.step =
             (self.step * if turned { AFTER_TURN } else { AFTER_STRAIGHT }).clamp(-longest, longest);
-        self.point.h_b = (h_b + self.step).clamp(0.0, HIGHEST_FIELD);
-        self.replica = replica(&self.physics, self.point, self.stream, self.probes.len());
+        self.case.h_b = (h_b + self.step).clamp(0.0, HIGHEST_FIELD);
+        self.replica = replica(&self.case, self.stream, self.record.probes.len());
         None
     }
 }

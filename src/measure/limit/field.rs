@@ -2,26 +2,25 @@
 
 use super::Record;
 use crate::estimate::{Estimate, Reason};
-use crate::measure::Sample;
 use crate::measure::rate::{Stopped, Verdict};
-use crate::measure::replica::window_for_nucleation;
-use crate::model::{Model, Point};
-use crate::scan::Physics;
+use crate::scan::Case;
 use crate::stats::{Moments, Response, crossing};
+use crate::unit::Sample;
+use crate::unit::replica::window_for_nucleation;
 
 /// The ends of format 1's searches, which later ones reach too.
 const ZERO_FIELD: f64 = 1.0001e-4;
 const HIGH_FIELD: f64 = 9.999;
 
 pub struct FieldLimit {
-    pub point: Point,
-    pub model: Model,
+    pub case: Case,
     pub h_b_max: Estimate,
     /// Those that count.
     pub units: usize,
     /// Of them, those that made direct runs.
     pub direct_units: usize,
     pub stopped: Stopped,
+    pub verdict: Verdict,
     /// For how long the window's bound holds at H_b^max, if it can be used there.
     pub window_mcs: Option<f64>,
     /// The time that leaving the basin takes, as a share of the observation.
@@ -36,11 +35,7 @@ impl Record {
     }
 
     fn responses(&self) -> Vec<(f64, Response)> {
-        let response = |outcome: f64, weight: f64| match self.direct {
-            true => Response::Outcome(outcome > 0.0),
-            false => Response::Rate { ratio: outcome, weight },
-        };
-        self.probes.iter().map(|probe| (probe.h_b, response(probe.outcome, probe.weight))).collect()
+        self.probes.iter().map(|probe| (probe.h_b, probe.response)).collect()
     }
 }
 
@@ -48,8 +43,10 @@ impl Record {
 fn most_nucleate(records: &[&Record], chosen: impl Fn(f64) -> bool) -> Option<bool> {
     let shares = records.iter().flat_map(|record| {
         let probes = record.probes.iter().filter(|probe| chosen(probe.h_b));
-        probes
-            .map(|probe| if record.direct { probe.outcome } else { 1.0 - (-probe.outcome).exp2() })
+        probes.map(|probe| match probe.response {
+            Response::Outcome(nucleated) => nucleated.into(),
+            Response::Rate { ratio, .. } => 1.0 - (-ratio).exp2(),
+        })
     });
     Some(Moments::of(shares)).filter(|shares| shares.count > 0).map(|shares| shares.mean >= 0.5)
 }
@@ -76,32 +73,30 @@ fn field(records: &[&Record], temperature: f64) -> Estimate {
 }
 
 impl FieldLimit {
-    pub fn new(physics: &Physics, sample: &Sample<Record>) -> Self {
+    pub fn new(sample: &Sample<Record>) -> Self {
         let stopped = Stopped::of(sample.records().filter_map(Record::failure));
         let records: Vec<&Record> =
             sample.records().filter(|record| record.failure().is_none()).collect();
         let verdict = Verdict::of(records.iter().filter_map(|record| record.audit.as_ref()));
-        let model = physics.model(sample.point);
+        let case = sample.case;
         let h_b_max = match (stopped.voiding(sample.finished.len()), verdict) {
             (Some(reason), _) => Estimate::Undetermined(reason),
             (_, Verdict::Doubt(_) | Verdict::Hidden) => {
                 Estimate::Undetermined(Reason::HiddenChannel)
             }
-            (_, Verdict::Clear) => field(&records, model.temperature()),
+            (_, Verdict::Clear) => field(&records, case.model.temperature()),
         };
-        let window = h_b_max
-            .value()
-            .and_then(|h_b| window_for_nucleation(physics, Point { h_b, ..sample.point }));
+        let window = h_b_max.value().and_then(|h_b| window_for_nucleation(&case.at_field(h_b)));
         Self {
-            point: sample.point,
-            model,
+            case,
             h_b_max,
             units: records.len(),
-            direct_units: records.iter().filter(|record| record.direct).count(),
+            direct_units: records.iter().filter(|record| record.is_direct()).count(),
             stopped,
+            verdict,
             window_mcs: window.map(|terms| terms.expiry()),
             transit_share: Moments::of(records.iter().map(|record| record.transit_mcs)).mean
-                / physics.observation_mcs,
+                / case.observation_mcs,
         }
     }
 }

@@ -6,17 +6,19 @@
 mod by_rates;
 mod by_runs;
 mod field;
+mod record;
+pub mod report;
 #[cfg(test)]
 mod tests;
 
 pub use field::FieldLimit;
+pub use record::{Probe, Record};
 
-use super::rate::audit::{self, Audit};
-use super::rate::{Choices, Obstacle};
-use super::{Measure, forecast};
-use crate::engine::Stream;
-use crate::model::Point;
-use crate::scan::Physics;
+use super::rate::Verdict;
+use super::rate::audit;
+use super::{Listed, Measured};
+use crate::scan::{Case, ChosenThresholds};
+use crate::unit::{Measure, Precision, Sample, forecast};
 use by_rates::{Conclusion, RateSearch};
 use by_runs::Staircase;
 use serde::{Deserialize, Serialize};
@@ -26,31 +28,8 @@ use std::f64::consts::LN_2;
 const HIGHEST_FIELD: f64 = 100.0;
 /// Direct runs that are shorter than this cost less than forward flux sampling does.
 const SHORT_OBSERVATION: f64 = 3e5;
-
-/// One measurement.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Probe {
-    pub h_b: f64,
-    /// By rates: the rate over the one sought. By runs: 1 if the replica nucleated in time, else 0.
-    pub outcome: f64,
-    pub weight: f64,
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Record {
-    /// Whether the probes are direct runs, rather than rates.
-    pub direct: bool,
-    /// In the order made. Empty if the search found no field with a lifetime near the one sought.
-    pub probes: Vec<Probe>,
-    /// By rates: the time that leaving the basin takes once it has begun.
-    pub transit_mcs: f64,
-    pub obstacle: Option<Obstacle>,
-    /// By rates: how the last run was made, and its audit. Format 1 has neither.
-    #[serde(default)]
-    pub choices: Option<Choices>,
-    #[serde(default)]
-    pub audit: Option<Audit>,
-}
+/// In an observation of fewer settling times, a search usually finds the decay not exponential.
+const SETTLINGS_PER_OBSERVATION: f64 = 15.0;
 
 #[derive(Serialize, Deserialize)]
 pub enum Search {
@@ -59,29 +38,33 @@ pub enum Search {
 }
 
 /// The rate of an exponential decay whose median is the observation time.
-fn rate_sought(physics: &Physics) -> f64 {
-    LN_2 / physics.observation_mcs
+fn rate_sought(case: &Case) -> f64 {
+    LN_2 / case.observation_mcs
 }
 
-fn first_guess(physics: &Physics, point: Point) -> Point {
-    let ln_lifetime = -libm::log(rate_sought(physics));
-    Point { h_b: forecast::field_with_lifetime(&physics.model(point), ln_lifetime), ..point }
+fn first_guess(case: &Case) -> Case {
+    let ln_lifetime = -libm::log(rate_sought(case));
+    case.at_field(forecast::field_with_lifetime(&case.model, ln_lifetime))
 }
 
 pub struct Limit;
 
+impl Listed for Limit {
+    const MEASURED: fn(Vec<Self::Estimates>) -> Measured = Measured::Limits;
+}
+
 impl Measure for Limit {
     type Unit = Search;
     type Record = Record;
+    type Estimates = FieldLimit;
 
-    fn start(physics: &Physics, point: Point, index: u32) -> Search {
-        let (guess, stream) =
-            (first_guess(physics, point), Stream::new(physics.seed, point, index));
-        if physics.observation_mcs < SHORT_OBSERVATION {
-            return Search::ByRuns(Box::new(Staircase::new(physics, guess, stream)));
+    fn start(case: &Case, index: u32) -> Search {
+        let (guess, stream) = (first_guess(case), case.stream(index));
+        if case.observation_mcs < SHORT_OBSERVATION {
+            return Search::ByRuns(Box::new(Staircase::new(&guess, stream)));
         }
         let side = if index.is_multiple_of(2) { -1.0 } else { 1.0 };
-        Search::ByRates(Box::new(RateSearch::new(physics, guess, stream, side)))
+        Search::ByRates(Box::new(RateSearch::new(&guess, stream, side)))
     }
 
     fn advance(unit: &mut Search) -> Option<Record> {
@@ -89,8 +72,8 @@ impl Measure for Limit {
             Search::ByRuns(staircase) => staircase.advance(),
             Search::ByRates(search) => match search.advance()? {
                 Conclusion::Done(record) => Some(record),
-                Conclusion::NeedsDirectRuns(point) => {
-                    let staircase = Staircase::new(&search.physics, point, search.stream);
+                Conclusion::NeedsDirectRuns(case) => {
+                    let staircase = Staircase::new(&case, search.stream);
                     *unit = Search::ByRuns(Box::new(staircase));
                     None
                 }
@@ -98,18 +81,31 @@ impl Measure for Limit {
         }
     }
 
-    fn flaw(physics: &Physics, point: Point, stream: u32, record: &Record) -> Option<&'static str> {
-        audit::flaw(&physics.model(point), stream).filter(|_| !record.direct)
+    fn estimate(sample: &Sample<Record>, _: ChosenThresholds) -> FieldLimit {
+        FieldLimit::new(sample)
     }
 
-    fn cost(physics: &Physics, point: Point) -> f64 {
-        let (guess, model) = (first_guess(physics, point), physics.model(point));
-        if physics.observation_mcs < SHORT_OBSERVATION.max(15.0 * forecast::settling_mcs(&model)) {
+    fn precision(sample: &Sample<Record>) -> Precision {
+        match FieldLimit::new(sample) {
+            FieldLimit { verdict: Verdict::Doubt(_), .. } => Precision::Unknown,
+            limit => Precision::of(limit.h_b_max),
+        }
+    }
+
+    fn flaw(case: &Case, stream: u32, record: &Record) -> Option<&'static str> {
+        audit::flaw(&case.model, stream).filter(|_| !record.is_direct())
+    }
+
+    fn cost(case: &Case) -> f64 {
+        let (guess, model) = (first_guess(case), case.model);
+        if case.observation_mcs
+            < SHORT_OBSERVATION.max(SETTLINGS_PER_OBSERVATION * forecast::settling_mcs(&model))
+        {
             f64::from(by_runs::RUNS)
-                * forecast::replica_seconds(physics, guess, physics.thresholds.nucleation)
+                * forecast::replica_seconds(&guess, case.thresholds().nucleation)
         } else {
             let successes = by_rates::careful_successes(forecast::steepness(&model, guess.h_b));
-            2.0 * forecast::sampling_seconds(physics, guess, successes)
+            2.0 * forecast::sampling_seconds(&guess, successes)
         }
     }
 }

@@ -1,14 +1,14 @@
 use super::*;
 use crate::estimate::{Estimate, Reason};
 use crate::measure::kinetics::Kinetics;
-use crate::measure::tests::run;
 use crate::stats::tests::assert_agree;
+use crate::unit::tests::run;
 
 const TINY: &str = r#""t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}"#;
 
 fn measured(keys: &str) -> FieldLimit {
-    let (physics, sample) = run::<Limit>(&format!(r#"{{"measure": "limit", {keys}}}"#));
-    FieldLimit::new(&physics, &sample)
+    let sample = run::<Limit>(&format!(r#"{{"measure": "limit", {keys}}}"#));
+    FieldLimit::new(&sample)
 }
 
 #[track_caller]
@@ -40,7 +40,7 @@ fn half_nucleate_at_the_field_that_direct_runs_find() {
     let system = r#""t": 0.4, "b": 9, "lattice": {"width": 24, "height": 16}, "equilibration_mcs": 100, "observation_mcs": 500, "thresholds": {"nucleation": 0.2}"#;
     let limit = measured(&format!(r#"{system}, "replicas": 200"#));
     let (h_b, replicas) = (limit.h_b_max.value().unwrap(), 8000.0);
-    let (_, sample) = run::<Kinetics>(&format!(
+    let sample = run::<Kinetics>(&format!(
         r#"{{{}, "h_b": {h_b}, "replicas": {replicas}}}"#,
         system.replace("0.2}", "0.2, \"growth\": 0.2}")
     ));
@@ -66,9 +66,9 @@ fn no_field_is_given_where_none_divides_the_replicas() {
 #[test]
 fn a_search_that_gave_up_is_counted_apart() {
     let keys = format!(r#"{{"measure": "limit", {TINY}, "observation_mcs": 1e3}}"#);
-    let (physics, mut sample) = run::<Limit>(&keys);
+    let mut sample = run::<Limit>(&keys);
     sample.finished[3].record = Record::default();
-    let limit = FieldLimit::new(&physics, &sample);
+    let limit = FieldLimit::new(&sample);
     assert_eq!((limit.units, &limit.stopped.0[..]), (19, &[(Reason::NoFieldFound, 1)][..]));
     assert!(limit.h_b_max.standard_error().is_some());
 }

@@ -10,8 +10,8 @@ use super::strategy::{Failure, Strategy};
 use super::walker::OrderParameter;
 use crate::engine::Stream;
 use crate::estimate::Estimate;
-use crate::model::{Model, Point};
-use crate::scan::Physics;
+use crate::model::Model;
+use crate::scan::Case;
 use crate::stats::jackknife;
 use serde::{Deserialize, Serialize};
 
@@ -43,13 +43,12 @@ impl Auditing {
     /// The audit of a `run` that was made by `strategy`. `None` where there is one channel only, where
     /// the window's bound rules out another, or where the run has no rate to compare.
     pub fn new(
-        physics: &Physics,
-        point: Point,
+        case: &Case,
         (run, strategy): (&Run, Strategy),
         stream: Stream,
         number: u32,
     ) -> Option<Self> {
-        pinning_stretch(&physics.model(point)).filter(|_| strategy.window.is_none())?;
+        pinning_stretch(&case.model).filter(|_| strategy.window.is_none())?;
         let Ending::Escape { escape, pinned_share, level } = run.ending else { return None };
         let total = Some(escape.rate / escape.exposure).filter(|&total| total > 0.0)?;
         let channel = if pinned_share < 0.5 { Channel::Pinned } else { Channel::Elsewhere };
@@ -62,7 +61,7 @@ impl Auditing {
         let seen = total * pinned_share.min(1.0 - pinned_share);
         Some(Self {
             audit: Audit { channel, total, seen, own: 0.0 },
-            sampling: Sampling::new(physics, point, strategy, stream, number),
+            sampling: Sampling::new(case, strategy, stream, number),
         })
     }
 

@@ -6,7 +6,7 @@
 
 use super::Obstacle;
 use super::strategy::Failure;
-use super::walker::{Arrival, ESCAPED, Walker};
+use super::walker::{Arrival, Level, Walker};
 use crate::stats::Moments;
 use serde::{Deserialize, Serialize};
 
@@ -74,11 +74,9 @@ impl BasinSearch {
 
     pub fn advance(&mut self, walker: &mut Walker) -> Result<Option<Finding>, Failure> {
         let Some(arrival) = self.walk(walker) else { return Ok(None) };
-        if walker.level() == ESCAPED {
-            return Ok(Some(Finding::Escaped));
-        }
-        if self.highs.last().is_none_or(|&(highest, _)| walker.level() > highest) {
-            self.highs.push((walker.level(), walker.time()));
+        let Level::At(lambda) = walker.level() else { return Ok(Some(Finding::Escaped)) };
+        if self.highs.last().is_none_or(|&(highest, _)| lambda > highest) {
+            self.highs.push((lambda, walker.time()));
         }
         match (&mut self.task, arrival) {
             (Task::Settle { looks: LOOKS_PER_SPAN }, _) => {
@@ -86,7 +84,7 @@ impl BasinSearch {
             }
             (Task::Settle { looks }, _) => *looks += 1,
             (Task::Watch(looks), _) => {
-                looks.push((walker.level(), walker.up_spins()));
+                looks.push((lambda, walker.up_spins()));
                 if looks.len() == LOOKS_PER_SPAN {
                     let basin = Basin::seen_in(looks, &self.highs, self.span);
                     self.task = Task::Shuttle { basin, cycles: 0, rising: false };
@@ -117,10 +115,12 @@ impl BasinSearch {
         let look = |done: usize| self.start + self.span * done as f64 / LOOKS_PER_SPAN as f64;
         let end = self.start + self.span;
         match &self.task {
-            Task::Settle { looks } => walker.walk(None, ESCAPED, look(*looks)),
-            Task::Watch(looks) => walker.walk(None, ESCAPED, look(looks.len())),
-            Task::Shuttle { basin, rising: true, .. } => walker.walk(None, basin.lambda_0, end),
-            Task::Shuttle { basin, .. } => walker.walk(Some(basin.lambda_a), ESCAPED, end),
+            Task::Settle { looks } => walker.walk(None, Level::Escaped, look(*looks)),
+            Task::Watch(looks) => walker.walk(None, Level::Escaped, look(looks.len())),
+            Task::Shuttle { basin, rising: true, .. } => {
+                walker.walk(None, Level::At(basin.lambda_0), end)
+            }
+            Task::Shuttle { basin, .. } => walker.walk(Some(basin.lambda_a), Level::Escaped, end),
         }
     }
 }

@@ -12,18 +12,32 @@ use super::Obstacle;
 use super::channel::Channel;
 use super::flux::{Cycles, FluxStage, Population};
 use super::strategy::{Failure, Strategy, TrialLimit};
-use super::walker::{Arrival, ESCAPED, OrderParameter, Walker};
+use super::walker::{Arrival, Level, OrderParameter, Walker};
 use crate::engine::Stream;
 use crate::model::Model;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
+/// At one interface. If so many hardly pass it, the climb gives up.
 const MOST_PILOTS: usize = 1_000_000;
 /// About a minute's worth, at one interface.
 const MOST_PILOT_WORK: u64 = 2_000_000_000;
 /// The next interface is the level that one pilot in this many reaches.
 const PILOTS_PER_SUCCESS: usize = 3;
+/// The pilots that must reach it are this share of the successes wanted, since they are thrown away,
+/// but enough to place it within a factor of two.
+const SUCCESSES_PER_RISEN_PILOT: usize = 6;
+const FEWEST_RISEN_PILOTS: usize = 4;
+const MOST_RISEN_PILOTS: usize = 12;
+/// A pilot is followed to half as high again as its interface, and this much more. To go further would
+/// only time its growth.
+const PILOT_HEADROOM: u32 = 10;
+/// Past the point of no return, trials only time the rest of the way. So they are this share of the
+/// usual number, and two more.
+const SUCCESSES_PER_CERTAIN_TRIAL: u32 = 8;
+/// A pilot run in which no trial gets through tries this many times its plan before it gives up.
+const PLANS_PER_PILOT_RUN: u32 = 100;
 /// Roulette starts this many interfaces down: from nearer, too many trials would have come back.
 const INTERFACES_SPARED: usize = 3;
 /// The starts at which the channel of an escape is looked up.
@@ -46,17 +60,17 @@ pub struct Escape {
 struct Pilots {
     made: usize,
     /// The highest level of each that rose at all.
-    peaks: Vec<u32>,
-    /// That of the present one.
+    peaks: Vec<Level>,
+    /// That of the present one so far.
     peak: u32,
     last_work: u64,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 struct Trials {
-    goal: u32,
-    /// Whether the climb ends at that goal.
-    is_last: bool,
+    goal: Level,
+    /// That goal, unless the climb ends there.
+    next_interface: Option<u32>,
     made: u32,
     planned: u32,
     /// Trial k starts at the share (k + offset)/planned of the population's weight.
@@ -180,26 +194,27 @@ impl Ascent {
     }
 
     fn run_pilot(&mut self, pilots: &mut Pilots, walker: &mut Walker) -> Result<Step, Failure> {
-        let (interface, floor) =
+        let (interface, fall_to) =
             (self.interface(), self.roulette_level(0).unwrap_or(self.lambda_a));
-        // Following a pilot further than this would only time its growth.
-        let far_enough = interface.saturating_add(interface / 2 + 10);
-        match self.limit.walk(walker, Some(floor), pilots.peak.saturating_add(1))? {
-            None => return Ok(Step::Continue),
-            Some(Arrival::Rose) if walker.level() < far_enough => {
-                pilots.peak = walker.level();
+        let far_enough = interface + interface / 2 + PILOT_HEADROOM;
+        let arrival = self.limit.walk(walker, Some(fall_to), Level::At(pilots.peak + 1))?;
+        let peak = match (arrival, walker.level()) {
+            (None, _) => return Ok(Step::Continue),
+            (Some(Arrival::Rose), Level::At(lambda)) if lambda < far_enough => {
+                pilots.peak = lambda;
                 return Ok(Step::Continue);
             }
-            Some(Arrival::Rose) => pilots.peak = walker.level(),
-            Some(_) => {}
-        }
+            (Some(Arrival::Rose), level) => level,
+            (Some(_), _) => Level::At(pilots.peak),
+        };
         pilots.made += 1;
-        pilots.peaks.extend((pilots.peak > interface).then_some(pilots.peak));
+        pilots.peaks.extend((peak > Level::At(interface)).then_some(peak));
         pilots.peak = interface;
 
-        let wanted = (self.strategy.successes as usize / 6).clamp(4, 12);
+        let wanted = (self.strategy.successes as usize / SUCCESSES_PER_RISEN_PILOT)
+            .clamp(FEWEST_RISEN_PILOTS, MOST_RISEN_PILOTS);
         if pilots.made >= PILOTS_PER_SUCCESS * wanted && pilots.peaks.len() >= wanted {
-            let trials = self.plan_trials(pilots, wanted, far_enough);
+            let trials = self.plan_trials(pilots, wanted, Level::At(far_enough));
             self.begin_trial(&trials, walker);
             return Ok(Step::Next(Task::Trials(trials)));
         }
@@ -217,21 +232,31 @@ impl Ascent {
     }
 
     /// Trials towards the level that `wanted` of the pilots reached.
-    fn plan_trials(&mut self, pilots: &mut Pilots, wanted: usize, far_enough: u32) -> Trials {
+    fn plan_trials(&mut self, pilots: &mut Pilots, wanted: usize, far_enough: Level) -> Trials {
         pilots.peaks.sort_unstable();
         let goal = pilots.peaks[pilots.peaks.len() - wanted];
         let through = pilots.peaks.iter().filter(|&&peak| peak >= goal.min(far_enough)).count();
         let successes = self.strategy.successes;
-        // Past the point of no return, a few trials do for the rest of the way. One channel's
-        // nucleus is followed no further, since it may swallow the other's and lose its name.
         let is_certain = through == pilots.made && goal >= far_enough;
+        let few = successes / SUCCESSES_PER_CERTAIN_TRIAL + 2;
         let (goal, planned) = match self.strategy.order_parameter {
-            OrderParameter::Nucleus { .. } if is_certain => (goal, successes / 8 + 2),
-            _ if is_certain => (ESCAPED, successes / 8 + 2),
+            // One channel's nucleus is followed no further: it may swallow the other's and lose its name.
+            OrderParameter::Nucleus { .. } if is_certain => (goal, few),
+            _ if is_certain => (Level::Escaped, few),
             _ => (goal, (successes as usize * pilots.made).div_ceil(through) as u32),
         };
-        let is_last = is_certain || goal == ESCAPED;
-        Trials { goal, is_last, planned, offset: self.generator.random(), ..Trials::default() }
+        Trials {
+            goal,
+            next_interface: goal.lambda().filter(|_| !is_certain),
+            planned,
+            offset: self.generator.random(),
+            made: 0,
+            rounds: 0,
+            last_round: 0.0,
+            weighted_mcs: 0.0,
+            successful_mcs: 0.0,
+            successes: Population::default(),
+        }
     }
 
     fn begin_trial(&self, trials: &Trials, walker: &mut Walker) {
@@ -241,8 +266,8 @@ impl Ascent {
 
     fn run_trial(&mut self, trials: &mut Trials, walker: &mut Walker) -> Result<Step, Failure> {
         let roulette = self.roulette_level(trials.rounds);
-        let floor = Some(roulette.unwrap_or(self.lambda_a));
-        let Some(arrival) = self.limit.walk(walker, floor, trials.goal)? else {
+        let fall_to = Some(roulette.unwrap_or(self.lambda_a));
+        let Some(arrival) = self.limit.walk(walker, fall_to, trials.goal)? else {
             return Ok(Step::Continue);
         };
         let (weight, time) = (libm::exp2(trials.rounds as f64), walker.time());
@@ -251,7 +276,7 @@ impl Ascent {
             trials.successful_mcs += weight * time;
             trials.successes.push(walker.start(), weight);
         } else if arrival == Arrival::Fell
-            && walker.level() > self.lambda_a
+            && walker.level() > Level::At(self.lambda_a)
             && self.generator.random()
         {
             (trials.rounds, trials.last_round) = (trials.rounds + 1, time);
@@ -259,7 +284,9 @@ impl Ascent {
         }
         (trials.made, trials.rounds, trials.last_round) = (trials.made + 1, 0, 0.0);
         let tries_on = self.strategy.is_pilot && trials.successes.weight() == 0.0;
-        if trials.made < trials.planned || (tries_on && trials.made < 100 * trials.planned) {
+        if trials.made < trials.planned
+            || (tries_on && trials.made < PLANS_PER_PILOT_RUN * trials.planned)
+        {
             self.begin_trial(trials, walker);
             return Ok(Step::Continue);
         }
@@ -274,14 +301,12 @@ impl Ascent {
             return Ok(Step::Done);
         }
         self.transit_mcs += trials.successful_mcs / through;
-        if trials.is_last {
-            return Ok(Step::Done);
-        }
+        let Some(interface) = trials.next_interface else { return Ok(Step::Done) };
         if self.cycles.flux() < self.strategy.lowest_rate {
             return Err(Failure::TooSlow);
         }
         self.starts = std::mem::take(&mut trials.successes);
-        self.interfaces.push(trials.goal);
+        self.interfaces.push(interface);
         Ok(Step::Next(self.begin_pilots(walker)))
     }
 }

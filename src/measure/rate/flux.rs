@@ -2,7 +2,7 @@
 
 use super::basin::Basin;
 use super::strategy::{Failure, TrialLimit};
-use super::walker::{Arrival, ESCAPED, Start, Walker};
+use super::walker::{Arrival, Level, Start, Walker};
 use serde::{Deserialize, Serialize};
 
 /// Crossings are cheap and come in bursts, so it pays to take this many for each wanted success.
@@ -93,11 +93,11 @@ impl FluxStage {
         &mut self,
         walker: &mut Walker,
     ) -> Result<Option<(Cycles, Population)>, Failure> {
-        let (floor, goal) = match self.rising {
-            true => (None, self.basin.lambda_0),
-            false => (Some(self.basin.lambda_a), ESCAPED),
+        let (fall_to, goal) = match self.rising {
+            true => (None, Level::At(self.basin.lambda_0)),
+            false => (Some(self.basin.lambda_a), Level::Escaped),
         };
-        let Some(arrival) = self.limit.walk(walker, floor, goal)? else { return Ok(None) };
+        let Some(arrival) = self.limit.walk(walker, fall_to, goal)? else { return Ok(None) };
         if self.rising {
             self.cycles.mcs += walker.time();
         }

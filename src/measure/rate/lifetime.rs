@@ -3,11 +3,10 @@
 use super::audit::Verdict;
 use super::{Obstacle, Record};
 use crate::estimate::{Estimate, Reason};
-use crate::measure::Sample;
-use crate::measure::replica::window_for_nucleation;
-use crate::model::{Model, Point};
-use crate::scan::Physics;
+use crate::scan::Case;
 use crate::stats::jackknife;
+use crate::unit::Sample;
+use crate::unit::replica::window_for_nucleation;
 
 /// If no more than one unit in this many stopped, the others are still a fair sample.
 const UNITS_PER_STOP: usize = 10;
@@ -43,8 +42,7 @@ impl Stopped {
 }
 
 pub struct Lifetime {
-    pub point: Point,
-    pub model: Model,
+    pub case: Case,
     pub ln_tau: Estimate,
     /// Those that count.
     pub units: usize,
@@ -75,7 +73,7 @@ fn mean_lifetime<'a>(records: impl Iterator<Item = &'a Record>) -> f64 {
 }
 
 impl Lifetime {
-    pub fn new(physics: &Physics, sample: &Sample<Record>) -> Self {
+    pub fn new(sample: &Sample<Record>) -> Self {
         let stopped = Stopped::of(
             sample.records().filter_map(|record| record.obstacle).map(Obstacle::reason),
         );
@@ -85,7 +83,7 @@ impl Lifetime {
         let verdict = Verdict::of(records.iter().filter_map(|record| record.audit.as_ref()));
         // Format 1 does not say whether the window was used, so wherever it could be, it may have been.
         let uses_window = |record: &&Record| record.choices.is_none_or(|choices| choices.window);
-        let window_mcs = window_for_nucleation(physics, sample.point)
+        let window_mcs = window_for_nucleation(&sample.case)
             .filter(|_| records.iter().any(uses_window))
             .map(|terms| terms.expiry());
 
@@ -105,8 +103,14 @@ impl Lifetime {
             }
             _ => ln_tau,
         };
-        let (point, units) = (sample.point, records.len());
-        let model = physics.model(point);
-        Self { point, model, ln_tau, units, sampled, stopped, verdict, window_mcs }
+        Self {
+            case: sample.case,
+            ln_tau,
+            units: records.len(),
+            sampled,
+            stopped,
+            verdict,
+            window_mcs,
+        }
     }
 }

@@ -9,6 +9,7 @@ mod channel;
 mod climb;
 mod flux;
 mod lifetime;
+mod report;
 pub(super) mod sampling;
 pub(super) mod strategy;
 #[cfg(test)]
@@ -19,12 +20,12 @@ pub use audit::Verdict;
 pub use climb::Escape;
 pub use lifetime::{Lifetime, Stopped};
 
-use super::replica::window_for_nucleation;
-use super::{Measure, forecast};
+use super::{Listed, Measured};
 use crate::engine::{Stream, WindowTerms};
 use crate::estimate::Reason;
-use crate::model::Point;
-use crate::scan::Physics;
+use crate::scan::{Case, ChosenThresholds};
+use crate::unit::replica::window_for_nucleation;
+use crate::unit::{Measure, Precision, Sample, forecast};
 use audit::{Audit, Auditing};
 use sampling::{Ending, Run, Sampling};
 use serde::{Deserialize, Serialize};
@@ -109,8 +110,7 @@ enum Stage {
 
 #[derive(Serialize, Deserialize)]
 pub struct Unit {
-    physics: Physics,
-    point: Point,
+    case: Case,
     stream: Stream,
     /// Runs begun so far.
     runs: u32,
@@ -118,9 +118,9 @@ pub struct Unit {
 }
 
 /// A pilot that uses the window stops where the lifetime is seen to outlast it.
-fn pilot_strategy(physics: &Physics, point: Point, window: Option<WindowTerms>) -> Strategy {
+fn pilot_strategy(case: &Case, window: Option<WindowTerms>) -> Strategy {
     Strategy {
-        order_parameter: order_parameter(physics, point, window, None),
+        order_parameter: order_parameter(case, window, None),
         window: window.map(WindowTerms::unexpiring),
         successes: PILOT_SUCCESSES,
         is_pilot: true,
@@ -131,30 +131,34 @@ fn pilot_strategy(physics: &Physics, point: Point, window: Option<WindowTerms>) 
 
 /// The variance of a run grows with its interfaces, so the trials at each grow with them too.
 pub(super) fn successes_for(interfaces: f64) -> u32 {
-    (4.0 * interfaces).clamp(32.0, 600.0) as u32
+    const PER_INTERFACE: f64 = 4.0;
+    /// With fewer a run too often dies out, and with more it is too long a unit.
+    const FEWEST: f64 = 32.0;
+    const MOST: f64 = 600.0;
+    (PER_INTERFACE * interfaces).clamp(FEWEST, MOST) as u32
 }
 
 impl Unit {
     fn begin(&mut self, strategy: Strategy) -> Sampling {
         self.runs += 1;
-        Sampling::new(&self.physics, self.point, strategy, self.stream, self.runs)
+        Sampling::new(&self.case, strategy, self.stream, self.runs)
     }
 
     fn after_pilot(&mut self, run: &Run, pilot: Strategy) -> Option<Record> {
-        let (physics, point) = (self.physics, self.point);
+        let case = self.case;
         let interfaces = match run.ending {
             Ending::Direct => 0,
             Ending::Escape { escape, .. } => escape.interfaces,
             Ending::Failure { failure: Failure::TooSlow, .. }
                 if pilot.lowest_rate > LOWEST_RATE =>
             {
-                self.stage = Stage::Pilot(self.begin(pilot_strategy(&physics, point, None)));
+                self.stage = Stage::Pilot(self.begin(pilot_strategy(&case, None)));
                 return None;
             }
             Ending::Failure { .. } => return Some(Record::new(run, pilot)),
         };
         self.stage = Stage::Main(self.begin(Strategy {
-            order_parameter: order_parameter(&physics, point, pilot.window, run.basin.as_ref()),
+            order_parameter: order_parameter(&case, pilot.window, run.basin.as_ref()),
             successes: successes_for(interfaces.into()),
             is_pilot: false,
             lowest_rate: 0.0,
@@ -165,8 +169,7 @@ impl Unit {
 
     fn after_main(&mut self, run: &Run, strategy: Strategy) -> Option<Record> {
         let record = Record::new(run, strategy);
-        let Some(auditing) =
-            Auditing::new(&self.physics, self.point, (run, strategy), self.stream, self.runs + 1)
+        let Some(auditing) = Auditing::new(&self.case, (run, strategy), self.stream, self.runs + 1)
         else {
             return Some(record);
         };
@@ -177,15 +180,20 @@ impl Unit {
 
 pub struct Rate;
 
+impl Listed for Rate {
+    const MEASURED: fn(Vec<Self::Estimates>) -> Measured = Measured::Lifetimes;
+}
+
 impl Measure for Rate {
     type Unit = Unit;
     type Record = Record;
+    type Estimates = Lifetime;
 
-    fn start(physics: &Physics, point: Point, index: u32) -> Unit {
-        let stream = Stream::new(physics.seed, point, index);
-        let strategy = pilot_strategy(physics, point, window_for_nucleation(physics, point));
-        let stage = Stage::Pilot(Sampling::new(physics, point, strategy, stream, 0));
-        Unit { physics: *physics, point, stream, runs: 0, stage }
+    fn start(case: &Case, index: u32) -> Unit {
+        let stream = case.stream(index);
+        let strategy = pilot_strategy(case, window_for_nucleation(case));
+        let stage = Stage::Pilot(Sampling::new(case, strategy, stream, 0));
+        Unit { case: *case, stream, runs: 0, stage }
     }
 
     fn advance(unit: &mut Unit) -> Option<Record> {
@@ -204,13 +212,21 @@ impl Measure for Rate {
         }
     }
 
-    fn flaw(physics: &Physics, point: Point, stream: u32, _: &Record) -> Option<&'static str> {
-        audit::flaw(&physics.model(point), stream)
+    fn estimate(sample: &Sample<Record>, _: ChosenThresholds) -> Lifetime {
+        Lifetime::new(sample)
     }
 
-    fn cost(physics: &Physics, point: Point) -> f64 {
-        let barrier = forecast::barrier(&physics.model(point), point.h_b);
+    fn precision(sample: &Sample<Record>) -> Precision {
+        Precision::of(Lifetime::new(sample).ln_tau.map(f64::exp))
+    }
+
+    fn flaw(case: &Case, stream: u32, _: &Record) -> Option<&'static str> {
+        audit::flaw(&case.model, stream)
+    }
+
+    fn cost(case: &Case) -> f64 {
+        let barrier = forecast::barrier(&case.model, case.h_b);
         let successes = if barrier > -libm::log(LOWEST_RATE) { 0 } else { successes_for(barrier) };
-        forecast::sampling_seconds(physics, point, PILOT_SUCCESSES + successes)
+        forecast::sampling_seconds(case, PILOT_SUCCESSES + successes)
     }
 }

@@ -10,9 +10,8 @@ use super::flux::FluxStage;
 use super::strategy::{Failure, Strategy, TrialLimit};
 use super::walker::Walker;
 use crate::engine::Stream;
-use crate::measure::forecast;
-use crate::model::Point;
-use crate::scan::Physics;
+use crate::scan::Case;
+use crate::unit::forecast;
 use serde::{Deserialize, Serialize};
 
 /// A run whose replicas all escape directly ends after this many.
@@ -58,8 +57,7 @@ enum Phase {
 
 #[derive(Serialize, Deserialize)]
 pub struct Sampling {
-    physics: Physics,
-    point: Point,
+    case: Case,
     pub strategy: Strategy,
     stream: Stream,
     walker: Walker,
@@ -70,17 +68,11 @@ pub struct Sampling {
 
 impl Sampling {
     /// The unit's run of this `number`, on branches of the unit's `stream` that no other run uses.
-    pub fn new(
-        physics: &Physics,
-        point: Point,
-        strategy: Strategy,
-        stream: Stream,
-        number: u32,
-    ) -> Self {
+    pub fn new(case: &Case, strategy: Strategy, stream: Stream, number: u32) -> Self {
         let stream = stream.branch(number * BRANCHES_PER_RUN);
-        let (walker, phase) = quench(physics, point, &strategy, stream.branch(1));
+        let (walker, phase) = quench(case, &strategy, stream.branch(1));
         let direct = DirectRuns { replicas: 1, ..DirectRuns::default() };
-        Self { physics: *physics, point, strategy, stream, walker, phase, direct, basin: None }
+        Self { case: *case, strategy, stream, walker, phase, direct, basin: None }
     }
 
     pub fn advance(&mut self) -> Option<Run> {
@@ -105,20 +97,20 @@ impl Sampling {
                 Ok(None)
             }
             Phase::Climb(climb) => Ok(climb.advance(walker)?.map(|escape| {
-                let pinned_share = climb.pinned_share(&self.physics.model(self.point));
+                let pinned_share = climb.pinned_share(&self.case.model);
                 Ending::Escape { escape, pinned_share, level: climb.highest_interface() }
             })),
         }
     }
 
     fn after_replica(&mut self, finding: Finding) -> Option<Ending> {
-        let Self { physics, point, strategy, .. } = *self;
+        let Self { case, strategy, .. } = *self;
         self.direct.mcs += self.walker.time();
         self.direct.immediate += u32::from(self.walker.time() == 0.0);
         let most = if strategy.is_pilot { MOST_PILOT_REPLICAS } else { MOST_REPLICAS };
         match finding {
             Finding::Basin(basin) => {
-                let limit = TrialLimit::new(&physics, &strategy, &self.walker);
+                let limit = TrialLimit::new(&case, &strategy, &self.walker);
                 let stage = FluxStage::new(basin, limit, strategy.successes, &mut self.walker);
                 (self.basin, self.phase) = (Some(basin), Phase::Flux(Box::new(stage)));
             }
@@ -126,15 +118,15 @@ impl Sampling {
             Finding::Escaped => {
                 self.direct.replicas += 1;
                 let stream = self.stream.branch(self.direct.replicas);
-                (self.walker, self.phase) = quench(&physics, point, &strategy, stream);
+                (self.walker, self.phase) = quench(&case, &strategy, stream);
             }
         }
         None
     }
 }
 
-fn quench(physics: &Physics, point: Point, strategy: &Strategy, stream: Stream) -> (Walker, Phase) {
-    let walker = Walker::new(physics, point, strategy.order_parameter, strategy.window, stream);
-    let first_guess = forecast::settling_mcs(&physics.model(point));
+fn quench(case: &Case, strategy: &Strategy, stream: Stream) -> (Walker, Phase) {
+    let walker = Walker::new(case, strategy.order_parameter, strategy.window, stream);
+    let first_guess = forecast::settling_mcs(&case.model);
     (walker, Phase::Basin(BasinSearch::new(first_guess, strategy.horizon_mcs)))
 }

@@ -3,10 +3,9 @@
 use super::Obstacle;
 use super::basin::Basin;
 use super::channel::is_tiny;
-use super::walker::{Arrival, OrderParameter, Walker};
+use super::walker::{Arrival, Level, OrderParameter, Walker};
 use crate::engine::WindowTerms;
-use crate::model::Point;
-use crate::scan::Physics;
+use crate::scan::Case;
 use serde::{Deserialize, Serialize};
 
 /// Enough to tell a lifetime to within a few factors of e.
@@ -15,6 +14,8 @@ pub const PILOT_SUCCESSES: u32 = 8;
 const TRIAL_WORK: u64 = 100_000_000;
 /// It may take this much more for each site, which is ten times what the slowest growth needs.
 const TRIAL_WORK_PER_SITE: u64 = 2000;
+/// And this many times the search for the basin, since one fall can take as long as that did.
+const SEARCHES_PER_TRIAL: u64 = 20;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Strategy {
@@ -43,14 +44,13 @@ pub enum Failure {
 /// The largest cluster, since lone spins would drown a nucleus in the count of up spins. But the
 /// count is cheaper where there are none, and is better where its noise can reach the threshold.
 pub fn order_parameter(
-    physics: &Physics,
-    point: Point,
+    case: &Case,
     window: Option<WindowTerms>,
     basin: Option<&Basin>,
 ) -> OrderParameter {
-    let threshold = f64::from(physics.lattice.spins_at(physics.thresholds.nucleation));
+    let threshold = f64::from(case.nucleation_spins());
     let is_noise = basin.is_some_and(|basin| threshold <= basin.noise_ceiling);
-    if window.is_some() || is_tiny(&physics.model(point)) || is_noise {
+    if window.is_some() || is_tiny(&case.model) || is_noise {
         OrderParameter::UpSpins
     } else {
         OrderParameter::LargestCluster
@@ -65,24 +65,27 @@ pub struct TrialLimit {
 }
 
 impl TrialLimit {
-    /// For a walker that has just found its basin. One fall can take as long as that search did.
-    pub fn new(physics: &Physics, strategy: &Strategy, walker: &Walker) -> Self {
-        let growth = TRIAL_WORK_PER_SITE * u64::from(physics.lattice.sites());
-        Self { work: TRIAL_WORK + growth + 20 * walker.work(), mcs: strategy.horizon_mcs }
+    /// For a walker that has just found its basin.
+    pub fn new(case: &Case, strategy: &Strategy, walker: &Walker) -> Self {
+        let growth = TRIAL_WORK_PER_SITE * u64::from(case.model.lattice.sites());
+        Self {
+            work: TRIAL_WORK + growth + SEARCHES_PER_TRIAL * walker.work(),
+            mcs: strategy.horizon_mcs,
+        }
     }
 
     /// [`Walker::walk`], which never arrives at [`Arrival::TimeUp`].
     pub fn walk(
         self,
         walker: &mut Walker,
-        floor: Option<u32>,
-        goal: u32,
+        fall_to: Option<u32>,
+        goal: Level,
     ) -> Result<Option<Arrival>, Failure> {
         // A cluster can jump between two looks, so a trial may start beyond its goal.
         if walker.level() >= goal {
             return Ok(Some(Arrival::Rose));
         }
-        match walker.walk(floor, goal, self.mcs) {
+        match walker.walk(fall_to, goal, self.mcs) {
             Some(Arrival::TimeUp) => Err(Failure::Horizon),
             _ if walker.work_of_trial() > self.work => {
                 Err(Failure::Obstacle(Obstacle::SecondBasin))

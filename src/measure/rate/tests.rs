@@ -1,17 +1,15 @@
 use super::*;
 use crate::engine::tests::MASTER_EQUATION;
 use crate::estimate::Estimate;
-use crate::measure::Finished;
-use crate::measure::Sample;
 use crate::measure::kinetics::Kinetics;
-use crate::measure::tests::run;
-use crate::measure::tests::run_unit;
 use crate::stats::Moments;
 use crate::stats::tests::{assert_agree, assert_covers};
+use crate::unit::tests::run;
+use crate::unit::tests::run_unit;
 
 fn measured(keys: &str) -> Lifetime {
-    let (physics, sample) = run::<Rate>(&format!(r#"{{"measure": "rate", {keys}}}"#));
-    Lifetime::new(&physics, &sample)
+    let sample = run::<Rate>(&format!(r#"{{"measure": "rate", {keys}}}"#));
+    Lifetime::new(&sample)
 }
 
 fn small_lattice(t: f64, h_b: f64, up_spins: u32) -> String {
@@ -45,14 +43,9 @@ fn interval_of_the_default_units_covers_the_master_equations_lifetime() {
     )
     .unwrap();
     assert_covers(mean.ln(), 400, |seed| {
-        let (physics, point) = (Physics { seed, ..scan.physics }, scan.points[0]);
-        let unit = |index| Finished {
-            index,
-            stream_version: 2,
-            record: run_unit::<Rate>(&physics, point, index),
-        };
-        let finished = (0..scan.replicas).map(unit).collect();
-        Lifetime::new(&physics, &Sample { point, finished, in_flight: Vec::new() }).ln_tau
+        let case = Case { seed, ..scan.cases[0] };
+        let finished = (0..scan.budget.replicas).map(|index| run_unit::<Rate>(&case, index));
+        Lifetime::new(&Sample::of(&case, finished.collect())).ln_tau
     });
 }
 
@@ -66,7 +59,7 @@ fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
         let keys = format!(
             r#"{system}, "h_b": {h_b}, "thresholds": {{"nucleation": {threshold}, "growth": {threshold}}}"#
         );
-        let (_, direct) = run::<Kinetics>(&format!(r#"{{{keys}, "replicas": 400}}"#));
+        let direct = run::<Kinetics>(&format!(r#"{{{keys}, "replicas": 400}}"#));
         let direct = Moments::of(direct.records().map(|record| record.watched));
         let lifetime = measured(&format!(r#"{keys}, "replicas": 32"#));
         assert_eq!(lifetime.sampled > 0, sampled);
@@ -127,11 +120,11 @@ fn a_second_site_that_is_far_slower_or_in_plain_view_is_no_obstacle() {
 #[test]
 fn a_few_stopped_units_are_counted_and_many_void_the_point() {
     let keys = format!(r#"{{"measure": "rate", {}}}"#, small_lattice(0.3, 0.1, 9));
-    let (physics, mut sample) = run::<Rate>(&keys);
+    let mut sample = run::<Rate>(&keys);
     let mut stop = |units: usize| {
         let stopped = sample.finished.iter_mut().take(units);
         stopped.for_each(|unit| unit.record.obstacle = Some(Obstacle::NoProgress));
-        Lifetime::new(&physics, &sample)
+        Lifetime::new(&sample)
     };
     let (few, many) = (stop(3), stop(4));
     assert_eq!((few.units, few.stopped.count(), few.ln_tau.reason()), (29, 3, None));

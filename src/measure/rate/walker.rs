@@ -2,15 +2,37 @@
 
 use super::channel::{Channel, Nuclei};
 use crate::engine::{Configuration, Stop, Stream, Until, WindowTerms, largest_cluster};
-use crate::measure::replica::Replica;
-use crate::model::{Model, Point};
-use crate::scan::Physics;
+use crate::model::Model;
+use crate::scan::Case;
+use crate::unit::replica::Replica;
 use serde::{Deserialize, Serialize};
 
-/// The level of a replica that has reached the nucleation threshold: above every interface.
-pub const ESCAPED: u32 = u32::MAX;
 /// About the events that an engine handles before it pauses, whether or not any is a flip.
 const WORK_PER_PAUSE: u64 = 1 << 18;
+
+/// A look at the clusters costs in proportion to the up spins, so it waits an MCS for each so many of
+/// them, up to the life of a small cluster.
+const SPINS_PER_MCS_OF_DELAY: f64 = 32.0;
+const SMALL_CLUSTER_MCS: f64 = 2.0;
+/// A large cluster changes slowly for its size, so the look waits longer still.
+const LEVEL_PER_MCS_OF_DELAY: f64 = 64.0;
+const LARGE_CLUSTER_MCS: f64 = 6.0;
+
+/// How far a replica has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Level {
+    /// A value λ of the order parameter.
+    At(u32),
+    /// At the nucleation threshold, which is above every interface.
+    Escaped,
+}
+
+impl Level {
+    /// λ, unless it has escaped.
+    pub fn lambda(self) -> Option<u32> {
+        if let Self::At(lambda) = self { Some(lambda) } else { None }
+    }
+}
 
 /// Each gives the same lifetime, given enough trials. They differ in how many are enough.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,7 +52,7 @@ pub enum OrderParameter {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Arrival {
     Fell,
-    /// To the level that was asked for or beyond, perhaps to [`ESCAPED`].
+    /// To the level that was asked for or beyond, perhaps to [`Level::Escaped`].
     Rose,
     /// It escaped through the channel that the order parameter does not follow.
     Lost,
@@ -40,14 +62,15 @@ pub enum Arrival {
 /// A configuration from which trials start.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Start {
-    level: u32,
+    level: Level,
     configuration: Configuration,
 }
 
 impl Start {
     /// The channel with the largest cluster. An escaped start keeps no spins to tell by.
     pub fn leader(&self, model: &Model) -> Option<Channel> {
-        (self.level != ESCAPED).then(|| Nuclei::find(model, &self.configuration.up_sites).leader())
+        (self.level != Level::Escaped)
+            .then(|| Nuclei::find(model, &self.configuration.up_sites).leader())
     }
 }
 
@@ -59,38 +82,39 @@ pub struct Walker {
     order_parameter: OrderParameter,
     /// When clusters are next counted. `None` until a spin has flipped since they last were.
     next_look: Option<f64>,
-    level: u32,
+    level: Level,
     pauses: u64,
     work_at_restore: u64,
 }
 
 impl Walker {
     pub fn new(
-        physics: &Physics,
-        point: Point,
+        case: &Case,
         order_parameter: OrderParameter,
         window: Option<WindowTerms>,
         stream: Stream,
     ) -> Self {
         Self {
-            replica: Replica::new(physics, point, window, stream),
-            model: physics.model(point),
-            threshold: physics.lattice.spins_at(physics.thresholds.nucleation),
+            replica: Replica::new(case, window, stream),
+            model: case.model,
+            threshold: case.nucleation_spins(),
             order_parameter,
             next_look: Some(0.0),
-            level: 0,
+            level: Level::At(0),
             pauses: 0,
             work_at_restore: 0,
         }
     }
 
-    /// Walks towards a level of at most `floor`, or at least `goal`. `None` means: call again.
-    pub fn walk(&mut self, floor: Option<u32>, goal: u32, deadline: f64) -> Option<Arrival> {
-        let (below, count) = (floor.map_or(0, |floor| floor + 1), self.up_spins());
+    /// Walks towards a level of at most `fall_to`, or at least `goal`. `None` means: call again.
+    pub fn walk(&mut self, fall_to: Option<u32>, goal: Level, deadline: f64) -> Option<Arrival> {
+        let (below, count) = (fall_to.map_or(0, |fall_to| fall_to + 1), self.up_spins());
         let stop = self.replica.run(match (self.order_parameter, self.next_look) {
-            (OrderParameter::UpSpins, _) => {
-                Until { time: deadline, at_least: goal.min(self.threshold), below }
-            }
+            (OrderParameter::UpSpins, _) => Until {
+                time: deadline,
+                at_least: goal.lambda().map_or(self.threshold, |goal| goal.min(self.threshold)),
+                below,
+            },
             (_, Some(time)) => Until::time(time.min(deadline)).or_at_least(self.threshold),
             (_, None) => {
                 Until { time: deadline, at_least: (count + 1).min(self.threshold), below: count }
@@ -101,14 +125,14 @@ impl Walker {
             return None;
         }
         if self.up_spins() >= self.threshold {
-            self.level = ESCAPED;
+            self.level = Level::Escaped;
             return Some(if self.leads_escape() { Arrival::Rose } else { Arrival::Lost });
         }
         if self.order_parameter == OrderParameter::UpSpins {
-            self.level = self.up_spins();
+            self.level = Level::At(self.up_spins());
         } else if self.next_look.take().is_some() {
             let level = self.cluster_level();
-            self.level = level.unwrap_or(ESCAPED);
+            self.level = level.map_or(Level::Escaped, Level::At);
             if level.is_none() {
                 return Some(Arrival::Lost);
             }
@@ -118,17 +142,18 @@ impl Walker {
         }
         if self.level >= goal {
             Some(Arrival::Rose)
-        } else if self.level < below {
+        } else if self.level < Level::At(below) {
             Some(Arrival::Fell)
         } else {
             (stop == Stop::Time && self.time() >= deadline).then_some(Arrival::TimeUp)
         }
     }
 
-    /// MCS from a flip to the next look. A look costs in proportion to the up spins, so many of them
-    /// wait longer: up to 2 MCS, the life of a small cluster, and 6 more if the level is a large one's.
+    /// MCS from a flip to the next look.
     fn look_delay(&self) -> f64 {
-        (f64::from(self.up_spins()) / 32.0).min(2.0) + (f64::from(self.level) / 64.0).min(6.0)
+        let lambda = self.level.lambda().map_or(f64::INFINITY, f64::from);
+        (f64::from(self.up_spins()) / SPINS_PER_MCS_OF_DELAY).min(SMALL_CLUSTER_MCS)
+            + (lambda / LEVEL_PER_MCS_OF_DELAY).min(LARGE_CLUSTER_MCS)
     }
 
     /// `None` if the walker is lost.
@@ -146,7 +171,7 @@ impl Walker {
         Nuclei::find(&self.model, &self.replica.engine.configuration().up_sites).leader() == channel
     }
 
-    pub fn level(&self) -> u32 {
+    pub fn level(&self) -> Level {
         self.level
     }
 
@@ -169,7 +194,7 @@ impl Walker {
 
     pub fn start(&self) -> Start {
         // An escaped configuration is never run again, and would be the largest.
-        let configuration = if self.level == ESCAPED {
+        let configuration = if self.level == Level::Escaped {
             Configuration::default()
         } else {
             self.replica.engine.configuration()

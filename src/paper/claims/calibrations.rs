@@ -12,7 +12,7 @@ const SNAPSHOTS: Thresholds = Thresholds { nucleation: 0.052, growth: 0.556 };
 
 /// The paper has one run, so ours is the range that holds 95% of single runs.
 fn crossing(evidence: &Evidence) -> Estimate {
-    let rungs = Ladder::new(evidence.growth.scan.physics.thresholds).rungs(SNAPSHOTS);
+    let rungs = Ladder::new(evidence.growing.case.thresholds()).rungs(SNAPSHOTS);
     let growths = evidence.growing.records().filter_map(|record| record.times(rungs).tau_g);
     let times = Moments::of(growths.filter(|time| time.is_event()).map(|time| time.time()));
     Estimate::around(times.mean, Z_95 * times.deviation())
@@ -22,7 +22,7 @@ pub fn all(evidence: &Evidence) -> Vec<Claim> {
     let b51 = evidence.b51;
     let fit = |kind: FitKind| {
         let of_peaks =
-            b51.fits().iter().find(|fit| (fit.kind, fit.statistic) == (kind, Statistic::Peak));
+            b51.fits().into_iter().find(|fit| (fit.kind, fit.statistic) == (kind, Statistic::Peak));
         of_peaks.map(|fit| fit.value())
     };
     let ratio = |h_b: f64| b51.times(h_b).map(|point| point.ratio_of_peaks);

@@ -13,7 +13,7 @@ const FIELD_ERROR: f64 = 0.01;
 const LAST_PINNED: f64 = 0.032;
 
 fn shape(run: &Run, b: u32, h_b: f64) -> Option<&Shape> {
-    run.shapes().iter().find(|shape| (shape.point.b, shape.point.h_b) == (b, h_b))
+    run.shapes().iter().find(|shape| (shape.case.model.b, shape.case.h_b) == (b, h_b))
 }
 
 fn angle(shape: &Shape) -> Estimate {
@@ -42,8 +42,11 @@ pub fn all(evidence: &Evidence) -> Vec<Claim> {
 
 fn angles(evidence: &Evidence) -> [Claim; 2] {
     let ours = |h_b: f64| shape(evidence.profiles, 51, h_b).map(angle);
-    let longest =
-        evidence.scaling.shapes().iter().filter(|shape| shape.point.b == 101 && shape.escaped == 0);
+    let longest = evidence
+        .scaling
+        .shapes()
+        .iter()
+        .filter(|shape| shape.case.model.b == 101 && shape.escaped == 0);
     let angles = || longest.clone().filter_map(|shape| angle(shape).value());
     let guess = format!(
         "The text names b = 51, but the figure shows several b, and the sentence may describe the longest. For b = 101, our angles run from {}° to {}°.",
@@ -95,7 +98,7 @@ fn escape(evidence: &Evidence) -> Claim {
 fn weighted_angle(evidence: &Evidence, weight: fn(f64) -> f64) -> Estimate {
     let (mut weights, mut sum, mut error) = (0.0, 0.0, 0.0f64);
     for limit in evidence.table2.limits() {
-        let ln_product = limit.h_b_max.map(|h_b| (h_b * f64::from(limit.point.b)).ln());
+        let ln_product = limit.h_b_max.map(|h_b| (h_b * f64::from(limit.case.model.b)).ln());
         let (Some(h_b), Some(value), Some(own_error)) =
             (limit.h_b_max.value(), ln_product.value(), ln_product.standard_error())
         else {
@@ -136,7 +139,7 @@ fn line_angle(evidence: &Evidence) -> Claim {
 
 fn scaled_limit(evidence: &Evidence) -> Claim {
     let ours = |b: u32| {
-        let limit = evidence.table2.limits().iter().find(|limit| limit.point.b == b)?;
+        let limit = evidence.table2.limits().iter().find(|limit| limit.case.model.b == b)?;
         Some(limit.h_b_max.map(|h_b| h_b * f64::from(b)))
     };
     let printed = ("1.71", Rule::Stated(FIELD_ERROR * 1.71));

@@ -30,7 +30,7 @@ fn formula(
 }
 
 pub fn all(phases: &Coexistence) -> Vec<Claim> {
-    let h_w3 = WallFields::default().h_w3;
+    let h_w3 = WallFields::PAPER.h_w3;
     let slope = |phases: Coexistence| {
         Some(phases.nucleation_barrier(1.0, 34f64.to_radians())? / phases.temperature())
     };

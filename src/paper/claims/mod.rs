@@ -11,7 +11,7 @@ pub use rules::{RULES, Rule, Verdict};
 
 use super::evidence::Evidence;
 use crate::estimate::{Estimate, Reason};
-use crate::report::table::{Exact, Table, row};
+use crate::report::table::{Exact, Table};
 use crate::report::words::{digits, interval};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -128,26 +128,19 @@ pub fn all(evidence: &Evidence) -> Vec<Claim> {
 }
 
 pub fn table(claims: &[Claim]) -> Table {
-    let mut table = Table::new(
-        "claims",
-        "place | claim | paper | allowed | ours± | agrees | likely_cause | kind | verdict | rule | cause_is",
-    );
-    for claim in claims {
-        let (verdict, cause) = (claim.verdict(), claim.cause());
-        row!(
-            table,
-            claim.place,
-            claim.what.as_str(),
-            Exact(rules::value(&claim.printed)),
-            claim.allowed(),
-            claim.ours,
-            (verdict != Verdict::Undecided).then_some(verdict == Verdict::Agrees),
-            cause.map(|(_, text)| text),
-            claim.kind.name(),
-            verdict.name(),
-            claim.rule.name(),
-            cause.map(|(standing, _)| standing.to_lowercase())
-        );
-    }
-    table
+    Table::of("claims", claims)
+        .column("place", |claim| claim.place)
+        .column("claim", |claim| claim.what.as_str())
+        .column("paper", |claim| Exact(rules::value(&claim.printed)))
+        .column("allowed", |claim| claim.allowed())
+        .estimate("ours", |claim| claim.ours)
+        .column("agrees", |claim| {
+            (claim.verdict() != Verdict::Undecided).then_some(claim.verdict() == Verdict::Agrees)
+        })
+        .column("likely_cause", |claim| claim.cause().map(|(_, text)| text))
+        .column("kind", |claim| claim.kind.name())
+        .column("verdict", |claim| claim.verdict().name())
+        .column("rule", |claim| claim.rule.name())
+        .column("cause_is", |claim| claim.cause().map(|(standing, _)| standing.to_lowercase()))
+        .build()
 }

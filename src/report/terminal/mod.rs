@@ -15,12 +15,12 @@ const USUAL_WIDTH: usize = 80;
 const LEAST_WIDTH: usize = 20;
 
 #[derive(Clone, Copy)]
-pub enum Stream {
+pub enum StandardStream {
     Output,
     Error,
 }
 
-impl Stream {
+impl StandardStream {
     /// The terminal's width or `COLUMNS`, whichever is less.
     pub fn width(self) -> usize {
         let columns = |(Width(columns), _)| usize::from(columns);

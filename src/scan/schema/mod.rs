@@ -1,15 +1,22 @@
 //! The JSON Schema of a scan file: the keys' types, narrowed by the limits that `check` enforces.
 
-use super::check::{
-    MAX_FIELD, MAX_MCS, MAX_NAME_BYTES, MAX_SITES, MAX_T, MAX_UNITS, MIN_OBSERVATION, MIN_SIDE,
-    MIN_T,
-};
-use super::file::{ScanFile, Thresholds, default_observation};
-use crate::model::Lattice;
-use serde_json::{Value, json};
+use super::Case;
+use super::check::{MAX_NAME_BYTES, MAX_UNITS, MIN_OBSERVATION};
+use super::file::ScanFile;
+use super::keys::{self, Domain, Key, MAX_MCS, PERIODIC};
+use serde_json::{Map, Value, json};
 
 pub fn schema() -> String {
     let mut schema = schemars::schema_for!(ScanFile).to_value();
+    for key in keys::outermost() {
+        schema["properties"][key.path] = axis(key);
+    }
+    for (name, meaning) in keys::OBJECTS {
+        schema["$defs"][name] = object(name);
+        let one = json!({"$ref": format!("#/$defs/{name}")});
+        let forms = json!([one, list_of(&one), {"type": "null"}]);
+        schema["properties"][name] = json!({"description": meaning, "anyOf": forms});
+    }
     for (pointer, limits) in limits() {
         if let (Some(Value::Object(key)), Value::Object(limits)) =
             (schema.pointer_mut(pointer), limits)
@@ -21,8 +28,59 @@ pub fn schema() -> String {
     for definition in schema["$defs"].as_object_mut().into_iter().flat_map(|all| all.values_mut()) {
         allow_null(definition);
     }
-    schema["allOf"] = [rules_of_measures(), rules_of_walls(), rules_of_defaults()].concat().into();
+    let rules = [rules_of_measures(), rules_of_walls(), rules_of_defaults()].concat();
+    schema["allOf"] = [vec![given("t")], rules].concat().into();
     format!("{schema:#}\n")
+}
+
+fn list_of(item: &Value) -> Value {
+    json!({"type": "array", "minItems": 1, "items": item})
+}
+
+/// A value, a list of them or, for a number, a range.
+fn axis(key: &Key) -> Value {
+    let one = match key.domain {
+        Domain::Numbers(least, most) => {
+            json!({"type": "number", "minimum": least, "maximum": most})
+        }
+        Domain::Counts(least, most) => {
+            json!({"type": "integer", "minimum": least, "maximum": most})
+        }
+        Domain::Densities => json!({"type": "number", "exclusiveMinimum": 0, "maximum": 1}),
+        Domain::Words(words) => json!({"enum": words}),
+    };
+    let range = one.get("type").map(|kind| {
+        json!({
+            "type": "object",
+            "properties": {"from": one, "to": one, "step": {"type": kind, "not": {"const": 0}}},
+            "required": ["from", "to", "step"],
+            "additionalProperties": false,
+        })
+    });
+    let forms = [one.clone(), list_of(&one), json!({"type": "null"})].into_iter().chain(range);
+    let mut axis = json!({"description": key.meaning, "anyOf": forms.collect::<Value>()});
+    if let Some(default) = key.of(&Case::DEFAULT).filter(|_| keys::FURTHER.contains(key)) {
+        axis["default"] = default.json();
+    }
+    axis
+}
+
+/// An object that holds axes, or the word that may stand in its place.
+fn object(name: &str) -> Value {
+    let leaves = Map::from_iter(keys::within(name).map(|key| (key.leaf().into(), axis(key))));
+    let mut object = json!({"type": "object", "properties": leaves, "additionalProperties": false});
+    let both = |key: &Key| {
+        let other = keys::alternative_to(key).filter(|other| other.path > key.path)?;
+        Some(json!({"allOf": [given(key.leaf()), given(other.leaf())]}))
+    };
+    let clashes: Vec<Value> = keys::within(name).filter_map(both).collect();
+    if !clashes.is_empty() {
+        object["not"] = json!({"anyOf": clashes});
+    }
+    match keys::named(name).map(|key| key.domain) {
+        Some(Domain::Words(words)) => json!({"anyOf": [object, {"enum": words}]}),
+        _ => object,
+    }
 }
 
 /// `null` stands for the default of every key that has one.
@@ -46,13 +104,9 @@ fn each_value(limits: Value) -> Value {
     values
 }
 
-/// What each key must satisfy by itself, by its place in the schema.
+/// What each key that takes one value must satisfy, by its place in the schema.
 fn limits() -> Vec<(&'static str, Value)> {
     let between = |least: f64, most: f64| json!({"minimum": least, "maximum": most});
-    let side = json!({"minimum": MIN_SIDE, "maximum": MAX_SITES / u64::from(MIN_SIDE)});
-    let density = json!({"exclusiveMinimum": 0, "maximum": 1});
-    let mut lengths = each_value(json!({"minimum": 0, "maximum": MAX_SITES, "multipleOf": 1}));
-    lengths["properties"]["step"] = json!({"multipleOf": 1});
     // A number will do for a name, and is taken as it was typed.
     let text = ["string", "number", "null"];
     let no_folder = r"[/\\\u0000-\u001f\u007f-\u009f\ufffd]|^\s*\.{0,2}\s*$";
@@ -60,24 +114,11 @@ fn limits() -> Vec<(&'static str, Value)> {
     vec![
         ("/properties/$schema", json!({"type": text})),
         ("/properties/name", json!({"type": text, "maxLength": MAX_NAME_BYTES, "not": not_a_name})),
-        ("/properties/t", each_value(between(MIN_T, MAX_T))),
-        ("/properties/b", lengths),
-        ("/properties/h_b", each_value(between(0.0, MAX_FIELD))),
-        ("/properties/b_h_b", each_value(between(0.0, MAX_FIELD))),
+        ("/properties/precision", json!({"exclusiveMinimum": 0, "exclusiveMaximum": 1})),
         ("/properties/replicas", json!({"minimum": 1, "maximum": MAX_UNITS})),
         ("/properties/seed", json!({"maximum": u64::MAX})),
-        ("/properties/equilibration_mcs", between(0.0, MAX_MCS)),
         ("/properties/observation_mcs", between(MIN_OBSERVATION, MAX_MCS)),
         ("/properties/settling_mcs", json!({"minimum": 0, "exclusiveMaximum": MAX_MCS})),
-        ("/$defs/Values", json!({"minItems": 1})),
-        ("/$defs/Steps/properties/step", json!({"not": {"const": 0}})),
-        ("/$defs/Lattice/properties/width", side.clone()),
-        ("/$defs/Lattice/properties/height", side),
-        ("/$defs/WallFields/properties/h_w1", between(-MAX_FIELD, MAX_FIELD)),
-        ("/$defs/WallFields/properties/h_w2", between(-MAX_FIELD, MAX_FIELD)),
-        ("/$defs/WallFields/properties/h_w3", between(-MAX_FIELD, MAX_FIELD)),
-        ("/$defs/Thresholds/properties/nucleation", density.clone()),
-        ("/$defs/Thresholds/properties/growth", density),
     ]
 }
 
@@ -123,37 +164,46 @@ fn rules_of_measures() -> Vec<Value> {
 
 fn rules_of_walls() -> Vec<Value> {
     let several = json!({"type": "array", "minItems": 2, "uniqueItems": true});
-    let no_patch = [
-        key("b", json!({"not": several})),
-        absent("b_h_b"),
-        json!({"not": is("measure", "droplet")}),
-    ];
+    let in_list = json!({"type": "array", "contains": {"const": PERIODIC}});
+    let some = json!({"anyOf": [is("walls", PERIODIC), {"allOf": [given("walls"), key("walls", in_list)]}]});
     vec![
-        json!({"if": is("walls", "periodic"), "then": {"allOf": no_patch}, "else": given("b")}),
+        json!({"if": is_periodic(), "then": key("b", json!({"not": several})), "else": given("b")}),
+        rule(some, json!({"allOf": [absent("b_h_b"), {"not": is("measure", "droplet")}]})),
         rule(given("b_h_b"), key("b", each_value(json!({"exclusiveMinimum": 0})))),
     ]
 }
 
+/// No point has walls.
+fn is_periodic() -> Value {
+    let all = json!({"type": "array", "items": {"const": PERIODIC}});
+    json!({"anyOf": [is("walls", PERIODIC), {"allOf": [given("walls"), key("walls", all)]}]})
+}
+
 /// A schema cannot compare two keys, but it can compare one with the other's default.
 fn rules_of_defaults() -> Vec<Value> {
-    let Thresholds { nucleation, growth } = Thresholds::default();
-    let threshold = |name, limits| key("thresholds", key(name, limits));
+    let Case { model, observation_mcs, .. } = Case::DEFAULT;
+    let densities = Case::DEFAULT.thresholds();
+    // These hold one object, or each of a list of them, to a schema.
+    let each = |name: &str, schema: Value| {
+        key(name, json!({"if": {"type": "array"}, "then": {"items": schema}, "else": schema}))
+    };
+    let beside_default = |own: &str, other: &str, limits: Value| {
+        let is_default = json!({"allOf": [absent(other), absent(&format!("{other}_spins"))]});
+        each("thresholds", rule(is_default, key(own, each_value(limits))))
+    };
     vec![
         rule(
-            json!({"allOf": [key("lattice", absent("width")), {"not": is("walls", "periodic")}]}),
-            key("b", each_value(json!({"maximum": Lattice::default().width}))),
+            json!({"allOf": [each("lattice", absent("width")), {"not": is_periodic()}]}),
+            key("b", each_value(json!({"maximum": model.lattice.width}))),
         ),
         rule(
-            json!({"allOf": [key("thresholds", absent("growth")), is_kinetics()]}),
-            threshold("nucleation", json!({"maximum": growth})),
+            is_kinetics(),
+            beside_default("nucleation", "growth", json!({"maximum": densities.growth})),
         ),
-        rule(
-            key("thresholds", absent("nucleation")),
-            threshold("growth", json!({"minimum": nucleation})),
-        ),
+        beside_default("growth", "nucleation", json!({"minimum": densities.nucleation})),
         rule(
             absent("observation_mcs"),
-            key("settling_mcs", json!({"exclusiveMaximum": default_observation()})),
+            key("settling_mcs", json!({"exclusiveMaximum": observation_mcs})),
         ),
     ]
 }

@@ -5,13 +5,14 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 /// The refusals that need two values compared, which no schema can do.
-const COMPARISONS: [&str; 7] = [
+const COMPARISONS: [&str; 8] = [
     "wider than \"lattice.width\" (line",
     "(line 1) at 0.",
     "less than \"observation_mcs\" (line",
     "swap",
     "points",
     "25000000 sites",
+    "of 135900 sites",
     "has several values",
 ];
 
@@ -37,6 +38,7 @@ fn bases() -> Vec<Value> {
         json!({"measure": "rate", "t": 0.4, "h_b": 0.1, "walls": "periodic"}),
         json!({"measure": "limit", "t": 0.4, "b": 9, "thresholds": {"nucleation": 0.7, "growth": 0.7}}),
         json!({"measure": "droplet", "t": 0.4, "b": [5, 9], "b_h_b": 1, "settling_mcs": 10}),
+        json!({"t": 0.4, "b": 2, "h_b": 0.1, "precision": 0.1, "thresholds": {"nucleation_spins": 3, "growth_spins": 7}}),
     ]
 }
 
@@ -100,7 +102,10 @@ fn schema_and_parser_accept_the_same_scans() {
         [], [0], [0.4], [5, 9], [5.5], [0.4, 1], [-1, 1], [null], [[1]], {}, {"x": 1}, {"from": 0.1},
         {"from": 1, "to": 3, "step": 1}, {"from": 0, "to": 0.4, "step": 0.2},
         {"from": 1, "to": 3, "step": 0.5}, {"from": 1, "to": 500, "step": 250},
-        {"from": 1, "to": 2, "step": 0}, {"from": 0.4, "to": 0.2, "step": -0.1},
+        {"from": 1, "to": 2, "step": 0},
+        ["glauber", "metropolis"], ["periodic"], ["periodic", {"h_w3": [0.5, 0.6]}], [{}], [{"growth": 0.05}],
+        [{"width": 30}, {"width": 40, "height": [9, 10]}],
+        {"from": 0.4, "to": 0.2, "step": -0.1},
     ]);
     let values = || values.as_array().unwrap().iter().map(Some).chain([None]);
     let mut all_paths: Vec<Vec<String>> = bases().iter().flat_map(paths).collect();

@@ -1,22 +1,26 @@
 //! Follows a folder's journal as it grows, and reads each line once.
 
+mod names;
+mod worth;
+
+use super::journal::{self, Entry};
 use super::ledger::Records;
-use super::tally::FileTally;
-use super::{Entry, Folder, Ledger, State, Tally, UnitId, journal};
-use crate::measure::Measure;
-use crate::model::Point;
-use crate::scan::Scan;
+use super::tally::{FileTally, Mark};
+use super::{Folder, Ledger, Restart, Standing, Tally, UnitId, checksum_of};
+use crate::scan::{BadInput, CaseId, Scan};
+use crate::unit::{Measure, Recorded, Sample};
 use anyhow::{Context, Result};
-use std::collections::HashMap;
+use names::Names;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use worth::Worth;
 
 /// The records of a journal of this many bytes take less memory than the program itself.
 const SMALL_JOURNAL: u64 = 4 << 20;
 const BUFFER_BYTES: usize = 1 << 20;
 
-/// What a reader holds in memory.
+/// What a reader holds in memory. With a precision it is always the records, which set the rounds.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Keep {
     Records,
@@ -29,23 +33,20 @@ pub struct Reader<'a, M: Measure> {
     folder: &'a Folder,
     scan: &'a Scan,
     keep: Keep,
-    positions: HashMap<(u64, u32, u64), u32>,
+    names: Names<'a>,
     tally: Tally,
     records: Option<Records<M::Record>>,
-}
-
-fn key(point: Point) -> (u64, u32, u64) {
-    (point.t.to_bits(), point.b, point.h_b.to_bits())
 }
 
 impl<'a, M: Measure> Reader<'a, M> {
     /// Reads all that the journal holds so far.
     pub fn open(folder: &'a Folder, scan: &'a Scan, keep: Keep) -> Result<Self> {
+        let keep = if scan.budget.precision.is_some() { Keep::Records } else { keep };
         let mut reader = Self {
             folder,
             scan,
             keep,
-            positions: scan.points.iter().map(|&point| key(point)).zip(0..).collect(),
+            names: Names::new(scan),
             tally: Tally::new(scan),
             records: (keep != Keep::TallyOnly).then(|| Records::new(scan)),
         };
@@ -57,13 +58,73 @@ impl<'a, M: Measure> Reader<'a, M> {
         &self.tally
     }
 
-    /// Reads what other runs have added since the last look.
-    pub fn catch_up(&mut self) -> Result<()> {
-        self.folder.journal_files("jsonl")?.iter().try_for_each(|path| self.read_file(path))
+    /// `None` if the scan does not ask for it.
+    pub(super) fn unit(&self, case: CaseId, index: u32) -> Option<UnitId> {
+        self.names.unit(case, index)
     }
 
-    /// Reads what is new in one file, which may be in another folder's journal.
-    pub fn read_file(&mut self, path: &Path) -> Result<()> {
+    /// A copy of a case's finished units below an index, if records are kept.
+    pub(super) fn sample(&self, case: usize, end: u32) -> Sample<M::Record> {
+        let units = self.records.as_ref().map(|all| all.below(case, end, &self.tally.cases[case]));
+        Sample::of(&self.scan.cases[case], units.unwrap_or_default())
+    }
+
+    /// Reads what other runs have added since the last look.
+    pub fn catch_up(&mut self) -> Result<()> {
+        self.read_files(&self.folder.journal_files("jsonl")?)
+    }
+
+    /// Reads what is new in these files, which may be in other folders' journals.
+    pub fn read_files(&mut self, paths: &[PathBuf]) -> Result<()> {
+        paths.iter().try_for_each(|path| self.read_file(path))?;
+        self.advance_rounds();
+        Ok(())
+    }
+
+    fn advance_rounds(&mut self) {
+        for case in 0..self.scan.cases.len() {
+            loop {
+                let counts = &self.tally.cases[case];
+                if counts.round.ending.is_some() || counts.units_left() > 0 {
+                    break;
+                }
+                let precision = M::precision(&self.sample(case, counts.round.units));
+                self.tally.cases[case].round = counts.round.next(self.scan.budget, precision);
+            }
+        }
+    }
+
+    /// For a run: sets aside the older records of each case that cannot go on from them.
+    pub fn restart_cases(&mut self) -> Result<Vec<(usize, Restart)>> {
+        self.mark_older_checkpoints()?;
+        let mut restarted = Vec::new();
+        for (case, counts) in self.tally.cases.iter_mut().enumerate() {
+            if let Some(cause) = counts.needs_restart(self.scan.budget) {
+                counts.start_afresh(self.scan.budget);
+                restarted.push((case, cause));
+            }
+        }
+        self.advance_rounds();
+        Ok(restarted)
+    }
+
+    /// Only `kinetics` journals its half-done units.
+    fn mark_older_checkpoints(&mut self) -> Result<()> {
+        for physics in self.tally.format_1.clone() {
+            let digest = physics.case().settings().digest();
+            for path in self.folder.journal_files("checkpoint")? {
+                let units = std::fs::read(path).ok().and_then(|bytes| physics.half_done(&bytes));
+                for (point, index) in units.into_iter().flatten() {
+                    if let Some(unit) = self.unit(CaseId::new(point, digest), index) {
+                        self.tally.mark(unit, Mark::OlderStarted);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn read_file(&mut self, path: &Path) -> Result<()> {
         let context = || format!("cannot read {}", path.display());
         let known = self.tally.files.get(path).copied().unwrap_or_default();
         if path.metadata().with_context(context)?.len() == known.bytes {
@@ -91,32 +152,46 @@ impl<'a, M: Measure> Reader<'a, M> {
         if self.keep == Keep::RecordsWhileFew && so_far + bytes > SMALL_JOURNAL {
             self.records = None;
         }
-        let (scan, mut file) = (self.scan, self.tally.files.remove(path).unwrap_or_default());
+        let mut file = self.tally.files.remove(path).unwrap_or_default();
+        let physics = checksum_of(&self.scan.cases[0]);
         let damaged =
-            journal::read(lines, path, &scan.physics, |entry| self.enter(entry, &mut file))?;
+            journal::read(lines, path, physics, |entry| self.enter(entry, path, &mut file))?;
         file.bytes += bytes;
         file.damaged_lines += damaged;
         self.tally.files.insert(path.into(), file);
         Ok(())
     }
 
-    fn enter(&mut self, entry: Entry<M::Record>, file: &mut FileTally) {
+    fn enter(
+        &mut self,
+        entry: Entry<M::Record>,
+        path: &Path,
+        file: &mut FileTally,
+    ) -> Result<(), BadInput> {
+        let (case, observation_mcs) = self.names.resolve(&entry, path, &mut self.tally)?;
         file.intact_entries += 1;
-        let position = self.positions.get(&key(entry.point));
-        let Some(&point) = position.filter(|_| entry.index < self.scan.replicas) else {
-            file.beyond_scan += u64::from(entry.state == State::Done);
-            return;
+        let Some(id) = self.unit(case, entry.index) else {
+            file.beyond_scan += u64::from(entry.state == Standing::Done);
+            return Ok(());
         };
-        let unit = UnitId { point, index: entry.index };
-        let flaw = M::flaw(&self.scan.physics, entry.point, entry.stream, &entry.record);
-        match (entry.state, flaw) {
-            (State::Done, None) => self.tally.finish(unit, entry.seconds.into()),
-            (State::Done, Some(_)) => self.tally.spoil(unit),
-            (State::Reached(_), _) => {}
+        if entry.afresh {
+            self.tally.cases[id.case].start_afresh(self.scan.budget);
         }
-        if let Some(records) = &mut self.records {
-            records.add(unit, entry, flaw);
+        let worth = Worth::of::<M>(&self.scan.cases[id.case], &entry, observation_mcs);
+        let is_news = worth.mark(entry.stream).is_some_and(|mark| self.tally.mark(id, mark));
+        if is_news && matches!(worth, Worth::Finished) {
+            let (count, seconds) = &mut self.tally.cases[id.case].timed;
+            (*count, *seconds) = (*count + 1, *seconds + f64::from(entry.seconds));
         }
+        let Some(records) = &mut self.records else { return Ok(()) };
+        let unit = Recorded { index: id.index, stream_version: entry.stream, record: entry.record };
+        match worth {
+            Worth::Finished => records.finish(id, unit, &entry.release),
+            Worth::InFlight(time) | Worth::CutShort(time) => records.reach(id, unit, time),
+            Worth::Spoilt(cause) => records.spoil(id, entry.stream, &entry.release, cause),
+            Worth::Nothing => {}
+        }
+        Ok(())
     }
 
     /// If the records were not kept, this reads them.

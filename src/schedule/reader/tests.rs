@@ -1,10 +1,11 @@
 use super::*;
 use crate::engine::STREAM_VERSION;
-use crate::report::{Report, Reportable};
-use crate::scan::{Physics, Thresholds};
+use crate::report::spoilt_warnings;
+use crate::scan::{Case, ChosenThresholds};
 use crate::schedule::{
     Checkpoints, Journal, Origin, Plan, Pool, RELEASE, Shard, Spoilt, StopRequest,
 };
+use crate::unit::Precision;
 use std::io::Write;
 
 const CAUSE: &str = "the count ran backwards";
@@ -15,8 +16,15 @@ struct Count;
 impl Measure for Count {
     type Unit = u32;
     type Record = i64;
+    type Estimates = ();
 
-    fn start(_: &Physics, _: Point, index: u32) -> u32 {
+    fn estimate(_: &Sample<i64>, _: ChosenThresholds) {}
+
+    fn precision(_: &Sample<i64>) -> Precision {
+        Precision::Unknown
+    }
+
+    fn start(_: &Case, index: u32) -> u32 {
         index
     }
 
@@ -24,18 +32,12 @@ impl Measure for Count {
         Some((*index).into())
     }
 
-    fn flaw(_: &Physics, _: Point, _: u32, record: &i64) -> Option<&'static str> {
+    fn flaw(_: &Case, _: u32, record: &i64) -> Option<&'static str> {
         (*record < 0).then_some(CAUSE)
     }
 
-    fn cost(_: &Physics, _: Point) -> f64 {
+    fn cost(_: &Case) -> f64 {
         1.0
-    }
-}
-
-impl Reportable for Count {
-    fn report(_: &Scan, _: &[crate::measure::Sample<i64>], _: Thresholds) -> Report {
-        Report::default()
     }
 }
 
@@ -55,7 +57,7 @@ impl Bench {
     }
 
     fn journal(&self) -> Journal {
-        Journal::create(&self.folder, &self.scan.physics, Shard::WHOLE).unwrap()
+        Journal::create(&self.folder, Shard::WHOLE).unwrap()
     }
 
     /// Appends (point, index, record) for each finished unit, and returns the lines.
@@ -65,7 +67,7 @@ impl Bench {
         units: impl IntoIterator<Item = (usize, u32, i64)>,
     ) -> Vec<u8> {
         for (point, index, record) in units {
-            journal.push(self.scan.points[point], index, State::Done, 1.0, &record).unwrap();
+            journal.push(&self.scan.cases[point], index, Standing::Done, 1.0, &record).unwrap();
         }
         journal.flush().unwrap()
     }
@@ -77,9 +79,10 @@ impl Bench {
     /// Runs what is left, and returns how many units that was.
     fn run(&self, reader: &mut Reader<Count>) -> usize {
         let (scan, checkpoints) = (&self.scan, &Checkpoints::default());
-        let mut plan = Plan::new::<Count>(scan, Shard::WHOLE, reader.tally(), checkpoints);
-        let pool = Pool { scan, checkpoints, stop: &StopRequest::default(), threads: 1 };
-        pool.run(&mut plan, self.journal(), reader, |_| ()).unwrap();
+        let mut plan = Plan::new(scan, Shard::WHOLE, reader);
+        let threads = &rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let pool = Pool { scan, checkpoints, stop: &StopRequest::default(), threads };
+        pool.run(&mut plan, &mut self.journal(), reader, |_| ()).unwrap();
         plan.units.len()
     }
 }
@@ -92,8 +95,8 @@ fn records(ledger: &Ledger<i64>) -> Vec<Vec<i64>> {
 fn spoilt_records_are_counted_and_left_out_until_their_units_run_again() {
     let bench = Bench::new(3);
     let (scan, mut old) = (&bench.scan, bench.journal());
-    old.push(scan.points[0], 1, State::Reached(1.0), 1.0, &7).unwrap();
-    old.push(scan.points[1], 1, State::Reached(1.0), 1.0, &-1).unwrap();
+    old.push(&scan.cases[0], 1, Standing::Reached(1.0), 1.0, &7).unwrap();
+    old.push(&scan.cases[1], 1, Standing::Reached(1.0), 1.0, &-1).unwrap();
     bench.append(&mut old, [(0, 0, 70), (0, 1, -1), (0, 2, -2), (0, 2, -2), (1, 2, -2)]);
     let written = std::fs::read(old.path()).unwrap();
 
@@ -101,11 +104,10 @@ fn spoilt_records_are_counted_and_left_out_until_their_units_run_again() {
     assert_eq!((records(&ledger), ledger.tally.units_done()), (vec![vec![70], vec![]], 1));
     assert!(ledger.samples.iter().all(|sample| sample.in_flight.is_empty()));
     let origin = Origin { stream_version: STREAM_VERSION, release: RELEASE.into() };
-    let counts = vec![(scan.points[0], 2), (scan.points[1], 1)];
+    let counts = vec![(scan.cases[0], 2), (scan.cases[1], 1)];
     assert_eq!(ledger.spoilt, [Spoilt { origin, cause: CAUSE, counts }]);
-    let (report, provenance) = Report::new::<Count>(scan, &ledger, scan.physics.thresholds);
-    let warnings = report.all_warnings(scan, &provenance).join("\n");
-    for part in ["3 records", RELEASE, CAUSE, "Run the scan again", "H_b = 0.1, 0.2", "1 of 6"] {
+    let warnings = spoilt_warnings(&ledger.spoilt).sentences(&scan.axes).join("\n");
+    for part in ["3 records", RELEASE, CAUSE, "Run the scan again", "H_b = 0.1, 0.2"] {
         assert!(warnings.contains(part), "{part}: {warnings}");
     }
 

@@ -11,6 +11,7 @@ use serde_json::json;
 pub const FAMILY: Family = Family {
     name: "droplet",
     rows: &[Row::DeltaM],
+    headline_rows: &[Row::DeltaM],
     default_replicas: 8,
     fewer_replicas: &[4, 6],
     exact: |draw, scans| {

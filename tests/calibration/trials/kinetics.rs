@@ -19,6 +19,7 @@ pub const FAMILY: Family = Family {
         Row::LifetimeBound,
         Row::MeanBound,
     ],
+    headline_rows: &[Row::MeanTauN, Row::Tail],
     default_replicas: 200,
     fewer_replicas: &[30, 50, 100],
     exact: tiny,

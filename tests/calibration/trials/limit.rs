@@ -13,6 +13,7 @@ use std::ops::Range;
 pub const BY_RUNS: Family = Family {
     name: "limit_by_runs",
     rows: &[Row::LimitByRuns],
+    headline_rows: &[Row::LimitByRuns],
     default_replicas: 20,
     fewer_replicas: &[6, 10],
     exact: |draw, scans| {
@@ -28,6 +29,7 @@ pub const BY_RUNS: Family = Family {
 pub const BY_RATES: Family = Family {
     name: "limit_by_rates",
     rows: &[Row::LimitByRates],
+    headline_rows: &[Row::LimitByRates],
     exact: |draw, scans| {
         let system = draw.tiny(0.17..0.4, 0.03..1.0);
         tiny(draw, system, LONG_OBSERVATION..1e9, scans)

@@ -4,6 +4,7 @@
 mod droplet;
 mod kinetics;
 mod limit;
+mod precision;
 mod rate;
 
 use crate::direct;
@@ -54,6 +55,8 @@ pub struct Family {
     pub name: &'static str,
     /// The rows that it must fill.
     pub rows: &'static [Row],
+    /// Those of them that a precision refers to.
+    pub headline_rows: &'static [Row],
     default_replicas: usize,
     fewer_replicas: &'static [usize],
     exact: Attempt,
@@ -69,6 +72,8 @@ pub enum Replicas {
     Usual,
     /// This multiple of the default. Only exact truths are sharp enough for that.
     Times(usize),
+    /// As many as a precision takes.
+    UntilPrecise,
 }
 
 impl Family {
@@ -85,6 +90,7 @@ impl Family {
             scan["seed"] = json!(draw.seed());
             match replicas {
                 Replicas::Times(factor) => scan["replicas"] = json!(factor * self.default_replicas),
+                Replicas::UntilPrecise => {}
                 _ if draw.chance(0.5) => scan["replicas"] = json!(draw.one_of(self.fewer_replicas)),
                 _ => {}
             }
@@ -93,7 +99,11 @@ impl Family {
                     json!(if is_cheap_by_attempts(scan) { "reference" } else { "full" });
             }
         }
-        trials
+        if replicas == Replicas::UntilPrecise {
+            precision::ask_for(trials, self, draw)
+        } else {
+            trials
+        }
     }
 }
 

@@ -10,6 +10,7 @@ use crate::verdict::Truth;
 pub const FAMILY: Family = Family {
     name: "rate",
     rows: &[Row::Rate],
+    headline_rows: &[Row::Rate],
     default_replicas: 32,
     fewer_replicas: &[8, 16],
     exact: tiny,

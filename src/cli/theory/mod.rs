@@ -1,0 +1,106 @@
+//! `ensemble theory`.
+
+mod formulas;
+
+use super::console;
+use crate::model::{Lattice, Model, WallFields};
+use crate::report::comparison::regime;
+use crate::report::words;
+use crate::scan::BadInput;
+use crate::theory::Coexistence;
+use anyhow::Result;
+use formulas::{Formulas, Group};
+use serde_json::{Value, json};
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Arguments {
+    /// The reduced temperature T/T_c
+    #[arg(long, default_value_t = 0.4)]
+    t: f64,
+    /// The length of the patch
+    #[arg(long, default_value_t = 51)]
+    b: u32,
+    /// The bulk field
+    #[arg(long)]
+    h_b: Option<f64>,
+    /// The field on the patch
+    #[arg(long, default_value_t = WallFields::PAPER.h_w3)]
+    h_w3: f64,
+    /// Also give ΔF(R) for a droplet of this radius
+    #[arg(long)]
+    radius: Option<f64>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { t, b, h_b, h_w3, .. } = *arguments;
+    let phases = Coexistence::at(t).ok_or_else(|| BadInput(format!("--t is {t}, but liquid and vapour coexist only below T_c; give t = T/T_c from 0.01 to below 1")))?;
+    for (flag, value) in
+        [("--h-b", h_b), ("--radius", arguments.radius), ("--h-w3", Some(h_w3.abs()))]
+    {
+        if let Some(value) = value.filter(|value| !(0.0..=1e9).contains(value)) {
+            return Err(BadInput(format!("{flag} is {value}; give a number from 0 to 1e9")).into());
+        }
+    }
+    let groups =
+        Formulas { phases, b: b.into(), h_b: h_b.unwrap_or(0.0), h_w3, radius: arguments.radius }
+            .groups();
+    // The closed forms are for a wall of any length.
+    let lattice = Lattice { width: u32::MAX, ..Lattice::PAPER };
+    let model = Model {
+        lattice,
+        walls: Some(WallFields { h_w3, ..WallFields::PAPER }),
+        ..Model::paper(t, b)
+    };
+    let regime = h_b.map(|h_b| regime(&model, h_b));
+    if arguments.json {
+        console::print_verbatim(&format!("{:#}\n", json(arguments, regime, &groups)))
+    } else {
+        console::print(&text(arguments, regime, &groups))
+    }
+}
+
+fn json(
+    &Arguments { t, b, h_b, h_w3, .. }: &Arguments,
+    regime: Option<&str>,
+    groups: &[Group],
+) -> Value {
+    let mut object = json!({"t": t, "b": b, "h_b": h_b, "h_w3": h_w3, "regime": regime});
+    for formula in groups.iter().flat_map(|group| &group.formulas) {
+        object[formula.key] = json!(formula.value);
+    }
+    let note = |group: &Group| {
+        format!("{}: null values are out of range; they need {}.", group.title, group.range)
+    };
+    object["notes"] = groups.iter().filter(|group| group.is_partial()).map(note).collect();
+    object
+}
+
+fn text(
+    &Arguments { t, b, h_b, h_w3, .. }: &Arguments,
+    regime: Option<&str>,
+    groups: &[Group],
+) -> String {
+    let field =
+        h_b.zip(regime).map_or(String::new(), |(h_b, regime)| format!(", H_b = {h_b} ({regime})"));
+    let mut text = format!("t = {t}, b = {b}, H_w3 = {h_w3}{field}\n");
+    for group in groups {
+        text += &format!("\n{}\n", group.title);
+        if group.formulas.iter().any(|formula| formula.value.is_some()) {
+            let entries = group.formulas.iter().map(|formula| {
+                (
+                    format!("  {:<28}{:>12}", formula.key, words::maybe(formula.value, 6)),
+                    formula.meaning,
+                )
+            });
+            text += &console::glossary(&entries.collect::<Vec<_>>());
+        }
+        if group.is_partial() {
+            text += &format!("  Out of range: this needs {}.\n", group.range);
+        }
+    }
+    text
+}

@@ -1,0 +1,182 @@
+//! The report of a `droplet` scan.
+
+pub mod figures;
+
+use super::{Droplet, Profiles, Record, Shape, averaging_mcs, region};
+use crate::report::comparison::regime;
+use crate::report::table::Table;
+use crate::report::words::interval;
+use crate::report::{
+    MOST_PANELS, Place, Report, Reportable, Warning, Warnings, by_system, thresholds,
+    units_at_each_point,
+};
+use crate::scan::{Axes, Case, ChosenThresholds, Scan};
+use crate::unit::Sample;
+use crate::unit::settling::default_settling_mcs;
+use figures::theta;
+use npyz::WriterBuilder;
+
+/// A centre profile that is denser than this in its last row may go on beyond the region.
+const DENSEST_EDGE: f64 = 0.02;
+
+impl Reportable for Droplet {
+    fn report(scan: &Scan, _: &[Sample<Record>], shapes: &[Shape], _: ChosenThresholds) -> Report {
+        let (axes, systems) = (&scan.axes, by_system(shapes, |shape| &shape.case));
+        let field = |shape: &Shape| {
+            let name = format!("fields/{}.npy", Place::point(&shape.case).tag(axes));
+            Some((name, npy(shape.profiles.as_ref()?).ok()?))
+        };
+        let mut warnings = Warnings::default();
+        shapes.iter().for_each(|shape| warn(shape, &mut warnings));
+        Report {
+            answer: systems.iter().take(MOST_PANELS).map(|system| answer(axes, system)).collect(),
+            warnings,
+            display: vec![shown(axes, shapes)],
+            estimates: vec![droplets(shapes)],
+            data: vec![profiles(shapes)],
+            figures: figures::all(scan, shapes, &systems),
+            files: shapes.iter().filter_map(field).collect(),
+            method: method(scan),
+            ..Report::default()
+        }
+    }
+
+    /// For each site around the droplet: a count in each record, and then the estimate.
+    fn report_bytes(case: &Case, units: u64) -> u64 {
+        const SITE_OF_UNIT: u64 = 16;
+        const SITE: u64 = 128;
+        u64::from(region(&case.model).area()) * (SITE + units * SITE_OF_UNIT)
+    }
+}
+
+fn droplets(shapes: &[Shape]) -> Table {
+    let h_eff_from = |shape: &Shape| if shape.has_inflection { "inflection" } else { "decay" };
+    Table::of("droplets", shapes)
+        .points(|shape| shape.case)
+        .column("replicas", |shape| shape.replicas)
+        .column("escaped", |shape| shape.escaped)
+        .estimate("delta_m", |shape| shape.delta_m)
+        .estimate("delta_rho", |shape| shape.delta_rho())
+        .estimate("b_eff", |shape| shape.b_eff)
+        .estimate("h_eff", |shape| shape.h_eff)
+        .column("h_eff_from", |shape| shape.h_eff.value().map(|_| h_eff_from(shape)))
+        .estimate("xi_perp", |shape| (shape.case.h_b == 0.0).then_some(shape.decay_length))
+        .estimate("theta_eff_deg", |shape| theta(shape))
+        .column("settling_mcs", |shape| averaging_mcs(&shape.case).start)
+        .column("averaged_mcs", |shape| shape.averaged_mcs)
+        .column("first_column", |shape| {
+            shape.profiles.as_ref().map(|profiles| profiles.region.left)
+        })
+        .column("regime", |shape| regime(&shape.case.model, shape.case.h_b))
+        .build()
+}
+
+fn profiles(shapes: &[Shape]) -> Table {
+    let averaged = shapes.iter().filter_map(|shape| Some((&shape.case, shape.profiles.as_ref()?)));
+    let rows = averaged.flat_map(|(case, profiles)| {
+        (0..profiles.centre.len()).map(move |row| (case, profiles, row))
+    });
+    Table::of("profiles", rows)
+        .points(|&(case, ..)| *case)
+        .column("i", |&(.., row)| row + 1)
+        .estimate("rho_centre", |&(_, profiles, row)| profiles.centre[row])
+        .estimate("l_eff", |&(_, profiles, row)| profiles.l_eff[row])
+        .build()
+}
+
+fn shown(axes: &Axes, shapes: &[Shape]) -> Table {
+    Table::of("The pinned droplet", shapes)
+        .named(axes, &[], |shape| shape.case)
+        .column("escaped", |shape| format!("{}/{}", shape.escaped, shape.replicas))
+        .interval("Δm", |shape| shape.delta_m)
+        .interval("b_eff", |shape| shape.b_eff)
+        .interval("h_eff", |shape| shape.h_eff)
+        .interval("θ_eff (°)", |shape| theta(shape))
+        .build()
+        .with_constants_in_title()
+}
+
+fn method(scan: &Scan) -> String {
+    format!(
+        "The density ρ(i, j) was averaged over {}, and over time once the droplet had settled, in an observation of {} MCS. A replica that reached {} \
+         had escaped, and its last excursion was left out. Δm is the excess of up spins over the same region of a wall with no patch. \
+         l_eff(i) is the sum of ρ over the patch's columns in row i, b_eff = l_eff(1), and θ_eff is the slope of l_eff/2 over rows 1 to 3. \
+         h_eff is the inflection point of the centre profile or, where it has none, its decay length over rows 1 to 4. Intervals are by jackknife over replicas.",
+        units_at_each_point(scan, "independent replica"),
+        scan.observation_mcs(),
+        thresholds::in_words(scan, |case| case.nucleation)
+    )
+}
+
+fn answer(axes: &Axes, system: &[Shape]) -> String {
+    match system.iter().rfind(|shape| shape.profiles.is_some()) {
+        None => format!(
+            "At {}, there is no metastable droplet to show.",
+            Place::system(&system[0].case).text(axes)
+        ),
+        Some(shape) => {
+            let lengths = [("b_eff", shape.b_eff), ("h_eff", shape.h_eff)]
+                .map(|(name, length)| (name, length, ""));
+            let known: String = lengths
+                .into_iter()
+                .chain([("θ_eff", shape.theta_eff.map(f64::to_degrees), " degrees")])
+                .filter(|(_, estimate, _)| estimate.value().is_some())
+                .map(|(name, estimate, unit)| format!("; {name} = {}{unit}", interval(estimate)))
+                .collect();
+            let mass = interval(shape.delta_m);
+            format!(
+                "At {}, the droplet holds Δm = {mass} spins{known}.",
+                Place::point(&shape.case).text(axes)
+            )
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Caution {
+    #[error(
+        "The droplet would still be drifting when the observation ends, so it was given its full settling time and averaged afterwards. Only escapes within the observation are counted."
+    )]
+    ObservationExtended,
+    #[error(
+        "\"settling_mcs\" is under a quarter of its default, so the droplet may still be drifting by less than these replicas can show."
+    )]
+    ShortSettling,
+    #[error("Some replicas escaped. The averages cover only the time before each began to leave.")]
+    SomeEscaped,
+    #[error(
+        "The density at the top of the averaged region is above {DENSEST_EDGE}, so Δm may miss part of the droplet."
+    )]
+    Spills,
+}
+
+impl Warning for Caution {}
+
+fn warn(shape: &Shape, warnings: &mut Warnings) {
+    let (case, place) = (&shape.case, &Place::point(&shape.case));
+    let times = averaging_mcs(case);
+    if times.end > case.observation_mcs {
+        warnings.add_at(place, Caution::ObservationExtended);
+    }
+    let Some(profiles) = &shape.profiles else { return };
+    if times.start < default_settling_mcs(&case.model) / 4.0 {
+        warnings.add_at(place, Caution::ShortSettling);
+    }
+    if shape.escaped > 0 {
+        warnings.add_at(place, Caution::SomeEscaped);
+    }
+    if profiles.centre.last().is_some_and(|rho| rho.value() > Some(DENSEST_EDGE)) {
+        warnings.add_at(place, Caution::Spills);
+    }
+}
+
+/// ρ as an array of rows, with row 0 on the wall.
+fn npy(profiles: &Profiles) -> std::io::Result<Vec<u8>> {
+    let (mut bytes, shape) =
+        (Vec::new(), [profiles.region.top.into(), profiles.region.width().into()]);
+    let mut writer =
+        npyz::WriteOptions::new().default_dtype().shape(&shape).writer(&mut bytes).begin_nd()?;
+    writer.extend(profiles.density.iter().map(|rho| rho.value().unwrap_or(0.0)))?;
+    writer.finish()?;
+    Ok(bytes)
+}

@@ -1,0 +1,26 @@
+//! The times against a key other than the field.
+
+use super::quantity::{Mark, Quantity};
+use super::{TAU_G_AXIS, TAU_N_AXIS};
+use crate::chart::{Axis, Figure};
+use crate::measure::kinetics::CaseTimes;
+use crate::report::{Marks, Sweep};
+
+pub fn all(sweep: &Sweep, points: &[CaseTimes]) -> [Figure; 2] {
+    let marks = |quantity: Quantity| {
+        Mark::ALL.map(|mark| {
+            let (name, style, ink) = mark.look();
+            let estimates = points.iter().map(|point| quantity.estimate(point, mark)).collect();
+            Marks { name, style, ink, estimates }
+        })
+    };
+    [
+        sweep.figure(
+            "tau_n",
+            "The nucleation time",
+            Axis::log(TAU_N_AXIS),
+            &marks(Quantity::Nucleation),
+        ),
+        sweep.figure("tau_g", "The growth time", Axis::log(TAU_G_AXIS), &marks(Quantity::Growth)),
+    ]
+}

@@ -1,0 +1,148 @@
+//! The report of a `kinetics` scan.
+
+mod bend;
+mod display;
+mod figures;
+mod prediction;
+mod prose;
+pub mod replay;
+mod tables;
+mod warnings;
+
+use super::{CaseTimes, Fit, FitKind, Kinetics, Ladder, Record, Statistic, fits, ladder_fits};
+use crate::engine::EngineKind;
+use crate::report::{Place, Report, Reportable, Sweep, Warnings, by_system};
+use crate::scan::{BadInput, Case, ChosenThresholds, Scan, Thresholds};
+use crate::unit::Sample;
+
+/// The cases that differ only in the field, and the fits across them.
+struct System<'a> {
+    points: &'a [CaseTimes],
+    samples: &'a [Sample<Record>],
+    fits: Vec<Fit>,
+    /// With each density of the ladder.
+    ladder_fits: Vec<(f64, Fit)>,
+}
+
+impl System<'_> {
+    /// That of its lowest field.
+    fn case(&self) -> &Case {
+        &self.points[0].case
+    }
+
+    fn place(&self) -> Place {
+        Place::system(self.case())
+    }
+
+    fn fit(&self, kind: FitKind, statistic: Statistic) -> Option<&Fit> {
+        self.fits.iter().find(|fit| (fit.kind, fit.statistic) == (kind, statistic))
+    }
+
+    /// The points that went into a fit.
+    fn points_of(&self, fit: &Fit) -> impl Iterator<Item = &CaseTimes> {
+        self.points.iter().filter(|point| fit.fields.contains(&point.case.h_b))
+    }
+}
+
+fn systems<'a>(
+    scan: &Scan,
+    samples: &'a [Sample<Record>],
+    points: &'a [CaseTimes],
+) -> Vec<System<'a>> {
+    // A study of a further axis at one field is not missing any fit across the fields.
+    let is_fitted = scan.sweeps_field() || scan.axes.further().next().is_none();
+    let system = |(points, samples): (&'a [CaseTimes], _)| System {
+        points,
+        samples,
+        fits: if is_fitted { fits(points, scan.fit_h_b) } else { Vec::new() },
+        ladder_fits: if is_fitted { ladder_fits(points, scan.fit_h_b) } else { Vec::new() },
+    };
+    let samples = by_system(samples, |sample| &sample.case);
+    by_system(points, |point| &point.case).into_iter().zip(samples).map(system).collect()
+}
+
+/// The reference engine's clock counts attempts, so its times are multiples of one step.
+fn time_step(case: &Case) -> Option<f64> {
+    (case.engine == EngineKind::Reference).then(|| f64::from(case.model.lattice.sites()).recip())
+}
+
+impl Reportable for Kinetics {
+    const HAS_LADDER: bool = true;
+
+    fn report(
+        scan: &Scan,
+        samples: &[Sample<Record>],
+        points: &[CaseTimes],
+        chosen: ChosenThresholds,
+    ) -> Report {
+        let (systems, sweep) = (systems(scan, samples, points), Sweep::shown(scan));
+        let mut report = Report {
+            answer: prose::answer(&scan.axes, &systems),
+            warnings: warnings::of_results(&systems),
+            display: display::tables(&scan.axes, &systems),
+            estimates: vec![
+                tables::points(points),
+                tables::fits(scan, &systems),
+                tables::ladder(points),
+                tables::ladder_fits(&systems),
+            ],
+            data: vec![
+                tables::replicas(samples, chosen),
+                tables::histograms(points),
+                tables::survival(points),
+                tables::series(samples),
+            ],
+            figures: figures::all(
+                scan,
+                &systems,
+                sweep.as_ref().map(|sweep| (sweep, points)),
+                chosen,
+            ),
+            method: prose::method(scan, &systems, chosen),
+            ..Report::default()
+        };
+        if let Some(sweep) = sweep {
+            let means: Vec<_> = points.iter().map(|point| point.tau_n.mean).collect();
+            if !scan.sweeps_field() {
+                report.answer = sweep.answer("the mean τ_N", " MCS", &means);
+            }
+            report.add_trends(
+                sweep.trends(&means.iter().map(|mean| mean.map(f64::ln)).collect::<Vec<_>>()),
+            );
+        }
+        report
+    }
+
+    fn report_bytes(_: &Case, units: u64) -> u64 {
+        const UNIT: u64 = 1200;
+        units * UNIT
+    }
+
+    fn admit_thresholds(scan: &Scan, chosen: ChosenThresholds) -> Result<(), BadInput> {
+        for case in &scan.cases {
+            let ladder = Ladder::new(case.thresholds()).densities;
+            let at = match scan.axes.further().next() {
+                Some(_) => format!(" at {}", Place::system(case).text(&scan.axes)),
+                None => String::new(),
+            };
+            if let Some((flag, density)) =
+                chosen.flags().find(|(_, density)| !ladder.contains(density))
+            {
+                return Err(BadInput(format!(
+                    "{flag} {density} was not recorded{at}; choose a rung of this scan's ladder: {ladder:?}"
+                )));
+            }
+            let Thresholds { nucleation, growth } = chosen.applied_to(case).thresholds();
+            if nucleation > growth {
+                return Err(BadInput(format!(
+                    "--nucleation ({nucleation}) is above --growth ({growth}){at}; nucleation comes first, so lower it or raise growth"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn forewarn(case: &Case, units: u32, warnings: &mut Warnings) {
+        warnings::before_run(case, units.into(), warnings);
+    }
+}

@@ -1,0 +1,275 @@
+//! The report of a `rate` scan.
+
+use super::{Lifetime, Rate, Record, Stopped, Verdict};
+use crate::chart::{Axis, Figure, Ink, Series, Style};
+use crate::estimate::{Estimate, Reason};
+use crate::report::comparison::{depinning_barriers, h_spin, regime};
+use crate::report::table::Table;
+use crate::report::words::{self, interval, label, maybe};
+use crate::report::{
+    MOST_CURVES, MOST_PANELS, Marks, Place, Report, Reportable, Sweep, Warning, Warnings,
+    by_system, place, spread, thresholds, units_at_each_point,
+};
+use crate::scan::{Axes, Case, ChosenThresholds, Scan, keys};
+use crate::stats::{Line, line};
+use crate::unit::Sample;
+
+const LIFETIME_AXIS: &str = "$τ$ (MCS)";
+const SHAPES: [&str; 2] = ["circle", "Wulff"];
+/// Below a barrier of about T, the time to grow matters as much as the barrier does.
+const LOWEST_BARRIER: f64 = 1.5;
+/// A standard error of ln τ above this comes of a few runs, so it is itself poorly known.
+const UNCERTAIN_ERROR: f64 = 0.3;
+
+/// (ΔF₂/T, ln τ) for one of [`SHAPES`].
+fn against_barrier(system: &[Lifetime], shape: usize) -> Vec<(f64, Estimate)> {
+    let pinned = system.iter().filter(|lifetime| {
+        barriers(lifetime)[1] >= Some(LOWEST_BARRIER) && lifetime.ln_tau.value().is_some()
+    });
+    pinned.filter_map(|lifetime| Some((barriers(lifetime)[shape]?, lifetime.ln_tau))).collect()
+}
+
+/// The line of ln τ against the barrier, whose slope is 1 if the barrier is right.
+fn barrier_line(system: &[Lifetime], shape: usize) -> Option<Line> {
+    line(&against_barrier(system, shape))
+}
+
+fn barriers(lifetime: &Lifetime) -> [Option<f64>; 2] {
+    depinning_barriers(&lifetime.case.model, lifetime.case.h_b)
+}
+
+impl Reportable for Rate {
+    fn report(
+        scan: &Scan,
+        _: &[Sample<Record>],
+        lifetimes: &[Lifetime],
+        _: ChosenThresholds,
+    ) -> Report {
+        let (axes, systems) = (&scan.axes, by_system(lifetimes, |lifetime| &lifetime.case));
+        let mut report = Report {
+            answer: systems.iter().take(MOST_PANELS).map(|system| answer(axes, system)).collect(),
+            display: vec![shown_rates(axes, lifetimes), shown_fits(axes, &systems)],
+            estimates: vec![rates(lifetimes), fits(&systems)],
+            figures: figures(axes, &spread(systems, MOST_CURVES)),
+            method: method(scan),
+            ..Report::default()
+        };
+        lifetimes.iter().for_each(|lifetime| warn(lifetime, &mut report.warnings));
+        if let Some(sweep) = Sweep::shown(scan) {
+            let ln_tau: Vec<Estimate> = lifetimes.iter().map(|lifetime| lifetime.ln_tau).collect();
+            let marks = [Marks::measured(ln_tau.iter().map(|ln_tau| ln_tau.map(f64::exp)))];
+            let figure =
+                sweep.figure("lifetime", "The mean lifetime", Axis::log(LIFETIME_AXIS), &marks);
+            if scan.sweeps_field() {
+                report.figures.insert(1, figure);
+            } else {
+                report.figures[0] = figure;
+                report.answer = sweep.answer("ln τ of the mean lifetime in MCS", "", &ln_tau);
+            }
+            report.add_trends(sweep.trends(&ln_tau));
+        }
+        report
+    }
+
+    fn report_bytes(_: &Case, units: u64) -> u64 {
+        const UNIT: u64 = 16 << 10;
+        units * UNIT
+    }
+}
+
+fn rates(lifetimes: &[Lifetime]) -> Table {
+    Table::of("rates", lifetimes)
+        .points(|lifetime| lifetime.case)
+        .estimate("ln_tau", |lifetime| lifetime.ln_tau)
+        .column("units", |lifetime| lifetime.units)
+        .column("units_sampled", |lifetime| lifetime.sampled)
+        .column("h_spin", |lifetime| h_spin(&lifetime.case.model))
+        .column("regime", |lifetime| regime(&lifetime.case.model, lifetime.case.h_b))
+        .column("barrier_circle", |lifetime| barriers(lifetime)[0])
+        .column("barrier_wulff", |lifetime| barriers(lifetime)[1])
+        .column("units_stopped", |lifetime| lifetime.stopped.count())
+        .column("window_mcs", |lifetime| lifetime.window_mcs)
+        .build()
+}
+
+fn shown_rates(axes: &Axes, lifetimes: &[Lifetime]) -> Table {
+    Table::of("Mean lifetimes", lifetimes)
+        .named(axes, &[], |lifetime| lifetime.case)
+        .interval("ln τ", |lifetime| lifetime.ln_tau)
+        .column("τ", |lifetime| maybe(lifetime.ln_tau.value().map(f64::exp), 2))
+        .column("ΔF₂/T circle", |lifetime| maybe(barriers(lifetime)[0], 3))
+        .column("ΔF₂/T Wulff", |lifetime| maybe(barriers(lifetime)[1], 3))
+        .column("regime", |lifetime| regime(&lifetime.case.model, lifetime.case.h_b))
+        .build()
+        .with_constants_in_title()
+}
+
+/// Each system that has them, with its line for each of [`SHAPES`].
+fn barrier_lines(systems: &[&[Lifetime]]) -> Vec<(Case, [Line; 2])> {
+    let lines = |system: &&[Lifetime]| {
+        Some((system[0].case, [barrier_line(system, 0)?, barrier_line(system, 1)?]))
+    };
+    systems.iter().filter_map(lines).collect()
+}
+
+fn fits(systems: &[&[Lifetime]]) -> Table {
+    let by_shape = |(case, lines): (Case, [Line; 2])| [0, 1].map(|k| (case, SHAPES[k], lines[k]));
+    Table::of("barrier_fits", barrier_lines(systems).into_iter().flat_map(by_shape))
+        .systems(|&(case, ..)| case)
+        .column("shape", |(_, shape, _)| shape.to_lowercase())
+        .estimate("slope", |(.., line)| line.slope)
+        .column("intercept", |(.., line)| line.intercept)
+        .column("p_value", |(.., line)| line.p_value)
+        .build()
+}
+
+fn shown_fits(axes: &Axes, systems: &[&[Lifetime]]) -> Table {
+    Table::of("Slope of ln τ against ΔF₂/T", barrier_lines(systems))
+        .named(axes, &[&keys::H_B], |&(case, _)| case)
+        .interval("circle", |(_, [circle, _])| circle.slope)
+        .interval("Wulff", |(_, [_, wulff])| wulff.slope)
+        .build()
+        .with_constants_in_title()
+}
+
+fn answer(axes: &Axes, system: &[Lifetime]) -> String {
+    let known = system.iter().filter(|lifetime| lifetime.ln_tau.value().is_some());
+    let ends = spread(known, 2)
+        .into_iter()
+        .map(|end| format!("{} at H_b = {}", interval(end.ln_tau), end.case.h_b));
+    format!(
+        "At {}, ln τ of the mean lifetime in MCS is {}.",
+        Place::system(&system[0].case).text(axes),
+        words::listed(ends, 2, " and ").unwrap_or("undetermined; the warnings say why".into())
+    )
+}
+
+fn method(scan: &Scan) -> String {
+    format!(
+        "The lifetime τ is the mean first time at which the lattice reached {}. It was computed by forward flux sampling, \
+         with interfaces placed by pilot runs, and with the time of the direct runs that located the metastable state added. \
+         We averaged the rates of {}, and took the interval by jackknife over them.",
+        thresholds::in_words(scan, |case| case.nucleation),
+        units_at_each_point(scan, "independent sampling run")
+    )
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Caution {
+    #[error("{count} of {units} units gave nothing, and do not count. {reason}")]
+    Stopped { count: usize, units: usize, reason: Reason },
+    #[error(
+        "A few runs carry most of the rate, so the interval is wide, and itself uncertain; ask for more \"replicas\"."
+    )]
+    FewRunsCarryRate,
+    #[error(
+        "Every replica nucleated before it settled, so there is no barrier to speak of, and the lifetime is the mean of direct runs."
+    )]
+    NoBarrier,
+    #[error(
+        "A second site may nucleate more often than the sampling saw, so the interval was widened downwards; more \"replicas\" will tell."
+    )]
+    SecondSiteInDoubt,
+}
+
+impl Warning for Caution {}
+
+impl Stopped {
+    /// Counts the units that ended with nothing to give, beside the `others` that did not.
+    pub fn warn(&self, place: &Place, others: usize, warnings: &mut Warnings) {
+        for &(reason, count) in &self.0 {
+            warnings
+                .add_at(place, Caution::Stopped { count, units: self.count() + others, reason });
+        }
+    }
+}
+
+fn warn(lifetime: &Lifetime, warnings: &mut Warnings) {
+    let (place, ln_tau) = (&Place::point(&lifetime.case), lifetime.ln_tau);
+    lifetime.stopped.warn(place, lifetime.units, warnings);
+    if ln_tau.value().is_none() {
+        return;
+    }
+    if ln_tau.standard_error() > Some(UNCERTAIN_ERROR) {
+        warnings.add_at(place, Caution::FewRunsCarryRate);
+    }
+    if lifetime.sampled == 0 {
+        warnings.add_at(place, Caution::NoBarrier);
+    }
+    if let Verdict::Doubt(_) = lifetime.verdict {
+        warnings.add_at(place, Caution::SecondSiteInDoubt);
+    }
+}
+
+fn figures(axes: &Axes, systems: &[&[Lifetime]]) -> Vec<Figure> {
+    let places: Vec<Place> = systems.iter().map(|system| Place::system(&system[0].case)).collect();
+    let (heading, labels) = place::labels(axes, &places);
+    let named = || {
+        systems
+            .iter()
+            .zip(&labels)
+            .enumerate()
+            .map(|(k, (system, name))| (*system, label(&[name], "measured"), Ink::Nth(k)))
+    };
+    let lifetimes = Figure::new(
+        "lifetime",
+        "The mean lifetime against 1/H_b.",
+        Axis::linear("$J$ / $H$_{b}"),
+        Axis::log(LIFETIME_AXIS),
+    )
+    .with(named().map(|(system, name, ink)| {
+        Series::estimates(
+            name,
+            Style::Points,
+            ink,
+            system
+                .iter()
+                .map(|lifetime| (lifetime.case.h_b.recip(), lifetime.ln_tau.map(f64::exp))),
+        )
+    }));
+    let barrier = |(shape, title): (usize, &str)| {
+        let caption = format!(
+            "The lifetime against the depinning barrier of the {title} shape. Full lines are fits; dashed lines have slope 1, through each first point."
+        );
+        let mut figure = Figure::new(
+            format!("barrier_{}", title.to_lowercase()),
+            caption,
+            Axis::linear(format!("Δ$F$_{{2}} / $T$, {title}")).from(0.0),
+            Axis::linear("ln($τ$ / MCS)"),
+        );
+        for (system, name, ink) in named() {
+            let data = against_barrier(system, shape);
+            let (Some(&(highest, _)), Some(&(lowest, Estimate::Interval { value: start, .. }))) =
+                (data.first(), data.last())
+            else {
+                continue;
+            };
+            let fit = line(&data).and_then(|line| Some((line, line.slope.value()?)));
+            figure = figure.with([Series::estimates(&name, Style::Points, ink, data)]).with(
+                fit.into_iter().flat_map(|(line, slope)| {
+                    [
+                        Series::exact(
+                            format!("slope {}", interval(line.slope)),
+                            Style::Thin,
+                            ink,
+                            [lowest, highest].map(|x| (x, line.intercept + slope * x)),
+                        ),
+                        Series::exact(
+                            format!("{name}, slope 1"),
+                            Style::Dashed,
+                            Ink::Grey,
+                            [lowest, highest].map(|x| (x, start + x - lowest)),
+                        )
+                        .unlisted(),
+                    ]
+                }),
+            );
+        }
+        figure
+    };
+    [lifetimes]
+        .into_iter()
+        .chain(SHAPES.into_iter().enumerate().map(barrier))
+        .map(|figure| figure.heading(&heading))
+        .collect()
+}

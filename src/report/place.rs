@@ -1,0 +1,106 @@
+//! What a row, a curve or a warning is about, and its names in text, in figures and in files.
+
+use super::words::{self, typeset};
+use crate::chart::plain;
+use crate::scan::keys::{self, Key, Setting};
+use crate::scan::{Axes, Case, Point};
+
+/// A case, or all those that differ from it only in some free keys.
+#[derive(Clone, PartialEq)]
+pub struct Place {
+    pub case: Case,
+    free: Vec<&'static Key>,
+}
+
+impl Place {
+    pub fn point(case: &Case) -> Self {
+        Self::across(case, &[])
+    }
+
+    /// All the fields of one system.
+    pub fn system(case: &Case) -> Self {
+        Self::across(case, &[&keys::H_B])
+    }
+
+    /// [`Self::point`], but a case of `limit` has no field.
+    pub fn of(case: &Case) -> Self {
+        if case.measure.takes_field() { Self::point(case) } else { Self::system(case) }
+    }
+
+    pub fn across(case: &Case, free: &[&'static Key]) -> Self {
+        Self { case: *case, free: free.into() }
+    }
+
+    pub fn without(&self, key: &'static Key) -> Self {
+        Self { case: self.case, free: [&self.free[..], &[key]].concat() }
+    }
+
+    pub fn is_one_system(&self) -> bool {
+        self.free.iter().all(|key| **key == keys::H_B)
+    }
+
+    pub fn setting(&self, key: &Key) -> Option<Setting> {
+        key.of(&self.case).filter(|_| !self.free.contains(&key))
+    }
+
+    /// Each key that names it. No patch needs no mention.
+    fn settings(&self, axes: &Axes) -> impl Iterator<Item = (&'static Key, Setting)> {
+        let is_no_patch =
+            |key: &Key| *key == keys::B && self.case.model.b == 0 && !axes.all().contains(&key);
+        axes.naming()
+            .filter(move |key| !is_no_patch(key))
+            .filter_map(|key| Some((key, self.setting(key)?)))
+    }
+
+    /// `t = 0.4, b = 51, H_w3 = 0.8`.
+    pub fn text(&self, axes: &Axes) -> String {
+        self.settings(axes).map(|(key, value)| equation(key, value)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The same, for a figure.
+    pub fn label(&self, axes: &Axes) -> String {
+        self.settings(axes).map(marked_equation).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Part of a file's name: `t0.4_b51_h0.05_h_w3_0.8`.
+    pub fn tag(&self, axes: &Axes) -> String {
+        let Point { t, b, h_b } = self.case.point();
+        let field = self.setting(&keys::H_B).map_or(String::new(), |_| format!("_h{h_b:?}"));
+        let further = axes.further().filter_map(|key| {
+            Some(format!("_{}_{}", key.leaf(), words::value(self.setting(key)?)))
+        });
+        format!("t{t:?}_b{b}{field}{}", further.collect::<String>())
+    }
+}
+
+pub fn equation(key: &Key, value: Setting) -> String {
+    format!("{} = {}", plain(key.symbol), words::value(value))
+}
+
+fn marked_equation((key, value): (&Key, Setting)) -> String {
+    format!("{} = {}", key.symbol, typeset(&words::value(value)))
+}
+
+/// For a figure: the heading for what all `places` share, and for each a label with the rest.
+pub fn labels(axes: &Axes, places: &[Place]) -> (String, Vec<String>) {
+    let is_shared =
+        |key: &Key| places.iter().all(|place| place.setting(key) == places[0].setting(key));
+    let shared: Vec<&Key> = axes.naming().filter(|key| is_shared(key)).collect();
+    let part = |place: &Place, wanted: bool| {
+        let settings = place.settings(axes).filter(|(key, _)| shared.contains(key) == wanted);
+        settings.map(marked_equation).collect::<Vec<_>>().join(", ")
+    };
+    let heading = places.first().map_or(String::new(), |place| part(place, true));
+    (heading, places.iter().map(|place| part(place, false)).collect())
+}
+
+/// What follows t, b and H_b in the [`Place::tag`] of a point, if `text` is one.
+pub(super) fn rest_of_tag(text: &str) -> Option<&str> {
+    let (t, rest) = text.strip_prefix('t')?.split_once("_b")?;
+    let (b, rest) = rest.split_once("_h")?;
+    let h_b = rest.split('_').next()?;
+    let (t, b, h_b): (f64, u32, f64) = (t.parse().ok()?, b.parse().ok()?, h_b.parse().ok()?);
+    let rest = text.strip_prefix(&format!("t{t:?}_b{b}_h{h_b:?}"))?;
+    let names_key = |key: &Key| rest.starts_with(&format!("_{}_", key.leaf()));
+    (rest.is_empty() || keys::FURTHER.iter().any(names_key)).then_some(rest)
+}

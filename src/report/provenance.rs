@@ -1,0 +1,76 @@
+//! Where a report's records came from, and how complete they are.
+
+use super::words::counted;
+use super::{Place, Warning, Warnings};
+use crate::engine::STREAM_VERSION;
+use crate::scan::ChosenThresholds;
+use crate::schedule::{Ledger, Origin, Spoilt};
+use std::collections::BTreeMap;
+
+#[derive(Default)]
+pub struct Provenance {
+    pub origins: BTreeMap<Origin, u64>,
+    pub units_done: u64,
+    /// With a precision, as far as the rounds are known.
+    pub units: u64,
+    pub chosen: ChosenThresholds,
+    pub has_ladder: bool,
+}
+
+impl Provenance {
+    pub(super) fn new<R>(ledger: &Ledger<R>, chosen: ChosenThresholds, has_ladder: bool) -> Self {
+        let units_done = ledger.tally.units_done();
+        let units = units_done + ledger.tally.units_left();
+        Self { origins: ledger.origins.clone(), units_done, units, chosen, has_ladder }
+    }
+
+    /// The notice for an unfinished scan.
+    pub fn provisional(&self) -> Option<String> {
+        (self.units_done < self.units).then(|| format!("This scan is unfinished: {} of {} units are done, and every result is provisional.", self.units_done, self.units))
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+enum JournalWarning<'a> {
+    #[error("Left out: {} from release {}, spoilt by a fault that has since been corrected: {}. Run the scan again into this folder, which redoes just those units.", counted(.0.total(), "record"), .0.origin.release, .0.cause)]
+    Spoilt(&'a Spoilt),
+    #[error("{count} of the records come from release {} (stream version {}). No known fault touches them, so they are used; this release may draw other numbers for the same seed.", origin.release, origin.stream_version)]
+    OlderStream { origin: &'a Origin, count: u64 },
+    #[error(
+        "All replicas were run afresh, since an earlier release's random numbers cannot be continued. Its records stay in the journal, and are not used."
+    )]
+    Superseded,
+    #[error("The journal also keeps {} that this scan does not ask for. To see them, run a scan that includes them.", counted(*.0, "record"))]
+    BeyondScan(u64),
+}
+
+impl Warning for JournalWarning<'_> {}
+
+pub(super) fn warn_of_journal<R>(ledger: &Ledger<R>, warnings: &mut Warnings) {
+    warn_of_spoilt(&ledger.spoilt, warnings);
+    for (origin, &count) in &ledger.origins {
+        if origin.stream_version != STREAM_VERSION {
+            warnings.add(JournalWarning::OlderStream { origin, count });
+        }
+    }
+    for case in &ledger.superseded {
+        warnings.add_at(&Place::of(case), JournalWarning::Superseded);
+    }
+    if let count @ 1.. = ledger.tally.beyond_scan() {
+        warnings.add(JournalWarning::BeyondScan(count));
+    }
+}
+
+fn warn_of_spoilt(spoilt: &[Spoilt], warnings: &mut Warnings) {
+    for records in spoilt {
+        for (case, _) in &records.counts {
+            warnings.add_at(&Place::of(case), JournalWarning::Spoilt(records));
+        }
+    }
+}
+
+pub fn spoilt_warnings(spoilt: &[Spoilt]) -> Warnings {
+    let mut warnings = Warnings::default();
+    warn_of_spoilt(spoilt, &mut warnings);
+    warnings
+}

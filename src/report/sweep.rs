@@ -1,0 +1,236 @@
+//! Results against a key other than the field.
+
+use super::place::{self, equation};
+use super::table::{Exact, Table};
+use super::words::{self, interval};
+use super::{MOST_CURVES, MOST_PANELS, Place, spread};
+use crate::chart::{Axis, Figure, Ink, Series, Style, plain};
+use crate::estimate::{Estimate, Reason};
+use crate::scan::keys::{self, Key, Setting};
+use crate::scan::{Case, Scan, axes};
+use crate::stats::{Line, line};
+
+/// Values that span this factor get a logarithmic axis.
+const LOGARITHMIC_SPAN: f64 = 10.0;
+
+pub struct Sweep<'a> {
+    scan: &'a Scan,
+    pub key: &'static Key,
+    /// Those that the key takes, sorted.
+    values: Vec<Setting>,
+    /// The key and those that move with it, as a box's height may with its width.
+    free: Vec<&'static Key>,
+    /// The places in the scan of the cases that differ only in those, in order of the key.
+    curves: Vec<Vec<usize>>,
+}
+
+/// One estimate for each case of the scan, and how to draw them.
+pub struct Marks {
+    pub name: &'static str,
+    pub style: Style,
+    /// Its colour, where colours are not needed for curves.
+    pub ink: Ink,
+    pub estimates: Vec<Option<Estimate>>,
+}
+
+impl Marks {
+    pub fn measured(estimates: impl Iterator<Item = Estimate>) -> Self {
+        Self {
+            name: "",
+            style: Style::Points,
+            ink: Ink::Nth(0),
+            estimates: estimates.map(Some).collect(),
+        }
+    }
+}
+
+impl<'a> Sweep<'a> {
+    /// Along the axis with the most values, other than the field.
+    pub fn widest(scan: &'a Scan) -> Option<Self> {
+        Self::widest_of(scan, scan.axes.all().iter().copied().filter(|key| **key != keys::H_B))
+    }
+
+    /// The sweep that a report shows: the widest if each system has one field. Otherwise the field
+    /// comes first, and this is a second view along a further axis.
+    pub fn shown(scan: &'a Scan) -> Option<Self> {
+        if scan.sweeps_field() {
+            Self::widest_of(scan, scan.axes.further())
+        } else {
+            Self::widest(scan)
+        }
+    }
+
+    fn widest_of(scan: &'a Scan, candidates: impl Iterator<Item = &'static Key>) -> Option<Self> {
+        // b varies by itself wherever periodic walls are listed, so a further axis wins a tie.
+        let rank = |key: &&Key| (values_of(scan, key).len(), keys::FURTHER.contains(key));
+        let candidates: Vec<&Key> = candidates.collect();
+        candidates.into_iter().rev().max_by_key(rank).map(|key| Self::along(scan, key))
+    }
+
+    pub fn along(scan: &'a Scan, key: &'static Key) -> Self {
+        let cases = &scan.cases;
+        let mut order: Vec<usize> =
+            (0..cases.len()).filter(|&k| key.of(&cases[k]).is_some()).collect();
+        order.sort_by(|&a, &b| axes::compare([key], &cases[a], &cases[b]));
+        let moves_with_it = |other: &&Key| {
+            let differs =
+                |key: &Key, pair: &[usize]| key.of(&cases[pair[0]]) != key.of(&cases[pair[1]]);
+            order.windows(2).all(|pair| differs(key, pair) || !differs(other, pair))
+        };
+        let mut free: Vec<&Key> = scan.axes.all().iter().copied().filter(moves_with_it).collect();
+        free.push(key);
+        free.extend((!scan.measure().takes_field()).then_some(&keys::H_B));
+        let fixed: Vec<&Key> = scan.axes.naming().filter(|other| !free.contains(other)).collect();
+        let compare =
+            |&a: &usize, &b: &usize| axes::compare(fixed.iter().copied(), &cases[a], &cases[b]);
+        order.sort_by(compare);
+        let curves = order.chunk_by(|a, b| compare(a, b).is_eq()).map(Vec::from).collect();
+        Self { scan, key, values: values_of(scan, key), free, curves }
+    }
+
+    fn place(&self, curve: &[usize]) -> Place {
+        Place::across(&self.scan.cases[curve[0]], &self.free)
+    }
+
+    /// Words stand at 0, 1, 2 and so on.
+    pub fn abscissa(&self, case: &Case) -> f64 {
+        let value = self.key.of(case);
+        let position = || self.values.iter().position(|&known| Some(known) == value);
+        value.and_then(Setting::number).or_else(|| Some(position()? as f64)).unwrap_or(f64::NAN)
+    }
+
+    /// The least value and the greatest, if they are numbers.
+    fn ends(&self) -> Option<(f64, f64)> {
+        self.values.first()?.number().zip(self.values.last()?.number())
+    }
+
+    pub fn axis(&self) -> Axis {
+        let label = format!("{}{}", self.key.symbol, self.key.unit);
+        match self.ends() {
+            Some((least, most)) if least > 0.0 && most >= LOGARITHMIC_SPAN * least => {
+                Axis::log(label)
+            }
+            Some(_) => Axis::linear(label),
+            None => Axis::of_words(label, self.values.iter().copied().map(words::value).collect()),
+        }
+    }
+
+    /// The heading, and for each curve that can be drawn its label and its cases' places in the scan.
+    pub fn drawn(&self, most: usize) -> (String, Vec<(String, &[usize])>) {
+        let curves = spread(self.curves.iter().map(Vec::as_slice), most);
+        let places: Vec<Place> = curves.iter().map(|curve| self.place(curve)).collect();
+        let (heading, labels) = place::labels(&self.scan.axes, &places);
+        (heading, labels.into_iter().zip(curves).collect())
+    }
+
+    /// It is called `name` where it stands in the place of that figure against the field.
+    pub fn figure(&self, name: &str, what: &str, y: Axis, all_marks: &[Marks]) -> Figure {
+        let name = match self.scan.sweeps_field() {
+            true => format!("{name}_against_{}", self.key.leaf()),
+            false => name.into(),
+        };
+        let caption = format!("{what} against {}.", plain(self.key.symbol));
+        let (heading, curves) = self.drawn(MOST_CURVES / all_marks.len().min(2));
+        let mut figure = Figure::new(name, caption, self.axis(), y).heading(heading);
+        let x = |case: usize| self.abscissa(&self.scan.cases[case]);
+        for (k, (label, curve)) in curves.iter().enumerate() {
+            figure = figure.with(all_marks.iter().map(|marks| {
+                let ink = if curves.len() > 1 { Ink::Nth(k) } else { marks.ink };
+                let data = curve.iter().filter_map(|&case| Some((x(case), marks.estimates[case]?)));
+                Series::estimates(
+                    words::label(&[label, marks.name], "measured"),
+                    marks.style,
+                    ink,
+                    data,
+                )
+            }));
+        }
+        let is_absent = |&&case: &&usize| {
+            all_marks
+                .iter()
+                .all(|marks| marks.estimates[case].is_none_or(|own| own.parts() == [None; 3]))
+        };
+        let absent = curves.iter().flat_map(|(_, curve)| *curve).filter(is_absent);
+        figure.with([Series::absent("undetermined", absent.map(|&case| x(case)))])
+    }
+
+    /// For each curve, what `quantity` is at its two ends.
+    pub fn answer(&self, quantity: &str, unit: &str, estimates: &[Estimate]) -> Vec<String> {
+        let sentence = |curve: &Vec<usize>| {
+            let known = curve.iter().filter(|&&case| estimates[case].parts() != [None; 3]);
+            let ends = spread(known, 2).into_iter().filter_map(|&case| {
+                let value = self.key.of(&self.scan.cases[case])?;
+                Some(format!(
+                    "{}{unit} at {}",
+                    interval(estimates[case]),
+                    equation(self.key, value)
+                ))
+            });
+            let ends = words::listed(ends, 2, " and ")
+                .unwrap_or("undetermined; the warnings say why".into());
+            match self.place(curve).text(&self.scan.axes).as_str() {
+                "" => format!("Here {quantity} is {ends}."),
+                place => format!("At {place}, {quantity} is {ends}."),
+            }
+        };
+        let rest = (self.curves.len() > MOST_PANELS)
+            .then(|| format!("The tables hold all {} points.", self.scan.cases.len()));
+        self.curves.iter().take(MOST_PANELS).map(sentence).chain(rest).collect()
+    }
+
+    /// Lines through ln τ against the key and against its logarithm: `trends.csv`, and the table to show.
+    pub fn trends(&self, ln_tau: &[Estimate]) -> Option<[Table; 2]> {
+        let (least, _) = self.ends().filter(|_| self.values.len() > 2)?;
+        let trends: Vec<Trend> =
+            self.curves.iter().map(|curve| self.trend(curve, ln_tau, least > 0.0)).collect();
+        let file = Table::of("trends", &trends)
+            .across(&self.free, |trend| trend.case)
+            .column("against", |_| self.key.path)
+            .column("from", |trend| trend.values.first().copied().map(Exact))
+            .column("to", |trend| trend.values.last().copied().map(Exact))
+            .column("values", |trend| trend.values.len())
+            .estimate("slope", |trend| slope(trend.straight))
+            .column("slope_p_value", |trend| trend.straight?.p_value)
+            .estimate("exponent", |trend| trend.power.map(slope))
+            .column("exponent_p_value", |trend| trend.power??.p_value);
+        let p_value = |line: Option<Line>| words::p_value(line.and_then(|line| line.p_value));
+        let title = format!("ln τ against {}", plain(self.key.symbol));
+        let shown = Table::of(title, trends.iter().filter(|trend| trend.straight.is_some()))
+            .named(&self.scan.axes, &self.free, |trend| trend.case)
+            .interval("slope", |trend| slope(trend.straight))
+            .column("p of line", |trend| p_value(trend.straight))
+            .interval("exponent", |trend| slope(trend.power.flatten()))
+            .column("p of power law", |trend| p_value(trend.power.flatten()));
+        Some([file.build(), shown.build()])
+    }
+
+    fn trend(&self, curve: &[usize], ln_tau: &[Estimate], is_positive: bool) -> Trend {
+        let known = curve.iter().filter(|&&case| ln_tau[case].value().is_some());
+        let data: Vec<(f64, Estimate)> =
+            known.map(|&case| (self.abscissa(&self.scan.cases[case]), ln_tau[case])).collect();
+        let logarithmic: Vec<(f64, Estimate)> = data.iter().map(|&(x, y)| (x.ln(), y)).collect();
+        Trend {
+            case: self.scan.cases[curve[0]],
+            values: data.iter().map(|&(x, _)| x).collect(),
+            straight: line(&data),
+            power: is_positive.then(|| line(&logarithmic)),
+        }
+    }
+}
+
+struct Trend {
+    case: Case,
+    /// Those that went in.
+    values: Vec<f64>,
+    straight: Option<Line>,
+    /// Tried only where the key is positive.
+    power: Option<Option<Line>>,
+}
+
+fn slope(line: Option<Line>) -> Estimate {
+    line.map_or(Estimate::Undetermined(Reason::FewValues), |line| line.slope)
+}
+
+fn values_of(scan: &Scan, key: &Key) -> Vec<Setting> {
+    axes::distinct(scan.cases.iter().filter_map(|case| key.of(case)))
+}

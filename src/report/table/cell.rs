@@ -1,0 +1,107 @@
+//! One value in a table, and the types that fill cells.
+
+use crate::estimate::{Estimate, Reason};
+use crate::scan::keys::Setting;
+use serde_json::Value;
+use std::fmt;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum TableCell {
+    Empty,
+    /// Empty too: a missing part of an estimate.
+    Withheld(Reason),
+    Number(f64),
+    Text(Box<str>),
+}
+
+impl TableCell {
+    pub(super) fn json(&self) -> Value {
+        match *self {
+            Self::Empty | Self::Withheld(_) => Value::Null,
+            Self::Number(x) => Setting::Number(x).json(),
+            Self::Text(ref text) => text.as_ref().into(),
+        }
+    }
+}
+
+impl fmt::Display for TableCell {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Empty | Self::Withheld(_) => Ok(()),
+            Self::Number(x) if *x == 0.0 || (1e-5..1e15).contains(&x.abs()) => {
+                write!(formatter, "{x}")
+            }
+            Self::Number(x) => write!(formatter, "{x:e}"),
+            Self::Text(text) => formatter.write_str(text),
+        }
+    }
+}
+
+/// A number to keep to its last bit. Other numbers keep seven digits, which hides the last-bit
+/// differences between machines' logarithms.
+pub struct Exact(pub f64);
+
+impl From<Exact> for TableCell {
+    fn from(Exact(x): Exact) -> Self {
+        if x.is_finite() { Self::Number(x) } else { Self::Empty }
+    }
+}
+
+impl From<f64> for TableCell {
+    fn from(x: f64) -> Self {
+        Exact(format!("{x:.6e}").parse().unwrap_or(f64::NAN) + 0.0).into()
+    }
+}
+
+impl From<u32> for TableCell {
+    fn from(count: u32) -> Self {
+        Self::Number(count.into())
+    }
+}
+
+impl From<usize> for TableCell {
+    fn from(count: usize) -> Self {
+        Self::Number(count as f64)
+    }
+}
+
+impl From<bool> for TableCell {
+    fn from(truth: bool) -> Self {
+        u32::from(truth).into()
+    }
+}
+
+impl From<String> for TableCell {
+    fn from(text: String) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<&str> for TableCell {
+    fn from(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
+impl From<Setting> for TableCell {
+    fn from(setting: Setting) -> Self {
+        match setting {
+            Setting::Number(x) => Self::Number(x),
+            Setting::Word(word) => word.into(),
+        }
+    }
+}
+
+impl<T: Into<TableCell>> From<Option<T>> for TableCell {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Empty, Into::into)
+    }
+}
+
+/// The value, and the ends of its interval.
+pub(super) fn cells_of(estimate: Option<Estimate>) -> [TableCell; 3] {
+    let missing = estimate.and_then(Estimate::reason).map_or(TableCell::Empty, TableCell::Withheld);
+    estimate
+        .map_or([None; 3], Estimate::parts)
+        .map(|part| part.map_or(missing.clone(), TableCell::from))
+}

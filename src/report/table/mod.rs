@@ -1,0 +1,161 @@
+//! Tables, for programs and for people.
+
+mod builder;
+mod cell;
+
+pub use builder::Builder;
+pub use cell::{Exact, TableCell};
+
+use super::Place;
+use super::terminal::{self, StandardStream};
+use crate::scan::keys::Key;
+use maud::{Markup, html};
+use serde_json::Value;
+
+/// A cell with more letters than this may wrap on a page.
+const LONGEST_UNBROKEN: usize = 28;
+/// The first columns of a table for people: t and b.
+const LEADING_COLUMNS: usize = 2;
+
+#[derive(Clone)]
+struct Column {
+    heading: String,
+    cells: Cells,
+}
+
+#[derive(Clone)]
+enum Cells {
+    ByRow(Vec<TableCell>),
+    /// A million replicas are of a few cases, whose settings are held once.
+    ByPlace(Vec<TableCell>),
+}
+
+impl Column {
+    fn by_row(heading: &str, cells: Vec<TableCell>) -> Self {
+        Self { heading: heading.into(), cells: Cells::ByRow(cells) }
+    }
+}
+
+#[derive(Clone)]
+pub struct Table {
+    /// A file's stem, or a title.
+    pub name: String,
+    columns: Vec<Column>,
+    rows: usize,
+    /// What the rows are about, if the table says.
+    places: Vec<Place>,
+    place_of_row: Vec<u32>,
+}
+
+impl Table {
+    pub fn is_empty(&self) -> bool {
+        self.rows == 0
+    }
+
+    pub fn headings(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|column| column.heading.as_str())
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = &TableCell>> {
+        (0..self.rows).map(move |row| {
+            self.columns.iter().map(move |column| match &column.cells {
+                Cells::ByRow(cells) => &cells[row],
+                Cells::ByPlace(cells) => &cells[self.place_of_row[row] as usize],
+            })
+        })
+    }
+
+    pub fn place(&self, row: usize) -> Option<&Place> {
+        self.place_of_row.get(row).map(|&place| &self.places[place as usize])
+    }
+
+    /// Adds a last column to a table whose rows have places.
+    pub fn append<V: Into<TableCell>>(&mut self, heading: &str, value: impl Fn(&Place) -> V) {
+        let cells = Cells::ByPlace(self.places.iter().map(|place| value(place).into()).collect());
+        self.columns.push(Column { heading: heading.into(), cells });
+    }
+
+    pub fn append_keys<'a>(&mut self, keys: impl IntoIterator<Item = &'a Key>) {
+        keys.into_iter().for_each(|key| self.append(key.path, |place| place.setting(key)));
+    }
+
+    /// Moves t and b into the title, where they never change.
+    pub fn with_constants_in_title(mut self) -> Self {
+        let mut constants = Vec::new();
+        let is_constant =
+            |cells: &[TableCell]| cells.len() > 1 && cells.iter().all(|cell| *cell == cells[0]);
+        let mut position = 0;
+        self.columns.retain(|Column { heading, cells }| {
+            position += 1;
+            match cells {
+                Cells::ByRow(cells) if position <= LEADING_COLUMNS && is_constant(cells) => {
+                    constants.push(format!("{heading} = {}", cells[0]));
+                    false
+                }
+                _ => true,
+            }
+        });
+        if !constants.is_empty() {
+            self.name = format!("{} at {}", self.name, constants.join(", "));
+        }
+        self
+    }
+
+    pub fn csv(&self) -> anyhow::Result<Vec<u8>> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        writer.write_record(self.headings())?;
+        for row in self.rows() {
+            writer.write_record(row.map(TableCell::to_string))?;
+        }
+        Ok(writer.into_inner()?)
+    }
+
+    /// One object for each row.
+    pub fn json(&self) -> Value {
+        let headings = || self.headings().map(String::from);
+        self.rows()
+            .map(|row| Value::Object(headings().zip(row.map(TableCell::json)).collect()))
+            .collect()
+    }
+
+    fn spelt(&self) -> (Vec<String>, Vec<Vec<String>>) {
+        let rows = self.rows().map(|row| row.map(TableCell::to_string).collect());
+        (self.headings().map(String::from).collect(), rows.collect())
+    }
+
+    /// The title and the rows, laid out to fit standard output.
+    pub fn text(&self) -> String {
+        let (headings, rows) = self.spelt();
+        terminal::table(&self.name, &headings, &rows, StandardStream::Output.width())
+    }
+
+    pub fn markdown(&self) -> String {
+        let (headings, rows) = self.spelt();
+        let rule = vec!["---".into(); headings.len()];
+        let lines = [headings, rule].into_iter().chain(rows);
+        lines.map(|line| format!("| {} |\n", line.join(" | "))).collect()
+    }
+
+    /// A `tabular` for booktabs, from headings and cells that are LaTeX already.
+    pub fn latex(&self, alignment: &str) -> String {
+        let (headings, rows) = self.spelt();
+        let line = |cells: &Vec<String>| cells.join(" & ") + " \\\\\n";
+        format!(
+            "\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{}\\midrule\n{}\\bottomrule\n\\end{{tabular}}\n",
+            line(&headings),
+            rows.iter().map(line).collect::<String>()
+        )
+    }
+
+    pub fn html(&self) -> Markup {
+        let class = |text: &str| (text.chars().count() > LONGEST_UNBROKEN).then_some("prose");
+        let (headings, rows) = self.spelt();
+        html! {
+            h3 { (super::page::symbols(&self.name)) }
+            div.scroll tabindex="0" { table {
+                thead { tr { @for heading in &headings { th { (super::page::symbols(heading)) } } } }
+                tbody { @for row in &rows { tr { @for cell in row { td class=[class(cell)] { (super::page::symbols(cell)) } } } } }
+            } }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Saying which thresholds a report is for: a `kinetics` folder can be read at others than its own.
+
+use super::table::{Exact, Table};
+use super::{Place, among_cases};
+use crate::scan::{Case, ChosenThresholds, Scan, Threshold};
+
+pub(super) const COLUMNS: [&str; 2] = ["nucleation_threshold", "growth_threshold"];
+
+fn densities(case: &Case) -> [f64; 2] {
+    [case.thresholds().nucleation, case.thresholds().growth]
+}
+
+/// Of nucleation and of growth, each if it is the same in every case.
+fn shared<T: Copy + PartialEq>(
+    scan: &Scan,
+    chosen: ChosenThresholds,
+    of: fn(&Case) -> [T; 2],
+) -> [Option<T>; 2] {
+    let all = || scan.cases.iter().map(|case| of(&chosen.applied_to(case)));
+    [0, 1].map(|k| {
+        let first = all().next()?[k];
+        all().all(|own| own[k] == first).then_some(first)
+    })
+}
+
+pub(super) fn shared_densities(scan: &Scan, chosen: ChosenThresholds) -> [Option<f64>; 2] {
+    shared(scan, chosen, densities)
+}
+
+pub(super) fn append_to(table: &mut Table, scan: &Scan, chosen: ChosenThresholds) {
+    for (k, (heading, shared)) in
+        COLUMNS.into_iter().zip(shared_densities(scan, chosen)).enumerate()
+    {
+        let own = |place: &Place| densities(&chosen.applied_to(&place.case))[k];
+        // A row that spans other keys than the field may span several densities too.
+        table.append(heading, |place| {
+            shared.or(place.is_one_system().then(|| own(place))).map(Exact)
+        });
+    }
+}
+
+/// Those that are axes are named with the cases instead.
+fn named(scan: &Scan, chosen: ChosenThresholds, symbol: &str) -> Vec<String> {
+    let [nucleation, growth] = shared(scan, chosen, |case| [case.nucleation, case.growth]);
+    let spelt = |threshold: Threshold, needs_symbol: bool| match threshold {
+        Threshold::Density(density) if needs_symbol => format!("{symbol} = {density}"),
+        Threshold::Density(density) => density.to_string(),
+        Threshold::UpSpins(count) => format!("{count} up spins"),
+    };
+    let follows_density = matches!(nucleation, Some(Threshold::Density(_)));
+    let nucleation = nucleation.map(|own| format!("nucleation at {}", spelt(own, true)));
+    let growth = growth.map(|own| format!("growth to {}", spelt(own, !follows_density)));
+    nucleation.into_iter().chain(growth).collect()
+}
+
+pub(super) fn in_title(scan: &Scan, chosen: ChosenThresholds) -> String {
+    match (shared(scan, chosen, |case| [case.nucleation, case.growth]), named(scan, chosen, "ρ")) {
+        ([Some(Threshold::Density(nucleation)), Some(Threshold::Density(growth))], _) => {
+            format!(" (thresholds ρ = {nucleation} and {growth})")
+        }
+        (_, parts) if parts.is_empty() => String::new(),
+        (_, parts) => format!(" ({})", parts.join(", ")),
+    }
+}
+
+pub fn in_figure(scan: &Scan, chosen: ChosenThresholds) -> String {
+    named(scan, chosen, "$ρ$").join(", ")
+}
+
+/// For the methods: `a density of 0.1`, or `500 up spins`.
+pub fn in_words(scan: &Scan, threshold: impl Fn(&Case) -> Threshold) -> String {
+    among_cases(scan, |case| {
+        Some(match threshold(case) {
+            Threshold::Density(density) => format!("a density of {density}"),
+            Threshold::UpSpins(count) => format!("{count} up spins"),
+        })
+    })
+}

@@ -1,0 +1,48 @@
+//! From the tree to typed keys. Nothing is ignored, and nothing ambiguous is guessed.
+
+mod axes;
+mod leaves;
+mod members;
+
+use super::file::{FieldRange, MeasureKind, ScanFile};
+use super::syntax::{Content, Node};
+use super::{BadInput, Case, keys};
+use leaves::{choice, count, number, text, whole};
+use members::{expect_keys, keys_of, optional};
+
+type Parsed<T> = Result<T, BadInput>;
+
+pub fn scan_file(root: &Node) -> Parsed<ScanFile> {
+    if !matches!(root.content, Content::Object(_)) {
+        return Err(BadInput(
+            "a scan is one JSON object, such as {\"t\": 0.4, \"b\": 51, \"h_b\": 0.05}".into(),
+        ));
+    }
+    let axes = keys::outermost().map(|key| key.path).chain(keys::OBJECTS.map(|(name, _)| name));
+    expect_keys(root, &axes.map(String::from).chain(keys_of::<ScanFile>()).collect::<Vec<_>>())?;
+    if root.given("t").is_none() {
+        return Err(BadInput(
+            "the key \"t\" is missing; add the reduced temperature T/T_c, as in \"t\": 0.4".into(),
+        ));
+    }
+    let measure: MeasureKind = optional(root, "measure", choice)?.unwrap_or_default();
+    Ok(ScanFile {
+        schema: optional(root, "$schema", text)?,
+        name: optional(root, "name", text)?,
+        measure,
+        replicas: optional(root, "replicas", count)?,
+        precision: optional(root, "precision", number)?,
+        seed: optional(root, "seed", whole)?.unwrap_or_default(),
+        engine: optional(root, "engine", choice)?.unwrap_or_default(),
+        observation_mcs: optional(root, "observation_mcs", number)?
+            .unwrap_or(Case::DEFAULT.observation_mcs),
+        settling_mcs: optional(root, "settling_mcs", number)?,
+        fit_h_b: optional(root, "fit_h_b", field_range)?,
+        grid: axes::grid(root, measure)?,
+    })
+}
+
+fn field_range(node: &Node) -> Parsed<FieldRange> {
+    expect_keys(node, &keys_of::<FieldRange>())?;
+    Ok(FieldRange { from: optional(node, "from", number)?, to: optional(node, "to", number)? })
+}

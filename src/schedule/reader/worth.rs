@@ -1,0 +1,48 @@
+//! What an entry is worth to the scan that reads it.
+
+use crate::engine::STREAM_VERSION;
+use crate::scan::Case;
+use crate::schedule::Standing;
+use crate::schedule::journal::Entry;
+use crate::schedule::tally::Mark;
+use crate::unit::Measure;
+
+#[derive(Clone, Copy)]
+pub enum Worth {
+    Finished,
+    /// It had reached this simulated time.
+    InFlight(f64),
+    /// It was made with another observation, and this scan's would give another record. It still
+    /// shows how far the unit gets, so it counts as in flight.
+    CutShort(f64),
+    Spoilt(&'static str),
+    Nothing,
+}
+
+impl Worth {
+    /// Of an entry that was made with `observation_mcs`.
+    pub fn of<M: Measure>(case: &Case, entry: &Entry<M::Record>, observation_mcs: f64) -> Self {
+        match (entry.state, M::flaw(case, entry.stream, &entry.record)) {
+            (Standing::Done, Some(cause)) => Self::Spoilt(cause),
+            (Standing::Reached(_), Some(_)) => Self::Nothing,
+            (Standing::Reached(time), None) => Self::InFlight(time),
+            (Standing::Done, None) if observation_mcs == case.observation_mcs => Self::Finished,
+            (Standing::Done, None) => {
+                let shorter = observation_mcs.min(case.observation_mcs);
+                M::cut_short(case, &entry.record, shorter).map_or(Self::Finished, Self::CutShort)
+            }
+        }
+    }
+
+    pub fn mark(self, stream_version: u32) -> Option<Mark> {
+        match (self, stream_version == STREAM_VERSION) {
+            (Self::Finished, true) => Some(Mark::Done),
+            (Self::Finished, false) => Some(Mark::OlderDone),
+            (Self::CutShort(_), true) => Some(Mark::CutShort),
+            (Self::CutShort(_), false) => Some(Mark::OlderCutShort),
+            (Self::InFlight(_), false) => Some(Mark::OlderStarted),
+            (Self::Spoilt(_), _) => Some(Mark::Spoilt),
+            (Self::InFlight(_), true) | (Self::Nothing, _) => None,
+        }
+    }
+}

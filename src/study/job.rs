@@ -1,0 +1,225 @@
+//! One run of a scan's units, from admission to the last round.
+
+use super::{Event, Progress, notices};
+use crate::report::words::{counted, duration};
+use crate::report::{Reportable, existing, replay_files};
+use crate::scan::Scan;
+use crate::schedule::{
+    Checkpoints, Departures, Folder, Journal, Keep, Plan, Pool, Reader, Shard, StopRequest, Tally,
+    UnitId, Workload, admit,
+};
+use crate::unit::Measure;
+use anyhow::Result;
+use std::collections::HashMap;
+use std::time::Instant;
+
+pub type Listener<'a> = dyn FnMut(Event) + 'a;
+
+pub struct Job<'a> {
+    pub scan: &'a Scan,
+    pub folder: &'a Folder,
+    pub shard: Shard,
+    pub is_task: bool,
+    pub threads: &'a rayon::ThreadPool,
+    /// The pool has fewer if the scan has fewer units.
+    pub threads_asked: usize,
+    pub stop: &'a StopRequest,
+}
+
+/// How far a shard has got: finished units, and then the steps of its half-done ones.
+pub type Headway = (u64, u64);
+
+pub enum Ending<'a, M: Measure> {
+    /// The reader has seen all that the folder holds.
+    Finished(Box<Reader<'a, M>>),
+    Stopped(Headway),
+}
+
+/// A run that has had work to do.
+struct Session {
+    journal: Journal,
+    started: Instant,
+    units_done: u64,
+}
+
+/// Makes `scan` the folder's own, before its missing units run. Results that the new scan or the
+/// new records would leave out of date go first. Returns a sentence on that, if one is due.
+pub fn take_over<M: Reportable>(
+    folder: &Folder,
+    scan: &Scan,
+    tally: &Tally,
+) -> Result<Option<&'static str>> {
+    folder.prepare()?;
+    let last = folder.scan().ok();
+    replay_files::withdraw(folder, scan, tally)?;
+    let is_outdated = last.as_ref() != Some(scan) || !tally.is_complete();
+    let had_results =
+        is_outdated && existing::withdraw::<M>(folder, last.as_ref().unwrap_or(scan))?;
+    folder.keep_format_1_settings(tally)?;
+    folder.adopt(scan)?;
+    Ok((had_results && !tally.is_complete()).then_some(
+        "The folder's earlier results would go out of date, so they are removed. Their records stay, and `ensemble report` gives the results so far.",
+    ))
+}
+
+impl<'a> Job<'a> {
+    pub fn run<M: Reportable>(&self, tell: &mut Listener) -> Result<Ending<'a, M>> {
+        let Self { scan, folder, .. } = *self;
+        let keep = match (self.is_task, self.shard) {
+            (true, _) => Keep::TallyOnly,
+            (false, Shard::WHOLE) => Keep::Records,
+            (false, _) => Keep::RecordsWhileFew,
+        };
+        let mut reader = admit::<M>(folder, scan, keep)?;
+        existing::admit_run::<M>(folder, scan)?;
+        let restarts = reader.restart_cases()?;
+        self.claim_folder(&reader, tell)?;
+        for warning in notices::restart_warnings(scan, &restarts) {
+            tell(Event::Warning(&warning));
+        }
+
+        let mut session = None;
+        let stopped = self.run_rounds(&mut reader, &mut session, tell)?;
+        if let Some(Session { units_done, started, .. }) = session {
+            let time = duration(started.elapsed().as_secs_f64());
+            tell(Event::Note(&format!("Ran {} in {time}.", counted(units_done, "unit"))));
+        }
+        if let Some((headway, left)) = stopped {
+            tell(Event::Note(&format!("Stopped early, with {} left.", counted(left, "unit"))));
+            return Ok(Ending::Stopped(headway));
+        }
+        let is_complete = reader.tally().is_complete();
+        Checkpoints::read(folder, scan, &reader, &[])?.tidy(is_complete);
+        if is_complete {
+            Departures::forget(folder)?;
+        }
+        Ok(Ending::Finished(Box::new(reader)))
+    }
+
+    fn claim_folder<M: Reportable>(&self, reader: &Reader<M>, tell: &mut Listener) -> Result<()> {
+        let Self { scan, folder, .. } = *self;
+        let is_idle = || {
+            folder.scan().is_ok_and(|last| last == *scan)
+                && Plan::new(scan, self.shard, reader).units.is_empty()
+        };
+        if !self.is_task && !is_idle() {
+            take_over::<M>(folder, scan, reader.tally())?
+                .into_iter()
+                .for_each(|note| tell(Event::Note(note)));
+            Ok(())
+        } else if folder.scan().is_err() {
+            folder.adopt(scan)
+        } else {
+            folder.prepare()
+        }
+    }
+
+    /// Until the shard has nothing left to run. If it is stopped first, this gives its headway, and
+    /// the units that it has left.
+    fn run_rounds<M: Reportable>(
+        &self,
+        reader: &mut Reader<M>,
+        session: &mut Option<Session>,
+        tell: &mut Listener,
+    ) -> Result<Option<(Headway, u64)>> {
+        let Self { scan, folder, mut shard, .. } = *self;
+        let mut departures = (scan.budget.precision.is_some() && shard != Shard::WHOLE)
+            .then(|| Departures::arrive(folder, scan, shard));
+        loop {
+            let mut plan = Plan::new(scan, shard, reader);
+            if plan.units.is_empty() {
+                match departures.take() {
+                    Some(departures) if !reader.tally().is_complete() => {
+                        if departures.leave()? {
+                            shard = Shard::WHOLE;
+                        }
+                        reader.catch_up()?;
+                        if shard == Shard::WHOLE {
+                            continue;
+                        }
+                    }
+                    _ => {}
+                }
+                if let Some(session) = session {
+                    tell_progress(
+                        &plan.workload,
+                        session.units_done,
+                        &self.precisions(reader),
+                        tell,
+                    );
+                }
+                return Ok(None);
+            }
+            let checkpoints = Checkpoints::read(folder, scan, reader, &plan.units)?;
+            checkpoints.tidy(false);
+            plan.order(&checkpoints);
+            let session = match session {
+                Some(session) => session,
+                None => {
+                    notices::announce::<M>(self, reader.tally(), &checkpoints, &plan, tell);
+                    let journal = Journal::create(folder, self.shard)?;
+                    session.insert(Session { journal, started: Instant::now(), units_done: 0 })
+                }
+            };
+            let saved = self.run_plan(&mut plan, &checkpoints, reader, session, tell)?;
+            let unfinished: Vec<UnitId> =
+                plan.units.iter().copied().filter(|&unit| !reader.tally().is_done(unit)).collect();
+            if !unfinished.is_empty() {
+                let earlier = |unit| checkpoints.units.get(unit).map(|saved| saved.steps);
+                let steps =
+                    unfinished.iter().filter_map(|unit| saved.get(unit).copied().or(earlier(unit)));
+                let headway = (self.units_behind(reader.tally(), unfinished.len()), steps.sum());
+                return Ok(Some((headway, plan.workload.units_left())));
+            }
+            reader.catch_up()?;
+        }
+    }
+
+    /// Returns the steps of the units that it leaves half done.
+    fn run_plan<M: Measure>(
+        &self,
+        plan: &mut Plan,
+        checkpoints: &Checkpoints,
+        reader: &mut Reader<M>,
+        session: &mut Session,
+        tell: &mut Listener,
+    ) -> Result<HashMap<UnitId, u64>> {
+        let (done, left) = (session.units_done, plan.workload.units_left());
+        let precisions = self.precisions(reader);
+        let mut show = |workload: &Workload| {
+            tell_progress(workload, done + left - workload.units_left(), &precisions, tell);
+        };
+        let pool = Pool { scan: self.scan, checkpoints, stop: self.stop, threads: self.threads };
+        let saved = pool.run(plan, &mut session.journal, reader, &mut show)?;
+        session.units_done += left - plan.workload.units_left();
+        Ok(saved)
+    }
+
+    fn precisions<M: Measure>(&self, reader: &Reader<M>) -> Vec<Option<f64>> {
+        let cases = reader.tally().cases.iter().filter(|_| self.scan.budget.precision.is_some());
+        cases.map(|case| case.round.precision()).collect()
+    }
+
+    /// A count of finished units that grows whenever this shard finishes one, from run to run.
+    fn units_behind(&self, tally: &Tally, unfinished: usize) -> u64 {
+        let Self { scan, shard, .. } = *self;
+        if scan.budget.precision.is_some() {
+            // Its share is not fixed, so all shards' units count.
+            return tally.cases.iter().map(|case| u64::from(case.timed.0)).sum();
+        }
+        let own =
+            |case| shard.indices(scan, case).take_while(|&index| index < scan.budget.replicas);
+        ((0..scan.cases.len()).flat_map(own).count() - unfinished) as u64
+    }
+}
+
+fn tell_progress(
+    workload: &Workload,
+    units_done: u64,
+    precisions: &[Option<f64>],
+    tell: &mut Listener,
+) {
+    let (units_left, core_seconds_left) =
+        (workload.units_left(), workload.seconds_left().iter().sum());
+    tell(Event::Progress(Progress { units_done, units_left, core_seconds_left, precisions }));
+}

@@ -1,0 +1,121 @@
+//! What a run says as it starts.
+
+use super::Event;
+use super::job::{Job, Listener};
+use crate::report::words::{self, counted};
+use crate::report::{Place, Reportable, Warning, Warnings};
+use crate::scan::Scan;
+use crate::schedule::{Checkpoints, Plan, Restart, Tally, UnitId};
+
+const UNITS_NAMED: usize = 5;
+/// The report repeats the warnings about settings, but after this many seconds that is far off.
+const LONG_RUN: f64 = 60.0;
+
+#[derive(Debug, thiserror::Error)]
+#[error("All replicas run afresh, because {}. An earlier release's random numbers cannot be continued, and drawing only those again would favour short times. The old records stay in the journal.", match .0 {
+    Restart::WatchedLonger => "its censored ones must be watched for longer",
+    Restart::HalfDone => "many were left half done",
+})]
+struct Afresh(Restart);
+
+impl Warning for Afresh {}
+
+pub fn restart_warnings(scan: &Scan, restarts: &[(usize, Restart)]) -> Vec<String> {
+    let mut warnings = Warnings::default();
+    for &(case, cause) in restarts {
+        warnings.add_at(&Place::of(&scan.cases[case]), Afresh(cause));
+    }
+    warnings.sentences(&scan.axes)
+}
+
+pub fn damage_warnings(tally: &Tally) -> Vec<String> {
+    let warning = |(path, count): (&std::path::Path, usize)| {
+        format!(
+            "{} has {}; every intact record in it is kept.",
+            path.display(),
+            counted(count as u64, "damaged line")
+        )
+    };
+    tally.damage().map(warning).collect()
+}
+
+/// `restarts` are those that the run would make.
+pub fn warnings_before_run<M: Reportable>(
+    scan: &Scan,
+    restarts: &[(usize, Restart)],
+) -> Vec<String> {
+    [restart_warnings(scan, restarts), Warnings::before_run::<M>(scan).sentences(&scan.axes)]
+        .concat()
+}
+
+pub fn announce<M: Reportable>(
+    job: &Job,
+    tally: &Tally,
+    checkpoints: &Checkpoints,
+    plan: &Plan,
+    tell: &mut Listener,
+) {
+    let count =
+        |is: &dyn Fn(UnitId) -> bool| plan.units.iter().filter(|&&unit| is(unit)).count() as u64;
+    tell(Event::Note(&opening(
+        job,
+        tally,
+        plan,
+        count(&|unit| checkpoints.units.contains_key(&unit)),
+    )));
+    if let spoilt @ 1.. = count(&|unit| tally.is_spoilt(unit)) {
+        let units = counted(spoilt, "unit");
+        tell(Event::Note(&format!(
+            "This redoes {units} whose records a fault in an earlier release spoilt."
+        )));
+    }
+    if let censored @ 1.. = count(&|unit| tally.was_cut_short(unit)) {
+        let replicas = counted(censored, "censored replica");
+        tell(Event::Note(&format!(
+            "This watches {replicas} for longer, and keeps the finished ones."
+        )));
+    }
+
+    let mut warnings = damage_warnings(tally);
+    if !warnings.is_empty() {
+        let names = plan.units.iter().map(|unit| {
+            format!(
+                "replica {} at {}",
+                unit.index,
+                Place::of(&job.scan.cases[unit.case]).text(&job.scan.axes)
+            )
+        });
+        let names = words::listed(names, UNITS_NAMED, "; ").unwrap_or_default();
+        warnings.push(format!("Redoing every unit that has no intact record: {names}."));
+    }
+    warnings.extend(checkpoints.unusable.iter().map(|path| {
+        format!(
+            "{} is damaged or from another release, so its half-done units restart.",
+            path.display()
+        )
+    }));
+    if plan.workload.seconds_left().iter().sum::<f64>() > LONG_RUN {
+        warnings.extend(warnings_before_run::<M>(job.scan, &[]));
+    }
+    warnings.iter().for_each(|warning| tell(Event::Warning(warning)));
+}
+
+fn opening(job: &Job, tally: &Tally, plan: &Plan, resumed: u64) -> String {
+    let rounds = job.scan.budget.precision.map_or(String::new(), |precision| {
+        format!(" and then more until {}", words::share(precision))
+    });
+    let earlier = match (tally.units_done(), resumed) {
+        (0, 0) => String::new(),
+        (done, _) => format!(
+            " ({done} of {} are done already, and {resumed} resume from a checkpoint)",
+            done + tally.units_left()
+        ),
+    };
+    format!(
+        "{}: running {}{rounds} on {}{earlier}, into {}",
+        job.scan.name,
+        counted(plan.units.len() as u64, "unit"),
+        counted(job.threads_asked as u64, "thread"),
+        job.folder.path.display()
+    )
+}

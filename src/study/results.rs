@@ -1,0 +1,85 @@
+//! What a folder's records come to.
+
+use super::{Error, Estimates, Point, thread_pool};
+use crate::measure::{Listed, Measured, with_measure};
+use crate::report::{Report, existing};
+use crate::scan::{ChosenThresholds, Scan};
+use crate::schedule::{Folder, Ledger, default_threads};
+use std::fmt;
+use std::path::Path;
+
+/// The estimates at each point of a study. They are the numbers of its CSV files, unrounded.
+///
+/// ```
+/// use ensemble::{Estimates, Outcome, Results, Study};
+///
+/// let scan = r#"{"t": 0.4, "b": 13, "h_b": 0.2, "lattice": {"width": 48, "height": 32},
+///                "walls": {"h_w3": [0.7, 0.9]}, "precision": 0.1}"#;
+/// let folder = tempfile::tempdir()?;
+/// Study::from_json(scan)?.runner(&folder).run()?;
+///
+/// let mut times = Vec::new();
+/// for (point, estimates) in Results::load(&folder)?.points() {
+///     if let Estimates::Kinetics { tau_n_mean, .. } = estimates {
+///         println!("{point}: {tau_n_mean} MCS");
+///         times.push(tau_n_mean.value);
+///     }
+/// }
+/// assert!(times[0] > times[1], "a weaker patch nucleates later");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Results {
+    pub(crate) scan: Scan,
+    pub(crate) report: Report,
+    pub(crate) measured: Measured,
+}
+
+impl Results {
+    /// Estimates from what a results folder holds, finished or not, and changes nothing in it.
+    pub fn load(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        fn read<M: Listed>(folder: &Folder, scan: &Scan) -> anyhow::Result<Results> {
+            let ledger = Ledger::read::<M>(folder, scan)?;
+            existing::require_journal::<M>(folder, scan, &ledger.tally)?;
+            Results::new::<M>(scan, &ledger, ChosenThresholds::default(), default_threads())
+        }
+        let folder = Folder::at(folder.as_ref());
+        let scan = folder.scan().map_err(Error::new)?;
+        with_measure!(scan, read(&folder, &scan)).map_err(Error)
+    }
+
+    pub(crate) fn new<M: Listed>(
+        scan: &Scan,
+        ledger: &Ledger<M::Record>,
+        chosen: ChosenThresholds,
+        threads: usize,
+    ) -> anyhow::Result<Self> {
+        let pool = thread_pool(threads.min(default_threads()))?;
+        let (report, estimates) = pool.install(|| Report::new::<M>(scan, ledger, chosen));
+        Ok(Self { scan: scan.clone(), report, measured: M::MEASURED(estimates) })
+    }
+
+    pub(crate) fn write(&self, folder: &Path) -> anyhow::Result<()> {
+        self.report.write(folder, &self.scan)
+    }
+
+    /// In the order of [`Study::points`](crate::Study::points).
+    pub fn points(&self) -> Vec<(Point, Estimates)> {
+        Point::all_of(&self.scan).into_iter().zip(Estimates::all_of(&self.measured)).collect()
+    }
+
+    /// Those of the report, the gravest first. They include the reason for every missing value.
+    pub fn warnings(&self) -> Vec<String> {
+        self.report.all_warnings(&self.scan)
+    }
+
+    /// Whether units are left to run.
+    pub fn is_provisional(&self) -> bool {
+        self.report.provenance.provisional().is_some()
+    }
+}
+
+impl fmt::Debug for Results {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Results").field("points", &self.points()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,39 @@
+//! The start that every measure shares: all spins down, equilibration at H_b = 0, and the quench.
+
+use crate::engine::{Engine, EngineKind, Stop, Stream, Until, WindowTerms};
+use crate::scan::Case;
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+pub struct Replica {
+    pub engine: Engine,
+    /// The end of equilibration and the field that follows, until the quench has happened.
+    pending_quench: Option<(f64, f64)>,
+}
+
+impl Replica {
+    pub fn new(case: &Case, window: Option<WindowTerms>, stream: Stream) -> Self {
+        let engine = Engine::new(case.engine, case.model, window, stream);
+        Self { engine, pending_quench: Some((case.equilibration_mcs, case.h_b)) }
+    }
+
+    pub fn is_quenched(&self) -> bool {
+        self.pending_quench.is_none()
+    }
+
+    /// Runs the quenched replica. Before the quench it equilibrates instead, and returns a pause.
+    pub fn run(&mut self, until: Until) -> Stop {
+        let Some((end, h_b)) = self.pending_quench else { return self.engine.run(until) };
+        if self.engine.run(Until::time(end)) == Stop::Time {
+            self.engine.quench(h_b);
+            self.pending_quench = None;
+        }
+        Stop::Pause
+    }
+}
+
+/// The window's terms for a measure that looks only at the nucleation threshold, if its engine has one.
+pub fn window_for_nucleation(case: &Case) -> Option<WindowTerms> {
+    let threshold = case.nucleation_spins();
+    WindowTerms::new(&case.model, case.h_b, threshold).filter(|_| case.engine == EngineKind::Fast)
+}
