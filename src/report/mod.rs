@@ -128,14 +128,6 @@ impl Report {
         names
     }
 
-    /// Adds a sweep's `trends.csv` and its table, if it has them.
-    pub fn add_trends(&mut self, trends: Option<[Table; 2]>) {
-        if let Some([file, shown]) = trends {
-            self.estimates.push(file);
-            self.display.push(shown);
-        }
-    }
-
     /// Every warning, the gravest first.
     pub fn all_warnings(&self, scan: &Scan) -> Vec<String> {
         [

@@ -66,9 +66,10 @@ impl Physics {
     /// What a checksum in the folder's journal stands for: by the copy that was kept, or else by
     /// the folder's scan, or by `scan` if that one is lost.
     pub fn find(checksum: u32, folder: &Folder, scan: &Scan) -> Option<Self> {
+        // The scan first: another shard may be replacing it, and does so after it has kept the copy.
+        let present = folder.scan().map(|present| present.cases).unwrap_or_default();
         let kept = std::fs::read(folder.journal_path().join(file_name(checksum)));
         let kept = kept.ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
-        let present = folder.scan().map(|present| present.cases).unwrap_or_default();
         let candidates = kept.into_iter().chain(present.iter().chain(&scan.cases).map(Self::of));
         candidates.into_iter().find(|physics| physics.checksum() == checksum)
     }

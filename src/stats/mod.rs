@@ -15,7 +15,7 @@ pub use crossing::{Response, crossing};
 pub use histogram::Density;
 pub use jackknife::{Replicates, jackknife};
 pub use peak::peak;
-pub use regression::{Line, line};
+pub use regression::{BENDING_P, Line, line};
 pub use survival::{Observation, Survival};
 pub use tail::{Tail, lifetime_at_least, tail};
 

@@ -12,6 +12,15 @@ pub struct Line {
     pub p_value: Option<f64>,
 }
 
+/// Points bend if a straight line fits them with a p-value below this.
+pub const BENDING_P: f64 = 0.01;
+
+impl Line {
+    pub fn bends(&self) -> bool {
+        self.p_value.is_some_and(|p| p < BENDING_P)
+    }
+}
+
 /// The least-squares line through three or more independent estimates.
 ///
 /// The points weigh equally: where the truth curves, weights would make the slope depend on how

@@ -35,6 +35,11 @@ pub enum Ending<'a, M: Measure> {
     Stopped(Headway),
 }
 
+struct Stopped {
+    headway: Headway,
+    units_left: u64,
+}
+
 /// A run that has had work to do.
 struct Session {
     journal: Journal,
@@ -79,13 +84,16 @@ impl<'a> Job<'a> {
         }
 
         let mut session = None;
-        let stopped = self.run_rounds(&mut reader, &mut session, tell)?;
+        let stopped = self.run_shares(&mut reader, &mut session, tell)?;
         if let Some(Session { units_done, started, .. }) = session {
             let time = duration(started.elapsed().as_secs_f64());
             tell(Event::Note(&format!("Ran {} in {time}.", counted(units_done, "unit"))));
         }
-        if let Some((headway, left)) = stopped {
-            tell(Event::Note(&format!("Stopped early, with {} left.", counted(left, "unit"))));
+        if let Some(Stopped { headway, units_left }) = stopped {
+            tell(Event::Note(&format!(
+                "Stopped early, with {} left.",
+                counted(units_left, "unit")
+            )));
             return Ok(Ending::Stopped(headway));
         }
         let is_complete = reader.tally().is_complete();
@@ -103,9 +111,9 @@ impl<'a> Job<'a> {
                 && Plan::new(scan, self.shard, reader).units.is_empty()
         };
         if !self.is_task && !is_idle() {
-            take_over::<M>(folder, scan, reader.tally())?
-                .into_iter()
-                .for_each(|note| tell(Event::Note(note)));
+            if let Some(note) = take_over::<M>(folder, scan, reader.tally())? {
+                tell(Event::Note(note));
+            }
             Ok(())
         } else if folder.scan().is_err() {
             folder.adopt(scan)
@@ -114,39 +122,41 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// Until the shard has nothing left to run. If it is stopped first, this gives its headway, and
-    /// the units that it has left.
-    fn run_rounds<M: Reportable>(
+    /// Its own share and, if it is the last to leave a scan with a precision, whatever is left.
+    fn run_shares<M: Reportable>(
         &self,
         reader: &mut Reader<M>,
         session: &mut Option<Session>,
         tell: &mut Listener,
-    ) -> Result<Option<(Headway, u64)>> {
-        let Self { scan, folder, mut shard, .. } = *self;
-        let mut departures = (scan.budget.precision.is_some() && shard != Shard::WHOLE)
+    ) -> Result<Option<Stopped>> {
+        let Self { scan, folder, shard, .. } = *self;
+        let departures = (scan.budget.precision.is_some() && shard != Shard::WHOLE)
             .then(|| Departures::arrive(folder, scan, shard));
+        let stopped = self.run_rounds(shard, reader, session, tell)?;
+        let Some(departures) =
+            departures.filter(|_| stopped.is_none() && !reader.tally().is_complete())
+        else {
+            return Ok(stopped);
+        };
+        let is_last = departures.leave()?;
+        reader.catch_up()?;
+        if is_last { self.run_rounds(Shard::WHOLE, reader, session, tell) } else { Ok(None) }
+    }
+
+    /// Until `share` has nothing left to run.
+    fn run_rounds<M: Reportable>(
+        &self,
+        share: Shard,
+        reader: &mut Reader<M>,
+        session: &mut Option<Session>,
+        tell: &mut Listener,
+    ) -> Result<Option<Stopped>> {
+        let Self { scan, folder, .. } = *self;
         loop {
-            let mut plan = Plan::new(scan, shard, reader);
+            let mut plan = Plan::new(scan, share, reader);
             if plan.units.is_empty() {
-                match departures.take() {
-                    Some(departures) if !reader.tally().is_complete() => {
-                        if departures.leave()? {
-                            shard = Shard::WHOLE;
-                        }
-                        reader.catch_up()?;
-                        if shard == Shard::WHOLE {
-                            continue;
-                        }
-                    }
-                    _ => {}
-                }
-                if let Some(session) = session {
-                    tell_progress(
-                        &plan.workload,
-                        session.units_done,
-                        &self.precisions(reader),
-                        tell,
-                    );
+                if let Some(Session { units_done, .. }) = *session {
+                    tell_progress(&plan.workload, units_done, &self.precisions(reader), tell);
                 }
                 return Ok(None);
             }
@@ -169,7 +179,7 @@ impl<'a> Job<'a> {
                 let steps =
                     unfinished.iter().filter_map(|unit| saved.get(unit).copied().or(earlier(unit)));
                 let headway = (self.units_behind(reader.tally(), unfinished.len()), steps.sum());
-                return Ok(Some((headway, plan.workload.units_left())));
+                return Ok(Some(Stopped { headway, units_left: plan.workload.units_left() }));
             }
             reader.catch_up()?;
         }

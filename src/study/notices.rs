@@ -13,7 +13,7 @@ const LONG_RUN: f64 = 60.0;
 
 #[derive(Debug, thiserror::Error)]
 #[error("All replicas run afresh, because {}. An earlier release's random numbers cannot be continued, and drawing only those again would favour short times. The old records stay in the journal.", match .0 {
-    Restart::WatchedLonger => "its censored ones must be watched for longer",
+    Restart::WatchedLonger => "the censored ones must be watched for longer",
     Restart::HalfDone => "many were left half done",
 })]
 struct Afresh(Restart);

@@ -66,7 +66,7 @@ impl Reportable for Rate {
                 report.figures[0] = figure;
                 report.answer = sweep.answer("ln τ of the mean lifetime in MCS", "", &ln_tau);
             }
-            report.add_trends(sweep.trends(&ln_tau));
+            sweep.add_trends(&ln_tau, &mut report);
         }
         report
     }

@@ -3,9 +3,8 @@
 use super::System;
 use crate::estimate::{Estimate, Z_95};
 use crate::measure::kinetics::{CaseTimes, Fit, FitKind};
+use crate::stats::Line;
 
-/// Points bend if a straight line fits them with a p-value below this.
-pub const BENDING_P: f64 = 0.01;
 /// A local slope spans this share of the fields, since close neighbours would show mostly noise.
 const LOCAL_SHARE: f64 = 0.25;
 
@@ -34,7 +33,7 @@ pub fn abscissa(kind: FitKind, h_b: f64) -> f64 {
 impl Bend {
     /// `None` unless the fit's points bend.
     pub fn of(system: &System, fit: &Fit) -> Option<Self> {
-        fit.line?.p_value.filter(|&p| p < BENDING_P)?;
+        fit.line.filter(Line::bends)?;
         let ln_time = |point: &CaseTimes| {
             let time = if fit.kind == FitKind::LnTauNSlope { &point.tau_n } else { &point.tau_g };
             (point.case.h_b, fit.statistic.of(time).map(f64::ln))

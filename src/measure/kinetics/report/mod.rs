@@ -106,9 +106,8 @@ impl Reportable for Kinetics {
             if !scan.sweeps_field() {
                 report.answer = sweep.answer("the mean τ_N", " MCS", &means);
             }
-            report.add_trends(
-                sweep.trends(&means.iter().map(|mean| mean.map(f64::ln)).collect::<Vec<_>>()),
-            );
+            let ln_tau: Vec<_> = means.iter().map(|mean| mean.map(f64::ln)).collect();
+            sweep.add_trends(&ln_tau, &mut report);
         }
         report
     }

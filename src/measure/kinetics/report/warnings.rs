@@ -1,11 +1,12 @@
 //! Cautions about a `kinetics` scan. Withheld values explain themselves; these are about the rest.
 
 use super::System;
-use super::bend::{BENDING_P, Bend};
+use super::bend::Bend;
 use super::prose::name;
 use crate::measure::kinetics::{CaseTimes, FitKind, Kinetics};
 use crate::report::{Place, Warning, Warnings};
 use crate::scan::Case;
+use crate::stats::BENDING_P;
 use crate::unit::{Measure, forecast};
 
 /// A forecast can be off by a few factors of e. So a point that expects fewer nucleations than the

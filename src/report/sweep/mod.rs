@@ -1,14 +1,14 @@
 //! Results against a key other than the field.
 
+mod trend;
+
 use super::place::{self, equation};
-use super::table::{Exact, Table};
 use super::words::{self, interval};
 use super::{MOST_CURVES, MOST_PANELS, Place, spread};
 use crate::chart::{Axis, Figure, Ink, Series, Style, plain};
-use crate::estimate::{Estimate, Reason};
+use crate::estimate::Estimate;
 use crate::scan::keys::{self, Key, Setting};
 use crate::scan::{Case, Scan, axes};
-use crate::stats::{Line, line};
 
 /// Values that span this factor get a logarithmic axis.
 const LOGARITHMIC_SPAN: f64 = 10.0;
@@ -177,58 +177,6 @@ impl<'a> Sweep<'a> {
             .then(|| format!("The tables hold all {} points.", self.scan.cases.len()));
         self.curves.iter().take(MOST_PANELS).map(sentence).chain(rest).collect()
     }
-
-    /// Lines through ln τ against the key and against its logarithm: `trends.csv`, and the table to show.
-    pub fn trends(&self, ln_tau: &[Estimate]) -> Option<[Table; 2]> {
-        let (least, _) = self.ends().filter(|_| self.values.len() > 2)?;
-        let trends: Vec<Trend> =
-            self.curves.iter().map(|curve| self.trend(curve, ln_tau, least > 0.0)).collect();
-        let file = Table::of("trends", &trends)
-            .across(&self.free, |trend| trend.case)
-            .column("against", |_| self.key.path)
-            .column("from", |trend| trend.values.first().copied().map(Exact))
-            .column("to", |trend| trend.values.last().copied().map(Exact))
-            .column("values", |trend| trend.values.len())
-            .estimate("slope", |trend| slope(trend.straight))
-            .column("slope_p_value", |trend| trend.straight?.p_value)
-            .estimate("exponent", |trend| trend.power.map(slope))
-            .column("exponent_p_value", |trend| trend.power??.p_value);
-        let p_value = |line: Option<Line>| words::p_value(line.and_then(|line| line.p_value));
-        let title = format!("ln τ against {}", plain(self.key.symbol));
-        let shown = Table::of(title, trends.iter().filter(|trend| trend.straight.is_some()))
-            .named(&self.scan.axes, &self.free, |trend| trend.case)
-            .interval("slope", |trend| slope(trend.straight))
-            .column("p of line", |trend| p_value(trend.straight))
-            .interval("exponent", |trend| slope(trend.power.flatten()))
-            .column("p of power law", |trend| p_value(trend.power.flatten()));
-        Some([file.build(), shown.build()])
-    }
-
-    fn trend(&self, curve: &[usize], ln_tau: &[Estimate], is_positive: bool) -> Trend {
-        let known = curve.iter().filter(|&&case| ln_tau[case].value().is_some());
-        let data: Vec<(f64, Estimate)> =
-            known.map(|&case| (self.abscissa(&self.scan.cases[case]), ln_tau[case])).collect();
-        let logarithmic: Vec<(f64, Estimate)> = data.iter().map(|&(x, y)| (x.ln(), y)).collect();
-        Trend {
-            case: self.scan.cases[curve[0]],
-            values: data.iter().map(|&(x, _)| x).collect(),
-            straight: line(&data),
-            power: is_positive.then(|| line(&logarithmic)),
-        }
-    }
-}
-
-struct Trend {
-    case: Case,
-    /// Those that went in.
-    values: Vec<f64>,
-    straight: Option<Line>,
-    /// Tried only where the key is positive.
-    power: Option<Option<Line>>,
-}
-
-fn slope(line: Option<Line>) -> Estimate {
-    line.map_or(Estimate::Undetermined(Reason::FewValues), |line| line.slope)
 }
 
 fn values_of(scan: &Scan, key: &Key) -> Vec<Setting> {
