@@ -47,7 +47,7 @@ pub struct Budget {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scan {
     pub name: String,
-    /// At least one, each once, sorted by [`keys::all`]. So those of one system lie together.
+    /// At least one, each once, sorted by `keys::all`. So those of one system lie together.
     pub cases: Vec<Case>,
     pub axes: Axes,
     pub budget: Budget,

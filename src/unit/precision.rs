@@ -35,8 +35,12 @@ impl Precision {
     /// The units that would give `wanted`, if this is the precision of `units` of them. It is a
     /// lower bound where the precision is one.
     pub fn units_needed(self, units: usize, wanted: f64) -> Option<f64> {
-        let (Self::Known(precision) | Self::AtBest(precision)) = self else { return None };
-        let ratio = precision / wanted;
-        Some((units as f64 * ratio * ratio).ceil())
+        let needed =
+            |precision: f64| (units as f64 * (precision / wanted) * (precision / wanted)).ceil();
+        match self {
+            Self::Known(precision) => Some(needed(precision)),
+            Self::AtBest(precision) if precision > wanted => Some(needed(precision)),
+            _ => None,
+        }
     }
 }

@@ -129,3 +129,15 @@ fn point_that_more_units_cannot_help_stops_at_once() {
     assert!(workspace.expect(0, "scan s.json --out out").stderr.contains("No more units"));
     assert_eq!(workspace.rows("out/precision.csv")[0]["units"], "20");
 }
+
+#[test]
+fn censored_point_with_many_events_and_no_tail_asks_for_a_longer_watch() {
+    let keys = json!({"h_b": 1, "lattice": {"width": 16, "height": 16}, "observation_mcs": 5, "replicas": null, "precision": 0.001});
+    let workspace = Workspace::new(&small_with(keys));
+    let log = workspace.expect(0, "scan s.json --out out").stderr;
+    let row = &workspace.rows("out/precision.csv")[0];
+    assert!(
+        row["ending"] == "unattainable" && log.contains("raise \"observation_mcs\""),
+        "{row:?}"
+    );
+}

@@ -14,6 +14,8 @@ const ROUNDING_ALLOWED: f64 = 1e-3;
 
 /// With fewer replicas than this, the normal law is too poor for the error of a paired ratio.
 const FEWEST_PAIRS: usize = 30;
+/// If so many events show no tail, it is the observation that is too short, not the sample.
+const AMPLE_EVENTS: usize = 2000;
 
 /// One replica's two times. A replica that never nucleated has no time of growth.
 #[derive(Clone, Copy, Debug)]
@@ -210,11 +212,16 @@ pub fn precision(sample: &Sample<Record>) -> Precision {
     if events == tau_n.replicas() {
         return Precision::of(tau_n.mean());
     }
-    match settled_tail(sample, rungs, &tau_n).map(|tail| Precision::of(tail.tau)) {
-        None | Some(Precision::Unknown) => {
+    let tau = settled_tail(sample, rungs, &tau_n)
+        .map_or(Estimate::Undetermined(Reason::StillRising), |tail| tail.tau);
+    match (Precision::of(tau), tau.reason()) {
+        (Precision::Unknown, Some(reason)) if events >= AMPLE_EVENTS => {
+            Precision::Unattainable(reason)
+        }
+        (Precision::Unknown, _) => {
             Precision::AtBest(Z_95 / (events as f64).max(UNSEEN_EVENTS).sqrt())
         }
-        Some(precision) => precision,
+        (precision, _) => precision,
     }
 }
 

@@ -1,14 +1,16 @@
 //! The report of a `rate` scan.
 
+mod figures;
+
 use super::{Lifetime, Rate, Record, Stopped, Verdict};
-use crate::chart::{Axis, Figure, Ink, Series, Style};
+use crate::chart::Axis;
 use crate::estimate::{Estimate, Reason};
 use crate::report::comparison::{depinning_barriers, h_spin, regime};
 use crate::report::table::Table;
-use crate::report::words::{self, interval, label, maybe};
+use crate::report::words::{self, interval, maybe};
 use crate::report::{
     MOST_CURVES, MOST_PANELS, Marks, Place, Report, Reportable, Sweep, Warning, Warnings,
-    by_system, place, spread, thresholds, units_at_each_point,
+    by_system, spread, thresholds, units_at_each_point,
 };
 use crate::scan::{Axes, Case, ChosenThresholds, Scan, keys};
 use crate::stats::{Line, line};
@@ -50,7 +52,7 @@ impl Reportable for Rate {
             answer: systems.iter().take(MOST_PANELS).map(|system| answer(axes, system)).collect(),
             display: vec![shown_rates(axes, lifetimes), shown_fits(axes, &systems)],
             estimates: vec![rates(lifetimes), fits(&systems)],
-            figures: figures(axes, &spread(systems, MOST_CURVES)),
+            figures: figures::against_field(axes, &spread(systems, MOST_CURVES)),
             method: method(scan),
             ..Report::default()
         };
@@ -199,77 +201,4 @@ fn warn(lifetime: &Lifetime, warnings: &mut Warnings) {
     if let Verdict::Doubt(_) = lifetime.verdict {
         warnings.add_at(place, Caution::SecondSiteInDoubt);
     }
-}
-
-fn figures(axes: &Axes, systems: &[&[Lifetime]]) -> Vec<Figure> {
-    let places: Vec<Place> = systems.iter().map(|system| Place::system(&system[0].case)).collect();
-    let (heading, labels) = place::labels(axes, &places);
-    let named = || {
-        systems
-            .iter()
-            .zip(&labels)
-            .enumerate()
-            .map(|(k, (system, name))| (*system, label(&[name], "measured"), Ink::Nth(k)))
-    };
-    let lifetimes = Figure::new(
-        "lifetime",
-        "The mean lifetime against 1/H_b.",
-        Axis::linear("$J$ / $H$_{b}"),
-        Axis::log(LIFETIME_AXIS),
-    )
-    .with(named().map(|(system, name, ink)| {
-        Series::estimates(
-            name,
-            Style::Points,
-            ink,
-            system
-                .iter()
-                .map(|lifetime| (lifetime.case.h_b.recip(), lifetime.ln_tau.map(f64::exp))),
-        )
-    }));
-    let barrier = |(shape, title): (usize, &str)| {
-        let caption = format!(
-            "The lifetime against the depinning barrier of the {title} shape. Full lines are fits; dashed lines have slope 1, through each first point."
-        );
-        let mut figure = Figure::new(
-            format!("barrier_{}", title.to_lowercase()),
-            caption,
-            Axis::linear(format!("Δ$F$_{{2}} / $T$, {title}")).from(0.0),
-            Axis::linear("ln($τ$ / MCS)"),
-        );
-        for (system, name, ink) in named() {
-            let data = against_barrier(system, shape);
-            let (Some(&(highest, _)), Some(&(lowest, Estimate::Interval { value: start, .. }))) =
-                (data.first(), data.last())
-            else {
-                continue;
-            };
-            let fit = line(&data).and_then(|line| Some((line, line.slope.value()?)));
-            figure = figure.with([Series::estimates(&name, Style::Points, ink, data)]).with(
-                fit.into_iter().flat_map(|(line, slope)| {
-                    [
-                        Series::exact(
-                            format!("slope {}", interval(line.slope)),
-                            Style::Thin,
-                            ink,
-                            [lowest, highest].map(|x| (x, line.intercept + slope * x)),
-                        ),
-                        Series::exact(
-                            format!("{name}, slope 1"),
-                            Style::Dashed,
-                            Ink::Grey,
-                            [lowest, highest].map(|x| (x, start + x - lowest)),
-                        )
-                        .unlisted(),
-                    ]
-                }),
-            );
-        }
-        figure
-    };
-    [lifetimes]
-        .into_iter()
-        .chain(SHAPES.into_iter().enumerate().map(barrier))
-        .map(|figure| figure.heading(&heading))
-        .collect()
 }
