@@ -102,12 +102,12 @@ impl Report {
         if M::HAS_LADDER {
             let suffix = thresholds::in_title(scan, chosen);
             report.display.iter_mut().for_each(|table| table.name += &suffix);
+            for table in report.estimates.iter_mut().chain(&mut report.data) {
+                thresholds::append_to(table, scan, chosen);
+            }
         }
         precision::add_to(&mut report, scan, &ledger.tally);
         for table in report.estimates.iter_mut().chain(&mut report.data) {
-            if M::HAS_LADDER {
-                thresholds::append_to(table, scan, chosen);
-            }
             // Last, so that every other column keeps its place.
             table.append_keys(scan.axes.further());
         }

@@ -2,9 +2,9 @@
 
 use super::table::{Exact, Table};
 use super::words::{self, NOTHING};
-use super::{Place, Report, Warning};
+use super::{Place, Report, Warning, thresholds};
 use crate::estimate::Reason;
-use crate::scan::{Case, Scan, keys};
+use crate::scan::{Case, ChosenThresholds, Scan, keys};
 use crate::schedule::{Ending, Round, Tally};
 use crate::unit::Precision;
 
@@ -56,7 +56,12 @@ pub(super) fn add_to(report: &mut Report, scan: &Scan, tally: &Tally) {
         .column("precision_wanted", |_| Exact(wanted))
         .column("ending", |(_, round, _)| ending(*round))
         .column("units_needed", |(_, round, _)| needed(*round).map(Exact));
-    report.estimates.push(file.build());
+    let mut file = file.build();
+    if report.provenance.has_ladder {
+        // The rounds went by the scan's own, whichever the report is for.
+        thresholds::append_to(&mut file, scan, ChosenThresholds::default());
+    }
+    report.estimates.push(file);
     let free: &[_] = if has_fields { &[] } else { &[&keys::H_B] };
     let shown = Table::of(format!("Precision of {}", words::share(wanted)), &rows)
         .named(&scan.axes, free, |row| row.0)
