@@ -34,6 +34,8 @@ const COVERAGE: RangeInclusive<f64> = 0.92..=0.98;
 const FALSE_ALARM: f64 = 1e-3;
 /// A row that so many systems for each answer wanted do not fill is withheld too often.
 const MOST_SYSTEMS_PER_ANSWER: usize = 6;
+/// A small sample may draw this many in any case, since a rare row is then a matter of luck.
+const SYSTEMS_ALWAYS_ALLOWED: usize = 200;
 
 struct Plan {
     seed: u64,
@@ -81,7 +83,9 @@ impl Plan {
             })
         };
         let mut systems = 0;
-        while short_row(tally).is_some() && systems < MOST_SYSTEMS_PER_ANSWER * wanted {
+        while short_row(tally).is_some()
+            && systems < SYSTEMS_ALWAYS_ALLOWED.max(MOST_SYSTEMS_PER_ANSWER * wanted)
+        {
             let batch = (systems..systems + self.batch).into_par_iter();
             for (summary, trial) in batch.flat_map(run_system).collect::<Vec<_>>() {
                 match summary {

@@ -11,6 +11,7 @@ use super::terminal::{self, StandardStream};
 use crate::scan::keys::Key;
 use maud::{Markup, html};
 use serde_json::Value;
+use std::fmt::Write;
 
 /// A cell with more letters than this may wrap on a page.
 const LONGEST_UNBROKEN: usize = 28;
@@ -104,8 +105,17 @@ impl Table {
     pub fn csv(&self) -> anyhow::Result<Vec<u8>> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         writer.write_record(self.headings())?;
+        // Most columns of a long table repeat their last cell, which then need not be spelt again.
+        let mut last = vec![(&TableCell::Empty, String::new()); self.columns.len()];
         for row in self.rows() {
-            writer.write_record(row.map(TableCell::to_string))?;
+            for (cell, (known, text)) in
+                row.zip(&mut last).filter(|(cell, (known, _))| cell != known)
+            {
+                text.clear();
+                write!(text, "{cell}")?;
+                *known = cell;
+            }
+            writer.write_record(last.iter().map(|(_, text)| text))?;
         }
         Ok(writer.into_inner()?)
     }
