@@ -154,7 +154,7 @@ fn a_quick_sample_of_intervals_covers() {
 fn a_quick_sample_covers_when_a_precision_stops_it() {
     let plan = Plan {
         seed: 4,
-        answers: [12, 6, 4, 1, 4],
+        answers: [8, 4, 4, 0, 4],
         replicas: Replicas::UntilPrecise,
         batch: 2,
         time_limit: "2m",

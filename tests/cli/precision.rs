@@ -26,7 +26,7 @@ fn every_measure_stops_at_the_precision_of_its_own_estimate() {
             "h_b_max",
         ),
         (
-            json!({"precision": 0.1, "measure": "droplet", "h_b": 0.02, "observation_mcs": 1e4}),
+            json!({"precision": 0.05, "measure": "droplet", "h_b": 0.02, "observation_mcs": 1e4}),
             "droplets",
             "delta_m",
         ),
