@@ -5,10 +5,10 @@ use super::progress::Display;
 use super::{Outcome, console, report, signals, status};
 use crate::measure::with_measure;
 use crate::report::words::counted;
-use crate::report::{Reportable, existing};
+use crate::report::{Reportable, Warnings, existing};
 use crate::scan::Scan;
 use crate::schedule::{Folder, Keep, Shard, admit, write_atomically};
-use crate::study::{Headway, ShardOutcome, Study, warnings_before_run};
+use crate::study::{Headway, ShardOutcome, Study, restart_warnings};
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -77,8 +77,9 @@ fn dry_run<M: Reportable>(
 ) -> Result<()> {
     let mut reader = admit::<M>(folder, scan, Keep::Records)?;
     existing::admit_run::<M>(folder, scan)?;
-    let restarts = reader.restart_cases()?;
-    warnings_before_run::<M>(scan, &restarts).iter().for_each(|warning| console::warn(warning));
+    let mut warnings = restart_warnings(scan, &reader.restart_cases()?);
+    warnings.extend(Warnings::before_run::<M>(scan).sentences(&scan.axes));
+    warnings.iter().for_each(|warning| console::warn(warning));
     status::Status::new(scan, shard, reader)?.print(Some(threads))
 }
 

@@ -4,7 +4,7 @@ use super::console;
 use crate::measure::with_measure;
 use crate::report::table::Table;
 use crate::report::words::{self, NOTHING, counted, duration};
-use crate::report::{among_cases, spoilt_warnings};
+use crate::report::{lattices, spoilt_warnings};
 use crate::scan::{Case, Scan, keys};
 use crate::schedule::{Folder, Keep, Plan, Reader, Round, Shard, Spoilt};
 use crate::unit::Measure;
@@ -93,9 +93,7 @@ impl<'a> Status<'a> {
 
     fn table(&self) -> Table {
         let scan = self.scan;
-        let lattices = among_cases(scan, |Case { model, .. }| {
-            Some(format!("{} × {}", model.lattice.width, model.lattice.height))
-        });
+        let lattices = lattices(scan);
         let title = format!(
             "{}: {} on {lattices} sites, {} engine",
             scan.name,

@@ -33,6 +33,13 @@ pub fn units_at_each_point(scan: &Scan, noun: &str) -> String {
     }
 }
 
+/// `453 × 300`, or each size that the scan has.
+pub fn lattices(scan: &Scan) -> String {
+    among_cases(scan, |Case { model, .. }| {
+        Some(format!("{} × {}", model.lattice.width, model.lattice.height))
+    })
+}
+
 fn walls(scan: &Scan) -> String {
     let field = |of: fn(WallFields) -> f64| {
         among_cases(scan, |case| Some(of(case.model.walls?).to_string()))
@@ -49,9 +56,7 @@ fn walls(scan: &Scan) -> String {
 }
 
 pub(super) fn paragraph(scan: &Scan, provenance: &Provenance, measure: &str) -> String {
-    let lattice = among_cases(scan, |Case { model, .. }| {
-        Some(format!("{} × {}", model.lattice.width, model.lattice.height))
-    });
+    let lattice = lattices(scan);
     let rule = among_cases(scan, |case| {
         Some(if case.model.dynamics == Dynamics::Glauber { "Glauber" } else { "Metropolis" }.into())
     });

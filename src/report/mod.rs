@@ -18,7 +18,7 @@ mod warnings;
 pub mod words;
 
 pub use files::write_figures;
-pub use methods::{among_cases, units_at_each_point};
+pub use methods::{among_cases, lattices, units_at_each_point};
 pub use place::Place;
 pub use provenance::{Provenance, spoilt_warnings};
 pub use sweep::{Marks, Sweep};

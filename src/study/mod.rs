@@ -12,7 +12,7 @@ mod runner;
 pub use error::Error;
 pub use event::{Event, Progress};
 pub(crate) use job::{Headway, take_over};
-pub(crate) use notices::{damage_warnings, restart_warnings, warnings_before_run};
+pub(crate) use notices::{damage_warnings, restart_warnings};
 pub use point::{Estimate, Estimates, Point};
 pub use results::Results;
 pub(crate) use runner::ShardOutcome;

@@ -39,15 +39,6 @@ pub fn damage_warnings(tally: &Tally) -> Vec<String> {
     tally.damage().map(warning).collect()
 }
 
-/// `restarts` are those that the run would make.
-pub fn warnings_before_run<M: Reportable>(
-    scan: &Scan,
-    restarts: &[(usize, Restart)],
-) -> Vec<String> {
-    [restart_warnings(scan, restarts), Warnings::before_run::<M>(scan).sentences(&scan.axes)]
-        .concat()
-}
-
 pub fn announce<M: Reportable>(
     job: &Job,
     tally: &Tally,
@@ -95,7 +86,7 @@ pub fn announce<M: Reportable>(
         )
     }));
     if plan.workload.seconds_left().iter().sum::<f64>() > LONG_RUN {
-        warnings.extend(warnings_before_run::<M>(job.scan, &[]));
+        warnings.extend(Warnings::before_run::<M>(job.scan).sentences(&job.scan.axes));
     }
     warnings.iter().for_each(|warning| tell(Event::Warning(warning)));
 }
