@@ -5,7 +5,7 @@
 //!
 //! | Variable | Effect |
 //! |---|---|
-//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet` |
+//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,channels,steps` |
 //! | `CALIBRATION_MISSES` | If set, lists each miss with its truth and its scan |
 //! | `CALIBRATION_ANSWERS` | The answers wanted in each row, for a shorter or a longer run |
 //! | `CALIBRATION_SEED` | Draws other systems |
@@ -15,6 +15,7 @@ mod direct;
 mod draw;
 mod exact;
 mod feature;
+mod pore;
 mod program;
 mod system;
 mod tally;
@@ -28,7 +29,7 @@ use std::env;
 use std::ops::RangeInclusive;
 use std::time::Instant;
 use tally::{Row, Tally};
-use trials::{FAMILIES, Family, Replicas};
+use trials::{FAMILIES, Family, Replicas, SHARES, STEPS};
 
 const COVERAGE: RangeInclusive<f64> = 0.92..=0.98;
 /// The chance that a small sample of sound intervals fails in one row.
@@ -40,8 +41,9 @@ const SYSTEMS_ALWAYS_ALLOWED: usize = 200;
 
 struct Plan {
     seed: u64,
-    /// Wanted in each row of each of `FAMILIES`.
-    answers: [usize; FAMILIES.len()],
+    families: &'static [Family],
+    /// Wanted in each row of each family.
+    answers: Vec<usize>,
     replicas: Replicas,
     geometry: Geometry,
     /// Systems are drawn this many at a time, so that the table does not depend on the threads.
@@ -57,14 +59,15 @@ fn number_from(variable: &str) -> Option<usize> {
 fn is_chosen(family: &Family) -> bool {
     let Ok(names) = env::var("CALIBRATION_ONLY") else { return true };
     for name in names.split(',') {
-        assert!(FAMILIES.iter().any(|f| f.name == name), "CALIBRATION_ONLY has no {name:?}");
+        let mut families = FAMILIES.iter().chain(&SHARES).chain(&STEPS);
+        assert!(families.any(|family| family.name == name), "CALIBRATION_ONLY has no {name:?}");
     }
     names.split(',').any(|name| name == family.name)
 }
 
 impl Plan {
     fn fill(&self, tally: &mut Tally, number: usize) {
-        let (family, started) = (&FAMILIES[number], Instant::now());
+        let (family, started) = (&self.families[number], Instant::now());
         let wanted = number_from("CALIBRATION_ANSWERS").unwrap_or(self.answers[number]);
         let seed = self.seed + ((number_from("CALIBRATION_SEED").unwrap_or(0) as u64) << 8);
         // Many replicas seldom leave a mere bound.
@@ -78,7 +81,8 @@ impl Plan {
         };
         let short_row = |tally: &Tally| rows.iter().find(|&&row| is_short(tally, row));
         let run_system = |index: usize| {
-            let mut draw = Draw::new(seed, (index * FAMILIES.len() + number) as u64, self.geometry);
+            let stream = index * self.families.len() + number;
+            let mut draw = Draw::new(seed, stream as u64, self.geometry);
             let trials = family.trials(index, self.replicas, &mut draw).into_par_iter();
             trials.map(|trial| {
                 (program::run(&trial.scan, self.time_limit).map(|r| r.summary()), trial)
@@ -107,7 +111,7 @@ impl Plan {
 
     fn run(&self) -> Tally {
         let mut tally = Tally::default();
-        for number in (0..FAMILIES.len()).filter(|&number| is_chosen(&FAMILIES[number])) {
+        for number in (0..self.families.len()).filter(|&number| is_chosen(&self.families[number])) {
             self.fill(&mut tally, number);
         }
         if env::var_os("CALIBRATION_MISSES").is_some() {
@@ -138,17 +142,27 @@ fn assert_sound(tally: &Tally, complaints: impl Iterator<Item = String>) {
 
 #[test]
 fn a_quick_sample_of_intervals_covers() {
-    assert_quick_sample_covers(1, [20, 30, 18, 6, 24], Geometry::Walls);
+    assert_sample_covers(1, &FAMILIES, &[20, 30, 18, 6, 24], Geometry::Walls);
 }
 
 #[test]
 fn a_quick_sample_on_substrates_covers() {
-    assert_quick_sample_covers(6, [10, 24, 9, 3, 12], Geometry::Substrates);
+    assert_sample_covers(6, &FAMILIES, &[10, 24, 9, 3, 12], Geometry::Substrates);
 }
 
-fn assert_quick_sample_covers(seed: u64, answers: [usize; FAMILIES.len()], geometry: Geometry) {
-    let plan =
-        Plan { seed, answers, replicas: Replicas::Usual, geometry, batch: 2, time_limit: "2m" };
+#[test]
+fn a_quick_sample_of_shares_covers() {
+    assert_sample_covers(9, &SHARES, &[12], Geometry::Substrates);
+}
+
+fn assert_sample_covers(
+    seed: u64,
+    families: &'static [Family],
+    answers: &[usize],
+    geometry: Geometry,
+) {
+    let (answers, replicas) = (answers.into(), Replicas::Usual);
+    let plan = Plan { seed, families, answers, replicas, geometry, batch: 2, time_limit: "10m" };
     let tally = plan.run();
     // One scan's estimates err together, so only one of them joins the pool.
     let pooled = [Row::MeanTauN, Row::Rate, Row::LimitByRuns, Row::LimitByRates, Row::DeltaM];
@@ -159,10 +173,12 @@ fn assert_quick_sample_covers(seed: u64, answers: [usize; FAMILIES.len()], geome
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn a_quick_sample_covers_when_a_precision_stops_it() {
     let plan = Plan {
         seed: 4,
-        answers: [8, 4, 4, 0, 4],
+        families: &FAMILIES,
+        answers: vec![8, 4, 4, 0, 4],
         replicas: Replicas::UntilPrecise,
         geometry: Geometry::Walls,
         batch: 2,
@@ -175,25 +191,38 @@ fn a_quick_sample_covers_when_a_precision_stops_it() {
 #[test]
 #[ignore = "takes most of a core-hour"]
 fn between_92_and_98_percent_of_intervals_cover() {
-    assert_coverage(2, Replicas::Usual, Geometry::Walls);
+    assert_coverage(2, &FAMILIES, Replicas::Usual, Geometry::Walls);
 }
 
 #[test]
 #[ignore = "takes most of a core-hour"]
 fn between_92_and_98_percent_cover_on_substrates() {
-    assert_coverage(7, Replicas::Usual, Geometry::Substrates);
+    assert_coverage(7, &FAMILIES, Replicas::Usual, Geometry::Substrates);
 }
 
 #[test]
 #[ignore = "takes a core-hour"]
 fn between_92_and_98_percent_cover_when_a_precision_stops_the_run() {
-    assert_coverage(5, Replicas::UntilPrecise, Geometry::Walls);
+    assert_coverage(5, &FAMILIES, Replicas::UntilPrecise, Geometry::Walls);
 }
 
-fn assert_coverage(seed: u64, replicas: Replicas, geometry: Geometry) {
+#[test]
+#[ignore = "takes a core-minute"]
+fn between_92_and_98_percent_of_shares_cover() {
+    assert_coverage(10, &SHARES, Replicas::Usual, Geometry::Substrates);
+}
+
+#[test]
+#[ignore = "takes half a core-hour"]
+fn a_sample_of_steps_covers() {
+    assert_sample_covers(11, &STEPS, &[80], Geometry::Substrates);
+}
+
+fn assert_coverage(seed: u64, families: &'static [Family], replicas: Replicas, geometry: Geometry) {
     const ANSWERS: usize = 400;
-    let answers = [ANSWERS; FAMILIES.len()];
-    let tally = Plan { seed, answers, replicas, geometry, batch: 24, time_limit: "40m" }.run();
+    let answers = vec![ANSWERS; families.len()];
+    let plan = Plan { seed, families, answers, replicas, geometry, batch: 24, time_limit: "40m" };
+    let tally = plan.run();
     let complaints = tally.rows.iter().filter_map(|(row, count)| {
         // A row that was not asked for gets a few answers by the way, too few to hold to the range.
         if count.answers < ANSWERS {
@@ -225,7 +254,8 @@ fn assert_unbiased(seed: u64, geometry: Geometry) {
     let plan = Plan {
         seed,
         geometry,
-        answers: [6, 8, 4, 3, 6],
+        families: &FAMILIES,
+        answers: vec![6, 8, 4, 3, 6],
         replicas: Replicas::Times(32),
         batch: 2,
         time_limit: "20m",

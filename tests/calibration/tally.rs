@@ -23,6 +23,9 @@ pub enum Row {
     LimitByRuns,
     LimitByRates,
     DeltaM,
+    Share,
+    StepTime,
+    BackChance,
     OtherBounds,
 }
 
@@ -40,6 +43,9 @@ impl Row {
             Self::LimitByRuns => "`limit` by direct runs",
             Self::LimitByRates => "`limit` by rates",
             Self::DeltaM => "Δm",
+            Self::Share => "A channel's share",
+            Self::StepTime => "A step's time",
+            Self::BackChance => "A step's chance of going back",
             Self::OtherBounds => "Any other bound",
         }
     }
@@ -96,17 +102,26 @@ impl Tally {
     }
 
     pub fn add(&mut self, trial: &Trial, summary: &Value) {
-        let cells = &summary[trial.table][0];
+        let rows = summary[trial.table].as_array().unwrap();
         let is_reason = |warning: &Value| {
             !UNRELATED_WARNINGS.iter().any(|words| warning.as_str().unwrap().contains(words))
         };
         let is_explained = summary["warnings"].as_array().unwrap().iter().any(is_reason);
+        // A lifetime that is not divided into steps says nothing about them.
+        if trial.table == "steps" && rows.len() == 1 {
+            self.rows.entry(Row::StepTime).or_default().withheld += 2;
+            return;
+        }
         for question in &trial.questions {
-            let answer = Answer::read(cells, question.column);
+            let is_chosen = |cells: &&Value| {
+                question.chosen_by.is_none_or(|(column, value)| cells[column] == value)
+            };
+            let cells = rows.iter().find(is_chosen);
+            let answer = cells.map_or(Answer::NONE, |cells| Answer::read(cells, question.column));
             if !answer.is_estimate() && !is_explained {
                 self.failures.push(format!("no warning for {}: {}", question.column, trial.scan));
             }
-            let row = match cells["method"].as_str() {
+            let row = match cells.and_then(|cells| cells["method"].as_str()) {
                 Some("direct runs") => Row::LimitByRuns,
                 Some("forward flux") => Row::LimitByRates,
                 _ => question.row,

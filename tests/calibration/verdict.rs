@@ -30,6 +30,8 @@ pub struct Answer {
 }
 
 impl Answer {
+    pub const NONE: Self = Self { value: None, low: None, high: None };
+
     pub fn read(row: &Value, column: &str) -> Self {
         let cell = |suffix: &str| {
             let name = format!("{column}{suffix}");

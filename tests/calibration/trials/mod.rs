@@ -6,6 +6,7 @@ mod kinetics;
 mod limit;
 mod precision;
 mod rate;
+mod routes;
 
 use crate::direct;
 use crate::draw::{Draw, Geometry};
@@ -28,6 +29,8 @@ const MOST_AT_ZERO: f64 = 0.4;
 pub struct Question {
     pub row: Row,
     pub column: &'static str,
+    /// A column and its value, which pick the table's row. Otherwise it is the first.
+    pub chosen_by: Option<(&'static str, usize)>,
     /// `None` where no value exists.
     pub truth: Option<Truth>,
     /// Whether the truth is known well enough only to judge a bound.
@@ -36,7 +39,7 @@ pub struct Question {
 
 impl Question {
     fn new(row: Row, column: &'static str, truth: Truth) -> Self {
-        Self { row, column, truth: Some(truth), only_bounds: false }
+        Self { row, column, chosen_by: None, truth: Some(truth), only_bounds: false }
     }
 }
 
@@ -65,6 +68,9 @@ pub struct Family {
 
 pub const FAMILIES: [Family; 5] =
     [kinetics::FAMILY, rate::FAMILY, limit::BY_RUNS, limit::BY_RATES, droplet::FAMILY];
+/// The parts of a lifetime, which need substrates that are made for them.
+pub const SHARES: [Family; 1] = [routes::CHANNELS];
+pub const STEPS: [Family; 1] = [routes::STEPS];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Replicas {
