@@ -47,7 +47,7 @@ pub struct Profiles {
     pub slice: Vec<Estimate>,
     /// ρ in the centre column, by row.
     pub centre: Vec<Estimate>,
-    /// Eq. 4's sum in each row or, over a disc, the diameter of a circle with that area.
+    /// Eq. 4's sum in each row or, over a disc, the diameter of a circle with the liquid's area.
     pub l_eff: Vec<Estimate>,
 }
 
@@ -75,10 +75,13 @@ impl Field<'_> {
             .collect()
     }
 
-    fn l_eff(&self) -> Vec<f64> {
+    /// The sum of ρ over the patch's sites in each layer. Over a disc the vapour is left out, since the
+    /// root of its small area would be a large part of the diameter.
+    fn cover(&self) -> Vec<f64> {
+        let is_cubic = self.model.lattice.is_cubic();
+        let vapour = if is_cubic { self.baseline / self.density.len() as f64 } else { 0.0 };
         let over_patch = |layer: &[f64]| {
-            let sum: f64 = self.patch.iter().map(|&site| layer[site]).sum();
-            if self.model.lattice.is_cubic() { 2.0 * (sum / PI).sqrt() } else { sum }
+            self.patch.iter().map(|&site| (layer[site] - vapour) / (1.0 - vapour)).sum()
         };
         self.density.chunks(self.region.size().layer() as usize).map(over_patch).collect()
     }
@@ -89,8 +92,8 @@ impl Field<'_> {
 
     /// The contour l_eff/2 rises two rows while it moves in by half of the difference.
     fn theta_eff(&self) -> f64 {
-        let l_eff = self.l_eff();
-        4f64.atan2(l_eff[0] - l_eff[2])
+        let cover = self.cover();
+        4f64.atan2(l_eff(self.model, cover[0]) - l_eff(self.model, cover[2]))
     }
 
     /// How much the centre profile falls from each row to the next.
@@ -142,6 +145,10 @@ impl Field<'_> {
             self.centre().iter().take(DECAY_ROWS).map(|rho| rho.ln()).collect();
         Some(-1.0 / projection(&logarithms, |x| x)).filter(|&length| length > 0.0)
     }
+}
+
+fn l_eff(model: &Model, cover: f64) -> f64 {
+    if model.lattice.is_cubic() { 2.0 * (cover.max(0.0) / PI).sqrt() } else { cover }
 }
 
 fn patch_in(region: Region, model: &Model) -> Vec<usize> {
@@ -268,7 +275,9 @@ impl Shape {
             density: fields.whole.density.clone(),
             slice: profile(|field| field.rows().flatten().copied().collect()),
             centre: profile(|field| field.centre()),
-            l_eff: profile(|field| field.l_eff()),
+            l_eff: (profile(|field| field.cover()).into_iter())
+                .map(|cover| cover.map(|cover| l_eff(&model, cover)))
+                .collect(),
         };
         self.delta_m =
             fields.estimate(|field| Some(field.excess())).widened(unseen_on_bare_wall, unseen);

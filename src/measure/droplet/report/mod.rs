@@ -105,7 +105,7 @@ fn shown(axes: &Axes, shapes: &[Shape]) -> Table {
 
 fn method(scan: &Scan) -> String {
     let on_patch = "Δm is the excess of up spins over the same region of a wall with no patch. \
-         l_eff(i) is the sum of ρ over the patch's columns in row i (for a disc, the diameter of a circle with that area), b_eff = l_eff(1), and θ_eff is the slope of l_eff/2 over rows 1 to 3. \
+         l_eff(i) is the sum of ρ over the patch's columns in row i (for a disc, the diameter of a circle with that area, less the vapour), b_eff = l_eff(1), and θ_eff is the slope of l_eff/2 over rows 1 to 3. \
          h_eff is the inflection point of the centre profile or, where it has none, its decay length over rows 1 to 4.";
     let on_substrate = "Δm is the excess of up spins on the free sites, over the same sites with no patch and no substrate.";
     format!(
