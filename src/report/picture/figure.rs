@@ -8,14 +8,15 @@ use crate::report::words::{digits, label, typeset};
 const HEIGHT_LEVELS: u32 = 6;
 
 impl Mark {
-    /// Blue is left for the droplet.
+    /// Dark blue is left for the droplet.
     fn ink(self) -> Option<Ink> {
         match self {
             Self::Plain => None,
             Self::Absent => Some(Ink::Grey),
-            Self::Up => Some(Ink::Nth(4)),
+            Self::Up => Some(Ink::Nth(5)),
             Self::Down => Some(Ink::Black),
             Self::Attracts => Some(Ink::Nth(1)),
+            Self::AttractsLess => Some(Ink::Nth(4)),
             Self::Repels => Some(Ink::Nth(3)),
         }
     }
@@ -38,7 +39,7 @@ impl Picture {
     /// The sites of the plane that are not free and, `with_fields`, those in a field.
     pub fn areas(&self, plane: Plane, with_fields: bool) -> impl Iterator<Item = Series> {
         let is_drawn =
-            move |mark: &Mark| with_fields || !matches!(mark, Mark::Attracts | Mark::Repels);
+            move |mark: &Mark| with_fields || matches!(mark, Mark::Absent | Mark::Up | Mark::Down);
         Mark::ALL.into_iter().filter(is_drawn).filter_map(move |mark| {
             let has_it = |&(across, up): &(u32, u32)| {
                 self.marks[plane.site(self.lattice, across, up) as usize] == mark

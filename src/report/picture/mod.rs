@@ -23,12 +23,27 @@ enum Mark {
     Down,
     /// Free, in a field that favours the liquid.
     Attracts,
+    /// The same, in the lower half of the range of such fields.
+    AttractsLess,
     Repels,
 }
 
 impl Mark {
-    const ALL: [Self; 6] =
-        [Self::Plain, Self::Absent, Self::Up, Self::Down, Self::Attracts, Self::Repels];
+    const ALL: [Self; 7] = [
+        Self::Plain,
+        Self::Absent,
+        Self::Up,
+        Self::Down,
+        Self::Attracts,
+        Self::AttractsLess,
+        Self::Repels,
+    ];
+}
+
+const NO_RANGE: (f64, f64) = (f64::MAX, f64::MIN);
+
+fn widened((least, most): (f64, f64), field: f64) -> (f64, f64) {
+    (least.min(field), most.max(field))
 }
 
 /// A substrate, ready to draw.
@@ -43,20 +58,24 @@ pub struct Picture {
 impl Picture {
     pub fn of(model: &Model) -> Self {
         let (sites, own_fields) = (model.substrate.sites(model.lattice), model.fields());
-        let (mut counts, mut fields) =
-            ([0; Mark::ALL.len()], [(f64::MAX, f64::MIN); Mark::ALL.len()]);
+        let (mut counts, mut fields) = ([0; Mark::ALL.len()], [NO_RANGE; Mark::ALL.len()]);
+        let on_free = (0..).zip(&sites).filter(|(_, site)| **site == Site::Free);
+        let attractive = on_free.map(|(number, _)| own_fields.at(number)).filter(|&h| h > 0.0);
+        let (weakest, strongest) = attractive.fold(NO_RANGE, widened);
         let mark = |(number, site): (u32, Site)| {
             let field = own_fields.at(number);
             let mark = match site {
                 Site::Absent => Mark::Absent,
                 Site::Up => Mark::Up,
                 Site::Down => Mark::Down,
+                Site::Free if field > 0.0 && field < weakest.midpoint(strongest) => {
+                    Mark::AttractsLess
+                }
                 Site::Free if field > 0.0 => Mark::Attracts,
                 Site::Free if field < 0.0 => Mark::Repels,
                 Site::Free => Mark::Plain,
             };
-            let (least, most) = fields[mark as usize];
-            fields[mark as usize] = (least.min(field), most.max(field));
+            fields[mark as usize] = widened(fields[mark as usize], field);
             counts[mark as usize] += 1;
             mark
         };

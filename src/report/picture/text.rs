@@ -15,6 +15,7 @@ impl Mark {
             Self::Up => 'U',
             Self::Down => 'D',
             Self::Attracts => '+',
+            Self::AttractsLess => '~',
             Self::Repels => '-',
         }
     }

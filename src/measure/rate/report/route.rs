@@ -137,6 +137,8 @@ fn shown_shares(axes: &Axes, lifetimes: &[&Lifetime]) -> Table {
 
 fn origins_figures(axes: &Axes, lifetime: &Lifetime) -> Vec<Figure> {
     const STYLES: [Style; 4] = [Style::Points, Style::OpenPoints, Style::Crosses, Style::Stars];
+    /// Those that no substrate is drawn in.
+    const INKS: [Ink; 2] = [Ink::Nth(0), Ink::Nth(2)];
     let (lattice, place) = (lifetime.case.model.lattice, Place::point(&lifetime.case));
     let picture = Picture::of(&lifetime.case.model);
     let figure = |plane: Plane| {
@@ -144,18 +146,19 @@ fn origins_figures(axes: &Axes, lifetime: &Lifetime) -> Vec<Figure> {
             Plane::Side(_) => ("origins", 1),
             Plane::Plan(_) => ("origins_plan", 2),
         };
-        let series = |((row, channel), style): ((Row, &ChannelShare), &Style)| {
+        let series = |(k, (row, channel)): (usize, (Row, &ChannelShare))| {
             let step = format!("step {}", row.number);
             let step = if shown_rows(lifetime).len() > 1 { &step } else { "" };
             let name = label(&[step, &typeset(&channel.zone.text(lattice))], "");
             let places = channel.nuclei.iter().map(|at| (at[0].into(), at[upward].into()));
-            Series::exact(name, *style, Ink::Nth(0), places)
+            let ink = INKS[k / STYLES.len() % INKS.len()];
+            Series::exact(name, STYLES[k % STYLES.len()], ink, places)
         };
         let caption =
             "The middle of one nucleus from each unit and channel, on its way up the barrier.";
         picture
             .backdrop(&format!("{name}_{}", place.tag(axes)), caption, plane)
-            .with(shown_channels(lifetime).zip(STYLES.iter().cycle()).map(series))
+            .with(shown_channels(lifetime).enumerate().map(series))
             .heading(label(&[&place.label(axes), &plane.name(lattice)], ""))
     };
     picture.planes().into_iter().map(figure).collect()
