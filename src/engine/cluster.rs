@@ -29,3 +29,18 @@ pub fn for_each_cluster(model: &Model, up_sites: &[u32], mut see: impl FnMut(&[u
         see(&cluster);
     }
 }
+
+/// The first of the largest clusters that are `wanted`; empty if none is.
+pub fn largest_cluster(
+    model: &Model,
+    up_sites: &[u32],
+    wanted: impl Fn(&[u32]) -> bool,
+) -> Vec<u32> {
+    let mut largest = Vec::new();
+    for_each_cluster(model, up_sites, |cluster| {
+        if cluster.len() > largest.len() && wanted(cluster) {
+            cluster.clone_into(&mut largest);
+        }
+    });
+    largest
+}

@@ -10,7 +10,7 @@ mod region;
 pub mod tests;
 mod window;
 
-pub use cluster::for_each_cluster;
+pub use cluster::{for_each_cluster, largest_cluster};
 pub use draws::Stream;
 pub use region::Region;
 pub use window::WindowTerms;

@@ -49,7 +49,17 @@ fn passage_times(
 
 #[test]
 fn every_engine_reproduces_the_master_equation() {
-    for (t, h_b, up_spins, dynamics, mean, deviation) in MASTER_EQUATION {
+    assert_master_equation_holds(&MASTER_EQUATION[..2]);
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn every_engine_reproduces_the_master_equation_in_the_cold() {
+    assert_master_equation_holds(&MASTER_EQUATION[2..]);
+}
+
+fn assert_master_equation_holds(solutions: &[(f64, f64, u32, Dynamics, f64, f64)]) {
+    for &(t, h_b, up_spins, dynamics, mean, deviation) in solutions {
         for kind in KINDS {
             let replicas = match (t < 0.4, kind) {
                 (true, EngineKind::Reference) => 40,
@@ -101,6 +111,7 @@ fn engines_agree_where_something_other_than_the_patch_nucleates() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn window_agrees_with_the_whole_lattice_to_a_percent() {
     let model = model(0.44, 21, 120, 80);
     assert!(WindowTerms::new(&model, 0.1, 500).is_some());

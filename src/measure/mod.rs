@@ -62,10 +62,15 @@ mod tests {
         assert_resumes::<rate::Rate>(
             r#""measure": "rate", "h_b": 0.08, "thresholds": {"nucleation": 0.5}"#,
         );
-        assert_resumes::<limit::Limit>(r#""measure": "limit", "thresholds": {"nucleation": 0.5}"#);
         assert_resumes::<limit::Limit>(r#""measure": "limit", "observation_mcs": 3e3"#);
         assert_resumes::<droplet::Droplet>(
             r#""measure": "droplet", "h_b": 0.02, "observation_mcs": 1e5"#,
         );
+    }
+
+    #[test]
+    #[ignore = "slow; CI runs it"]
+    fn a_search_by_rates_survives_being_saved_at_any_step() {
+        assert_resumes::<limit::Limit>(r#""measure": "limit", "thresholds": {"nucleation": 0.5}"#);
     }
 }

@@ -43,12 +43,10 @@ impl Place {
         key.of(&self.case).filter(|_| !self.free.contains(&key))
     }
 
-    /// Each key that names it. No patch needs no mention.
+    /// Each key that names it.
     fn settings(&self, axes: &Axes) -> impl Iterator<Item = (Key, Setting)> {
-        let is_no_patch =
-            |key: Key| key == keys::B && self.case.model.b == 0 && !axes.all().contains(&key);
         axes.naming()
-            .filter(move |key| !is_no_patch(*key))
+            .filter(|&key| axes.mentions(key, &self.case))
             .filter_map(|key| Some((key, self.setting(key)?)))
     }
 

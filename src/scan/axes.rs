@@ -42,6 +42,11 @@ impl Axes {
         let further = self.further().filter(|&key| key != self.temperature);
         [self.temperature, keys::B].into_iter().chain(further).chain([keys::H_B])
     }
+
+    /// Whether such a key is worth a mention. No patch needs none.
+    pub fn mentions(&self, key: Key, case: &Case) -> bool {
+        key != keys::B || case.model.b > 0 || self.varying.contains(&key)
+    }
 }
 
 /// By the first of `keys` in which they differ.

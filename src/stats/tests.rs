@@ -14,6 +14,12 @@ pub fn assert_agree(value: f64, expected: f64, standard_error: f64) {
     );
 }
 
+#[track_caller]
+pub fn assert_estimates_agree(ours: Estimate, theirs: Estimate) {
+    let error = ours.standard_error().unwrap().hypot(theirs.standard_error().unwrap());
+    assert_agree(ours.value().unwrap(), theirs.value().unwrap(), error);
+}
+
 /// Compares the means, and the whole distributions by Kolmogorov and Smirnov's test at 10⁻⁴.
 #[track_caller]
 pub fn assert_same_distribution(a: &[f64], b: &[f64]) {

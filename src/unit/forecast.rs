@@ -43,10 +43,8 @@ pub fn settling_mcs(model: &Model) -> f64 {
 
 /// The same for a droplet of so many spins, wherever it lies.
 pub fn settling_mcs_of(model: &Model, spins: u32) -> f64 {
-    let spins = f64::from(spins);
-    let side = if model.lattice.is_cubic() { cbrt(spins) } else { sqrt(spins) };
     // A pinned droplet is about half as wide again as a square of its size.
-    settling_mcs_across(model, (1.5 * side) as u32) / 2.0
+    settling_mcs_across(model, (1.5 * side_of(model, spins.into())) as u32) / 2.0
 }
 
 /// The mean count of spins that are the other way, in the vapour or in the liquid.
@@ -146,10 +144,14 @@ fn waiting_mcs(model: &Model, h_b: f64) -> f64 {
     if barrier(model, h_b) > 1.0 { exp(ln_lifetime(model, h_b)) } else { 0.0 }
 }
 
-/// The side of a square or a cube that fills this share of the lattice.
-fn droplet_side(model: &Model, density: f64) -> f64 {
-    let spins = density * f64::from(model.free_sites());
+/// The side of a square or a cube of so many spins.
+fn side_of(model: &Model, spins: f64) -> f64 {
     if model.lattice.is_cubic() { cbrt(spins) } else { sqrt(spins) }
+}
+
+/// That of one that fills this share of the lattice.
+fn droplet_side(model: &Model, density: f64) -> f64 {
+    side_of(model, density * f64::from(model.free_sites()))
 }
 
 /// MCS for a free droplet to grow to `density`.

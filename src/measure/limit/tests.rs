@@ -1,7 +1,7 @@
 use super::*;
 use crate::estimate::{Estimate, Reason};
 use crate::measure::kinetics::Kinetics;
-use crate::stats::tests::assert_agree;
+use crate::stats::tests::{assert_agree, assert_estimates_agree};
 use crate::unit::tests::run;
 
 const TINY: &str = r#""t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}"#;
@@ -79,6 +79,5 @@ fn a_pinned_droplet_does_not_hide_the_top_walls_nucleus() {
     let system = r#""t": 0.4, "walls": {"h_w1": 0.35}, "lattice": {"width": 60, "height": 30}, "equilibration_mcs": 500,
            "thresholds": {"nucleation": 0.3}, "observation_mcs": 1e12, "replicas": 4"#;
     let [both, alone] = [13, 0].map(|b| measured(&format!(r#"{system}, "b": {b}"#)).h_b_max);
-    let error = both.standard_error().unwrap().hypot(alone.standard_error().unwrap());
-    assert_agree(both.value().unwrap(), alone.value().unwrap(), error);
+    assert_estimates_agree(both, alone);
 }

@@ -59,13 +59,22 @@ pub struct Lifetime {
     pub steps: Vec<StepSummary>,
 }
 
+fn counted(sample: &Sample<Record>) -> Vec<&Record> {
+    sample.records().filter(|record| record.obstacle.is_none()).collect()
+}
+
 impl Lifetime {
     pub fn new(sample: &Sample<Record>) -> Self {
+        let lifetime = Self::without_steps(sample);
+        let steps = lifetime.ln_tau.value().map(|_| summaries(&Attempt::all(&counted(sample))));
+        Self { steps: steps.unwrap_or_default(), ..lifetime }
+    }
+
+    pub(super) fn without_steps(sample: &Sample<Record>) -> Self {
         let stopped = Stopped::of(
             sample.records().filter_map(|record| record.obstacle).map(Obstacle::reason),
         );
-        let records: Vec<&Record> =
-            sample.records().filter(|record| record.obstacle.is_none()).collect();
+        let records = counted(sample);
         let sampled = records.iter().filter(|record| record.escape.is_some()).count();
         let verdict = Verdict::of(records.iter().filter_map(|record| record.audit.as_ref()));
         // Format 1 does not say whether the window was used, so wherever it could be, it may have been.
@@ -103,7 +112,7 @@ impl Lifetime {
             stopped,
             verdict,
             window_mcs,
-            steps: if ln_tau.value().is_some() { summaries(&attempts) } else { Vec::new() },
+            steps: Vec::new(),
         }
     }
 }

@@ -213,7 +213,7 @@ impl Measure for Rate {
     }
 
     fn precision(sample: &Sample<Record>) -> Precision {
-        Precision::of(Lifetime::new(sample).ln_tau.map(f64::exp))
+        Precision::of(Lifetime::without_steps(sample).ln_tau.map(f64::exp))
     }
 
     fn flaw(case: &Case, stream: u32, _: &Record) -> Option<&'static str> {

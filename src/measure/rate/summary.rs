@@ -3,7 +3,7 @@
 use super::channels::{Zone, ZoneKind};
 use super::climb::NEGLIGIBLE;
 use super::route::{Attempt, Way, mean_mcs};
-use super::step::Step;
+use super::step::{Route, Step};
 use crate::estimate::{Estimate, Reason, UNSEEN_EVENTS};
 use crate::stats::jackknife;
 use std::collections::BTreeSet;
@@ -66,7 +66,7 @@ pub fn summaries(attempts: &[Attempt]) -> Vec<StepSummary> {
 
 /// A droplet that comes and goes has a channel in some units, and in the others is part of the surface
 /// under it. Their shares would be mixed, so here it is part of that surface in all.
-fn with_one_division(steps: &[&Step]) -> Vec<Step> {
+fn routes_with_one_division(steps: &[&Step]) -> Vec<Vec<Route>> {
     let zones = || steps.iter().flat_map(|step| &step.routes).map(|route| route.zone);
     let is_in = |step: &Step, zone: &Zone| step.routes.iter().any(|r| r.zone.is_same_place(zone));
     let surface_under = |zone: Zone| {
@@ -75,17 +75,17 @@ fn with_one_division(steps: &[&Step]) -> Vec<Step> {
         let is_under = |other: &Zone| other.kind == ZoneKind::Surface && other.overlaps(&zone);
         comes_and_goes.then(|| zones().filter(is_under).min_by_key(|surface| surface.sites))?
     };
-    let mut steps: Vec<Step> = steps.iter().map(|&step| step.clone()).collect();
-    for route in steps.iter_mut().flat_map(|step| &mut step.routes) {
-        route.zone = surface_under(route.zone).unwrap_or(route.zone);
-    }
-    steps
+    let renamed =
+        |route: &Route| Route { zone: surface_under(route.zone).unwrap_or(route.zone), ..*route };
+    steps.iter().map(|step| step.routes.iter().map(renamed).collect()).collect()
 }
 
 fn channels(steps: &[&Step]) -> Vec<ChannelShare> {
-    let steps = with_one_division(steps);
-    let steps = &steps.iter().collect::<Vec<_>>();
-    let routes = || steps.iter().flat_map(|step| &step.routes);
+    // A unit that counted up spins saw no channels.
+    let saw_channels = |step: &&Step| !step.routes.is_empty() || step.forward_rate() == 0.0;
+    let steps: Vec<&Step> = steps.iter().copied().filter(saw_channels).collect();
+    let units = routes_with_one_division(&steps);
+    let routes = || units.iter().flatten();
     let mut zones: Vec<Zone> = Vec::new();
     for route in routes() {
         let is_new = !zones.iter().any(|zone| zone.is_same_place(&route.zone));
@@ -93,13 +93,13 @@ fn channels(steps: &[&Step]) -> Vec<ChannelShare> {
     }
     let place = |zone: &Zone| zones.iter().position(|known| known.is_same_place(zone));
     let channel = |(number, &zone): (usize, &Zone)| {
-        let rate = |step: &Step, is_wanted: &dyn Fn(&Zone) -> bool| {
-            step.routes.iter().filter(|route| is_wanted(&route.zone)).map(|route| route.rate).sum()
+        let rate = |routes: &[Route], is_wanted: &dyn Fn(&Zone) -> bool| {
+            routes.iter().filter(|route| is_wanted(&route.zone)).map(|route| route.rate).sum()
         };
         let is_own = |zone: &Zone| place(zone) == Some(number);
         ChannelShare {
             zone,
-            share: share(steps, |step| rate(step, &is_own), |step| rate(step, &|_| true)),
+            share: share(&units, |unit| rate(unit, &is_own), |unit| rate(unit, &|_| true)),
             nuclei: routes()
                 .filter(|route| is_own(&route.zone))
                 .map(|route| route.nucleus)
@@ -113,15 +113,19 @@ fn channels(steps: &[&Step]) -> Vec<ChannelShare> {
 }
 
 /// The sum of `part` over that of `whole`. Its interval is that of the odds, so it stays within 0 and 1.
-fn share(steps: &[&Step], part: impl Fn(&Step) -> f64, whole: impl Fn(&Step) -> f64) -> Estimate {
-    let sums = |steps: &mut dyn Iterator<Item = &&Step>| {
-        steps.fold((0.0, 0.0), |sums, step| (sums.0 + part(step), sums.1 + whole(step)))
+fn share<U>(units: &[U], part: impl Fn(&U) -> f64, whole: impl Fn(&U) -> f64) -> Estimate {
+    // The point's other units never came here.
+    if units.len() == 1 {
+        return Estimate::Undetermined(Reason::FewReplicas);
+    }
+    let sums = |units: &mut dyn Iterator<Item = &U>| {
+        units.fold((0.0, 0.0), |sums, unit| (sums.0 + part(unit), sums.1 + whole(unit)))
     };
-    let ln_odds = jackknife(steps, |steps| {
-        let (part, whole) = sums(steps);
+    let ln_odds = jackknife(units, |units| {
+        let (part, whole) = sums(units);
         Some((part / (whole - part)).ln())
     });
-    let (part, whole) = sums(&mut steps.iter());
+    let (part, whole) = sums(&mut units.iter());
     if ln_odds.value().is_some() || whole == 0.0 {
         let ln_odds = ln_odds.explaining(Reason::OutOfRange, Reason::NoEscape);
         return ln_odds.map(|ln_odds| 1.0 / (1.0 + (-ln_odds).exp()));
@@ -135,7 +139,6 @@ fn share(steps: &[&Step], part: impl Fn(&Step) -> f64, whole: impl Fn(&Step) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::measure::rate::step::Route;
 
     #[test]
     fn a_droplet_that_only_some_units_saw_counts_with_its_surface() {

@@ -4,7 +4,7 @@ use crate::estimate::Estimate;
 use crate::estimate::Z_95;
 use crate::measure::kinetics::Kinetics;
 use crate::stats::Moments;
-use crate::stats::tests::{assert_agree, assert_covers};
+use crate::stats::tests::{assert_agree, assert_covers, assert_estimates_agree};
 use crate::unit::tests::run;
 use crate::unit::tests::run_unit;
 
@@ -51,6 +51,7 @@ fn interval_of_the_default_units_covers_the_master_equations_lifetime() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
     let pinned = r#""t": 0.4, "b": 13, "lattice": {"width": 64, "height": 40}"#;
     let periodic = r#""t": 0.8, "walls": "periodic", "lattice": {"width": 30, "height": 30}, "equilibration_mcs": 50"#;
@@ -62,7 +63,7 @@ fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
         );
         let lifetime = measured(&format!(r#"{keys}, "replicas": 32"#));
         assert_eq!(lifetime.sampled > 0, sampled);
-        assert_lifetimes_agree(lifetime.ln_tau, direct(&keys, 400));
+        assert_estimates_agree(lifetime.ln_tau, direct(&keys, 400));
     }
 }
 
@@ -79,12 +80,6 @@ fn two_slow_steps_and_hopeless_barriers_are_explained() {
         r#""t": 0.1, "walls": "periodic", "h_b": 0.05, "lattice": {"width": 24, "height": 24}, "thresholds": {"nucleation": 0.5}, "replicas": 1"#,
     );
     assert_eq!(frozen.ln_tau, Estimate::Undetermined(Reason::NoProgress));
-}
-
-#[track_caller]
-fn assert_lifetimes_agree(ours: Estimate, theirs: Estimate) {
-    let error = ours.standard_error().unwrap().hypot(theirs.standard_error().unwrap());
-    assert_agree(ours.value().unwrap(), theirs.value().unwrap(), error);
 }
 
 /// ln τ from `replicas` direct runs.
@@ -106,14 +101,15 @@ fn a_pinned_droplet_does_not_hide_a_quicker_nucleus() {
         lifetime.ln_tau
     };
     let alone = ln_tau(r#""b": 0, "walls": {"h_w1": 0.55}"#);
-    assert_lifetimes_agree(ln_tau(r#""b": 25, "walls": {"h_w1": 0.55}"#), alone);
-    assert_lifetimes_agree(
+    assert_estimates_agree(ln_tau(r#""b": 25, "walls": {"h_w1": 0.55}"#), alone);
+    assert_estimates_agree(
         ln_tau(r#""b": 75, "walls": {"h_w1": 0.55, "h_w2": 0.9, "h_w3": -0.9}"#),
         alone,
     );
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn rates_of_two_patches_add_and_each_has_its_share() {
     let system = r#""t": 0.35, "h_b": 0.2, "lattice": {"width": 40, "height": 12}, "thresholds": {"nucleation": 0.35}, "equilibration_mcs": 100, "replicas": 24"#;
     let patch = |x: u32, width: u32, field: f64| {
@@ -129,7 +125,7 @@ fn rates_of_two_patches_add_and_each_has_its_share() {
     let (both, share) = (on(&patches), rate_1 / (rate_1 + rate_2));
     let error = (share * error_1).hypot((1.0 - share) * error_2);
     assert!((0.2..0.8).contains(&share), "{share}");
-    assert_lifetimes_agree(both.ln_tau, Estimate::around(-(rate_1 + rate_2).ln(), Z_95 * error));
+    assert_estimates_agree(both.ln_tau, Estimate::around(-(rate_1 + rate_2).ln(), Z_95 * error));
     let own =
         both.steps[0].channels.iter().find(|channel| channel.zone.bounds[0] == [3, 9]).unwrap();
     let error = share * (1.0 - share) * error_1.hypot(error_2);
@@ -151,11 +147,11 @@ fn times_of_a_pore_that_fills_and_then_spills_add() {
     let lifetime = measured(&format!(r#"{}, "replicas": 16"#, until(0.7)));
     let [filling, spilling] = [0, 1].map(|number| &lifetime.steps[number]);
     assert_eq!(spilling.gain.unwrap().bounds, [[5, 9], [1, 7], [0, 0]]);
-    assert_lifetimes_agree(lifetime.ln_tau, direct(&until(0.7), 200));
+    assert_estimates_agree(lifetime.ln_tau, direct(&until(0.7), 200));
     // Each time that the pore empties, it must fill again.
     let visits = 1.0 / (1.0 - spilling.back_chance.value().unwrap());
     let one_filling = filling.ln_mcs.map(|ln_mcs| ln_mcs - visits.ln());
-    assert_lifetimes_agree(one_filling, direct(&until(0.2), 400));
+    assert_estimates_agree(one_filling, direct(&until(0.2), 400));
     let total: f64 = lifetime.steps.iter().map(|step| step.ln_mcs.value().unwrap().exp()).sum();
     assert!((total.ln() - lifetime.ln_tau.value().unwrap()).abs() < 1e-9);
 }
@@ -169,7 +165,7 @@ fn a_second_site_that_is_far_slower_or_in_plain_view_is_no_obstacle() {
     };
     for (both, alone) in [(ln_tau(13, 0.05), ln_tau(13, -0.9)), (ln_tau(2, 0.55), ln_tau(0, 0.55))]
     {
-        assert_lifetimes_agree(both, alone);
+        assert_estimates_agree(both, alone);
     }
 }
 

@@ -40,7 +40,7 @@ impl Sweep<'_> {
     /// Adds `trends.csv`, its table and its warnings, if the key takes three numbers or more.
     /// A seed only names a substrate, so it has no trend.
     pub fn add_trends(&self, ln_tau: &[Estimate], report: &mut Report) {
-        if self.key.leaf() == "seed" {
+        if self.key.is_seed() {
             return;
         }
         let Some((least, _)) = self.ends().filter(|_| self.values.len() > 2) else { return };

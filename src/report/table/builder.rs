@@ -96,9 +96,10 @@ impl<T> Builder<T> {
 
     /// For people: each key that names a case, but for the `free` ones, under its symbol.
     pub fn named(self, axes: &Axes, free: &[Key], case: impl Fn(&T) -> &Case) -> Self {
-        let has_patch = self.rows.iter().any(|row| case(row).model.b > 0);
-        let is_shown = |key: &Key| !free.contains(key) && (has_patch || *key != keys::B);
-        axes.naming().filter(is_shown).fold(self, |builder, key| {
+        let is_mentioned = |key: Key| self.rows.iter().any(|row| axes.mentions(key, case(row)));
+        let shown: Vec<Key> =
+            axes.naming().filter(|key| !free.contains(key) && is_mentioned(*key)).collect();
+        shown.into_iter().fold(self, |builder, key| {
             builder.column(&plain(&key.symbol()), |row| {
                 key.of(case(row)).map_or(NOTHING.into(), TableCell::from)
             })

@@ -120,6 +120,11 @@ impl Key {
         ![T, B, H_B, B_H_B].contains(&self)
     }
 
+    /// Whether its numbers only name random draws, and so have no order.
+    pub fn is_seed(self) -> bool {
+        self.about().name == of_feature::SEED
+    }
+
     /// `None` where the key does not apply, as a wall's field with periodic walls.
     pub fn of(self, case: &Case) -> Option<Setting> {
         match self.0 {

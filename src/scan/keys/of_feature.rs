@@ -4,6 +4,8 @@ use super::setting::number;
 use super::{Description, Domain, Entry, FIELDS, IN_J, IN_SITES, MAX_SITES, MapOf, Setting};
 use crate::model::{Feature, Form, MapId, Site};
 
+pub const SEED: &str = "seed";
+
 const SIDES: Domain = Domain::Counts(1, MAX_SITES as i64);
 /// A feature wraps along a periodic axis, so it may start anywhere.
 const CORNERS: Domain = Domain::Counts(-(MAX_SITES as i64), MAX_SITES as i64);
@@ -106,7 +108,7 @@ pub(super) static TABLE: [Entry<Feature>; 13] = [
     },
     Entry {
         about: Description {
-            name: "seed",
+            name: SEED,
             meaning: "Draws that share, which is the same for every replica.",
             symbol: "seed",
             unit: "",

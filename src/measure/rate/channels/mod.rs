@@ -13,7 +13,7 @@ pub use occupancy::{Gain, Occupancy};
 pub use zone::{Zone, ZoneKind};
 
 use super::level::{Levels, MOST_CHANNELS};
-use crate::engine::for_each_cluster;
+use crate::engine::{for_each_cluster, largest_cluster};
 use crate::model::Model;
 use serde::{Deserialize, Serialize};
 
@@ -157,12 +157,7 @@ impl Channels {
 
     /// The middle of a channel's largest cluster, if it has one.
     pub fn nucleus(&self, model: &Model, up_sites: &[u32], channel: usize) -> Option<[f32; 3]> {
-        let (mut largest, mut centre) = (0, None);
-        for_each_cluster(model, up_sites, |cluster| {
-            if cluster.len() > largest && self.channel_of(cluster) == channel {
-                (largest, centre) = (cluster.len(), Some(zone::centre(model, cluster)));
-            }
-        });
-        centre
+        let largest = largest_cluster(model, up_sites, |own| self.channel_of(own) == channel);
+        (!largest.is_empty()).then(|| zone::centre(model, &largest))
     }
 }

@@ -3,7 +3,7 @@
 mod stage;
 
 use crate::chart::{Figure, Ink, Series, Style};
-use crate::engine::{Region, for_each_cluster};
+use crate::engine::{Region, largest_cluster};
 use crate::measure::kinetics::{Ladder, Record, Replay, Snapshot};
 use crate::model::Model;
 use crate::report::picture::{Plane, array_files, height_map};
@@ -78,16 +78,6 @@ fn replay(case: &Case, unit: &Recorded<Record>, release: &str) -> Result<Replay>
     Ok(replay)
 }
 
-fn droplet(model: &Model, snapshot: &Snapshot) -> Vec<u32> {
-    let mut largest = Vec::new();
-    for_each_cluster(model, &snapshot.up_sites, |cluster| {
-        if cluster.len() > largest.len() {
-            largest = cluster.into();
-        }
-    });
-    largest
-}
-
 /// How high the droplet reaches above each x and z.
 fn heights(model: &Model, droplet: &[u32]) -> Figure {
     let lattice = model.lattice;
@@ -118,7 +108,7 @@ pub fn draw(axes: &Axes, case: &Case, unit: &Recorded<Record>, release: &str) ->
     let last_view = if late.is_empty() { view_of_patch(model) } else { whole };
     // It has grown out of the vapour's flickers, and still shows where it began.
     let young = late.iter().map(|(_, seen)| seen).take(2).next_back().unwrap_or(end);
-    let young_droplet = droplet(model, young);
+    let young_droplet = largest_cluster(model, &young.up_sites, |_| true);
     let stage = Stage::through(model, &young_droplet);
 
     let replica = format!("{}, replica {}", Place::point(case).label(axes), unit.index);
