@@ -30,6 +30,7 @@ pub enum Reason {
     NoEscape,
     NetworkOfBasins,
     ManyRoutes,
+    BlurredSteps,
     HiddenChannel,
     OutlastsWindow,
     // The limit of metastability.
@@ -134,6 +135,9 @@ impl Reason {
             }
             Self::ManyRoutes => {
                 "The units went through so many different metastable states that too few sampled each; ask for more \"replicas\"."
+            }
+            Self::BlurredSteps => {
+                "The next step is too brief to be told clearly from this one, so this one's time is only bounded; the lifetime is not affected. Lower the field to part them."
             }
             Self::HiddenChannel => {
                 "A second site can nucleate, and the release that made these records missed it behind the first; run the scan again into a new folder."

@@ -61,7 +61,32 @@ pub fn summaries(attempts: &[Attempt]) -> Vec<StepSummary> {
             channels: channels(&steps),
         }
     };
-    (0..row.len()).map(summary).collect()
+    let mut summaries: Vec<StepSummary> = (0..row.len()).map(summary).collect();
+    for number in 1..row.len() {
+        let pairs = from(basin).filter_map(|unit| unit.steps.get(number - 1..=number));
+        let mcs = summaries[number].ln_mcs.value().map_or(0.0, f64::exp);
+        let doubt = share_before_recognition(pairs) * mcs;
+        for (step, below, above) in [(number - 1, doubt, 0.0), (number, 0.0, doubt)] {
+            let ln_mcs = &mut summaries[step].ln_mcs;
+            let widened = ln_mcs.map(f64::exp).widened(below, above).map(f64::ln);
+            *ln_mcs = widened.explaining(Reason::OutOfRange, Reason::BlurredSteps);
+        }
+    }
+    summaries
+}
+
+/// The share of a visit to the later of two steps that passes before its basin is recognised. So
+/// much of its time may have been counted with the earlier one.
+fn share_before_recognition<'a>(pairs: impl Iterator<Item = &'a [Step]>) -> f64 {
+    let (mut settling_mcs, mut settled, mut leavings, mut exposure) = (0.0, 0.0, 0.0, 0.0);
+    for pair in pairs {
+        let (followed, later) = (pair[0].followed.unwrap_or_default(), &pair[1]);
+        settling_mcs += followed.settling_mcs;
+        settled += followed.settled;
+        leavings += later.back_rate + later.forward_rate();
+        exposure += later.escape.exposure;
+    }
+    (settling_mcs / settled * leavings / exposure).min(1.0)
 }
 
 /// A droplet that comes and goes has a channel in some units, and in the others is part of the surface
