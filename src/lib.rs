@@ -51,7 +51,7 @@ pub use study::{
 /// For this package's own benchmarks and tests. No part of the public interface: it changes without notice.
 #[doc(hidden)]
 pub mod unstable {
-    pub use crate::engine::{Engine, EngineKind, Stream, Until, WindowTerms};
+    pub use crate::engine::{Engine, EngineKind, Instructions, Stream, Until, WindowTerms};
     pub use crate::model::{Ground, Model, Site};
     pub use crate::scan::Scan;
     pub use crate::schedule::{Folder, Journal, Shard, Standing};

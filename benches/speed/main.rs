@@ -3,10 +3,14 @@
 //! Machines are noisy, so the engines take turns over several rounds, and each keeps its best.
 
 mod n_fold;
+mod scans;
 
-use ensemble::unstable::{Engine, EngineKind, Model, Scan, Stream, Until, WindowTerms};
+use ensemble::unstable::{
+    Engine, EngineKind, Instructions, Model, Scan, Stream, Until, WindowTerms,
+};
 use n_fold::NFold;
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::error::Error;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
@@ -81,7 +85,7 @@ impl Workload {
 
     fn time(&self, kind: EngineKind, round: u32) -> Timing {
         let (equilibration, until) = match kind {
-            EngineKind::Fast => self.plan(1.0),
+            EngineKind::Fast | EngineKind::Lanes => self.plan(1.0),
             EngineKind::Full => self.plan(0.1),
             // An attempt costs the same throughout, so a short run gives the cost of a long one.
             EngineKind::Reference => {
@@ -177,24 +181,12 @@ fn print_memory() {
     );
 }
 
-/// Seconds for `ensemble scan`, from start to exit.
-fn time_scan(threads: u32) -> std::io::Result<f64> {
-    let folder = tempfile::tempdir()?;
-    std::fs::write(
-        folder.path().join("s.json"),
-        r#"{"t": 0.4, "b": 51, "h_b": [0.05, 0.1], "replicas": 32}"#,
-    )?;
-    let started = Instant::now();
-    let mut scan = std::process::Command::new(env!("CARGO_BIN_EXE_ensemble"));
-    let output = scan
-        .current_dir(folder.path())
-        .args(["scan", "s.json", "--threads", &threads.to_string()])
-        .output()?;
-    assert!(output.status.success());
-    Ok(started.elapsed().as_secs_f64())
+fn time_scan(threads: u32) -> Result<f64, Box<dyn Error>> {
+    let keys = r#""t": 0.4, "b": 51, "h_b": [0.05, 0.1], "replicas": 32"#;
+    Ok(scans::time(keys, threads, Instructions::default())?.0)
 }
 
-fn main() -> std::io::Result<()> {
+fn main() -> Result<(), Box<dyn Error>> {
     println!(
         "µs per MCS (ns per flip), best of {ROUNDS} rounds; ratios are reference over fast.\n"
     );
@@ -203,7 +195,8 @@ fn main() -> std::io::Result<()> {
         "Workload", "reference", "n-fold way", "full", "fast", "ratio", "at 3 ns"
     );
     println!("|{:-<28}|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<7}:|{1:-<8}:|", "", "");
-    // `cargo bench --bench speed -- pore` runs only the rows with that in their names.
+    // `cargo bench --bench speed -- pore` runs only the rows with that in their names, and
+    // `-- scan` only the whole scans.
     let wanted = std::env::args().skip(1).find(|word| !word.starts_with("--"));
     for workload in WORKLOADS.map(Workload::new) {
         if wanted.as_ref().is_some_and(|word| !workload.name.contains(word)) {
@@ -252,6 +245,7 @@ fn main() -> std::io::Result<()> {
         );
     }
 
+    scans::print_table(|name| wanted.as_ref().is_none_or(|word| name.contains(word)))?;
     if wanted.is_some() {
         return Ok(());
     }

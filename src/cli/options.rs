@@ -11,7 +11,7 @@ use std::time::Duration;
 
 impl ValueEnum for EngineKind {
     fn value_variants<'a>() -> &'a [Self] {
-        &[Self::Fast, Self::Full, Self::Reference]
+        &[Self::Fast, Self::Full, Self::Reference, Self::Lanes]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -27,14 +27,14 @@ pub struct Source {
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// fast skips rejected attempts and far-off lone spins, full only the former, and reference
-    /// nothing [default: fast, or the scan's "engine"]
+    /// nothing; lanes runs 256 replicas at once [default: fast, or the scan's "engine"]
     #[arg(long)]
     pub engine: Option<EngineKind>,
 }
 
 impl Source {
     pub fn open(&self) -> Result<(Scan, Folder), BadInput> {
-        let scan = Scan::load(&self.file)?.with_engine(self.engine);
+        let scan = Scan::load(&self.file)?.with_engine(self.engine)?;
         let folder = Folder::for_scan(&scan, self.out.as_deref());
         Ok((scan, folder))
     }

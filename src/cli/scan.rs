@@ -83,7 +83,8 @@ fn dry_run<M: Reportable>(
     warnings.extend(Warnings::before_run::<M>(scan).sentences(&scan.axes));
     warnings.iter().for_each(|warning| console::warn(warning));
     draw_substrates(scan)?;
-    status::Status::new(scan, shard, reader)?.print(Some(threads))
+    status::Status::new(scan, shard, reader)?.print(Some(threads))?;
+    M::suggestion(scan).map_or(Ok(()), |sentence| console::print(&format!("{sentence}\n")))
 }
 
 fn draw_substrates(scan: &Scan) -> Result<()> {

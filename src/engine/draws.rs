@@ -3,6 +3,7 @@
 //! The bits are those of `rand_chacha`'s ChaCha8, in another order. Every path does the same
 //! integer and IEEE operations, none of them fused, so all machines get the same numbers.
 
+use super::vector::{Instructions, Task, Vector};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
@@ -17,17 +18,34 @@ const LANES: usize = 16;
 pub struct Stream {
     key: [u64; 4],
     id: u64,
+    /// Before stream version 3, the fast engine kept its warm list in the heat too.
+    pub(super) is_before_heat: bool,
 }
 
 impl Stream {
     /// `key` names the seed and the case, and `index` the unit.
     pub fn new(key: [u64; 4], index: u32) -> Self {
-        Self { key, id: u64::from(index) }
+        Self { key, id: u64::from(index), is_before_heat: false }
     }
 
     /// An independent stream for the `n`th further lattice of the same unit.
     pub fn branch(self, n: u32) -> Self {
         Self { id: self.id + (u64::from(n) << 32), ..self }
+    }
+
+    /// That of the unit whose index is greater by `n`.
+    pub fn of_later_unit(self, n: u32) -> Self {
+        Self { id: self.id + u64::from(n), ..self }
+    }
+
+    /// The same key and index, to be drawn as that stream version drew them.
+    pub fn of_version(self, version: u32) -> Self {
+        Self { is_before_heat: version < 3, ..self }
+    }
+
+    /// One of the same lattice's, for numbers of another kind. No branch meets it.
+    pub(super) fn part(self, n: u8) -> Self {
+        Self { id: self.id ^ u64::from(n) << 56, ..self }
     }
 
     pub fn generator(self) -> ChaCha8Rng {
@@ -78,7 +96,11 @@ impl From<Position> for Draws {
 
 impl Draws {
     pub fn new(stream: Stream) -> Self {
-        Position { stream, refills: 0, next: 0 }.into()
+        Self::after_refills(stream, 0)
+    }
+
+    pub fn after_refills(stream: Stream, refills: u64) -> Self {
+        Position { stream, refills, next: 0 }.into()
     }
 
     pub fn refill(&mut self) {
@@ -97,32 +119,16 @@ impl Draws {
     }
 
     fn fill(&mut self) {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx512f") {
-            // SAFETY: the CPU has the feature.
-            return unsafe { self.fill_avx512() };
-        } else if is_x86_feature_detected!("avx2") {
-            // SAFETY: the CPU has the feature.
-            return unsafe { self.fill_avx2() };
-        }
-        self.fill_portable();
+        Instructions::default().run(self);
     }
+}
 
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx512f")]
-    fn fill_avx512(&mut self) {
-        self.fill_portable();
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn fill_avx2(&mut self) {
-        self.fill_portable();
-    }
+impl Task for &mut Draws {
+    type Output = ();
 
     /// Plain loops over lanes, which the compiler turns into vectors of the caller's width.
     #[inline(always)]
-    fn fill_portable(&mut self) {
+    fn run<V: Vector>(self) {
         const BATCHES: usize = BLOCK / (8 * LANES);
         let mut output = [[0; LANES]; 16];
         for batch in 0..BATCHES {
@@ -223,16 +229,12 @@ mod tests {
     }
 
     #[test]
-    #[cfg(target_arch = "x86_64")]
     fn every_instruction_set_gives_the_same_numbers() {
         for index in 0..200 {
             let widest = Draws::new(Stream::new(KEY, index));
-            let mut other = Draws { words: [0; BLOCK], waits: [0.0; BLOCK], ..widest };
-            other.fill_portable();
-            assert_eq!((widest.words, widest.waits), (other.words, other.waits));
-            if is_x86_feature_detected!("avx2") {
-                // SAFETY: the CPU has the feature.
-                unsafe { other.fill_avx2() };
+            for instructions in Instructions::available() {
+                let mut other = Draws { words: [0; BLOCK], waits: [0.0; BLOCK], ..widest };
+                instructions.run(&mut other);
                 assert_eq!((widest.words, widest.waits), (other.words, other.waits));
             }
         }

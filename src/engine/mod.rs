@@ -1,18 +1,24 @@
-//! Engines: three ways to sample one stochastic process, in which every site attempts a flip at
+//! Engines: four ways to sample one stochastic process, in which every site attempts a flip at
 //! rate 1 per MCS. They know nothing of files, threads or measures.
 
+mod clock;
 mod cluster;
+mod dice;
 mod draws;
 mod fast;
+mod lanes;
 mod reference;
 mod region;
 #[cfg(test)]
 pub mod tests;
+mod vector;
 mod window;
 
 pub use cluster::{for_each_cluster, largest_cluster};
 pub use draws::Stream;
+pub use lanes::{Lane, Lanes, LanesStop, MOST_SITES};
 pub use region::Region;
+pub use vector::{Instructions, LANES};
 pub use window::WindowTerms;
 
 use crate::model::{Layout, Model};
@@ -32,6 +38,8 @@ pub enum EngineKind {
     Full,
     /// The paper's algorithm: pick a site, accept or reject.
     Reference,
+    /// Runs 256 replicas at once, in the bits of a vector. They share the order of the sites.
+    Lanes,
 }
 
 impl EngineKind {
@@ -40,8 +48,18 @@ impl EngineKind {
             Self::Fast => "fast",
             Self::Full => "full",
             Self::Reference => "reference",
+            Self::Lanes => "lanes",
         }
     }
+
+    pub fn uses_window(self) -> bool {
+        matches!(self, Self::Fast | Self::Lanes)
+    }
+}
+
+/// A chance in units of 2⁻⁶⁴.
+fn fixed_point(chance: f64) -> u64 {
+    (chance * 2f64.powi(64)) as u64
 }
 
 /// When [`Engine::run`] should return. Stopping never changes the trajectory.
@@ -55,8 +73,10 @@ pub struct Until {
 }
 
 impl Until {
+    pub const NEVER: Self = Self { time: f64::INFINITY, at_least: u32::MAX, below: 0 };
+
     pub fn time(time: f64) -> Self {
-        Self { time, at_least: u32::MAX, below: 0 }
+        Self { time, ..Self::NEVER }
     }
 
     pub fn or_at_least(self, at_least: u32) -> Self {
@@ -106,7 +126,8 @@ macro_rules! either {
 }
 
 impl Engine {
-    /// All spins down, at H_b = 0 and time 0. Only the `fast` kind looks at `window`.
+    /// All spins down, at H_b = 0 and time 0. Only a kind that uses one looks at `window`.
+    /// A replica of `lanes` that is on its own runs as one of `fast`.
     pub fn new(
         kind: EngineKind,
         model: &Model,
@@ -115,7 +136,7 @@ impl Engine {
     ) -> Self {
         let most_classes = match kind {
             EngineKind::Reference => Reference::MOST_CLASSES,
-            EngineKind::Fast | EngineKind::Full => Fast::MOST_CLASSES,
+            _ => Fast::MOST_CLASSES,
         };
         Self::laid_out(kind, Layout::new(model, most_classes), window, stream)
     }
@@ -127,7 +148,9 @@ impl Engine {
         stream: Stream,
     ) -> Self {
         match kind {
-            EngineKind::Fast => Self::Fast(Box::new(Fast::new(layout, window, stream))),
+            EngineKind::Fast | EngineKind::Lanes => {
+                Self::Fast(Box::new(Fast::new(layout, window, stream)))
+            }
             EngineKind::Full => Self::Fast(Box::new(Fast::new(layout, None, stream))),
             EngineKind::Reference => Self::Reference(Box::new(Reference::new(layout, stream))),
         }
@@ -182,8 +205,8 @@ impl Engine {
         either!(self, engine => engine.configuration())
     }
 
-    /// Continues from `configuration` with fresh random numbers, at time 0.
-    pub fn restore(&mut self, configuration: &Configuration) {
-        either!(self, engine => engine.restore(configuration))
+    /// Continues from `configuration` with fresh random numbers, at this time.
+    pub fn restore(&mut self, configuration: &Configuration, time: f64) {
+        either!(self, engine => engine.restore(configuration, time))
     }
 }

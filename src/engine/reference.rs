@@ -2,7 +2,7 @@
 //!
 //! A pick of a site that is not free does nothing, so each free one still attempts once per MCS.
 
-use super::{Configuration, Region, Stop, Stream, Until};
+use super::{Configuration, Region, Stop, Stream, Until, fixed_point};
 use crate::model::{Layout, Palette};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -28,10 +28,6 @@ pub struct Reference {
     generator: ChaCha8Rng,
     words: Vec<u64>,
     next_word: usize,
-}
-
-fn fixed_point(chance: f64) -> u64 {
-    (chance * 2f64.powi(64)) as u64
 }
 
 impl Reference {
@@ -160,10 +156,10 @@ impl Reference {
         }
     }
 
-    pub fn restore(&mut self, configuration: &Configuration) {
+    pub fn restore(&mut self, configuration: &Configuration, time: f64) {
         for &site in self.configuration().up_sites.iter().chain(&configuration.up_sites) {
             self.flip(site);
         }
-        self.attempts = 0;
+        self.attempts = (time * self.sites.len() as f64).round() as u64;
     }
 }

@@ -28,6 +28,17 @@ impl Region {
         Self { left, right, top: rows.min(height), front, back }
     }
 
+    /// The smallest that holds both.
+    pub fn joined(self, other: Self) -> Self {
+        Self {
+            left: self.left.min(other.left),
+            right: self.right.max(other.right),
+            top: self.top.max(other.top),
+            front: self.front.min(other.front),
+            back: self.back.max(other.back),
+        }
+    }
+
     pub fn width(self) -> u32 {
         self.right - self.left
     }

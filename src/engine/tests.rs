@@ -31,7 +31,7 @@ fn quenched(kind: EngineKind, model: &Model, h_b: f64, threshold: u32, index: u3
     engine
 }
 
-fn passage_times(
+pub fn passage_times(
     kind: EngineKind,
     model: &Model,
     h_b: f64,
@@ -121,6 +121,24 @@ fn window_agrees_with_the_whole_lattice_to_a_percent() {
 }
 
 #[test]
+fn method_for_the_heat_agrees_with_the_reference() {
+    let square = Model { walls: None, ..model(0.8, 0, 20, 18) };
+    let cubic =
+        Model { lattice: Lattice { width: 7, height: 6, depth: 8 }, ..Model::paper(0.65, 4) };
+    let glauber = Model { dynamics: Dynamics::Glauber, ..square.clone() };
+    // The last has more grounds than there are classes.
+    for (model, h_b) in
+        [(square.clone(), 0.2), (glauber, 0.3), (cubic, 0.7), (square.roughened(0.6, 1), 0.2)]
+    {
+        let Engine::Fast(engine) = quenched(EngineKind::Full, &model, h_b, 1, 0) else { panic!() };
+        assert!(engine.is_in_heat());
+        let [full, reference] = [EngineKind::Full, EngineKind::Reference]
+            .map(|kind| passage_times(kind, &model, h_b, 150, 4000));
+        assert_same_distribution(&full, &reference);
+    }
+}
+
+#[test]
 fn window_agrees_with_the_whole_lattice_across_a_barrier() {
     let (model, h_b, threshold) = (model(0.4, 17, 60, 30), 0.104, 250);
     let [fast, full] = [EngineKind::Fast, EngineKind::Full]
@@ -174,8 +192,8 @@ fn window_opens_when_it_expires() {
 
 #[test]
 fn looking_and_saving_leave_the_trajectory_unchanged() {
-    for kind in KINDS {
-        let start = || quenched(kind, &model(0.4, 15, 56, 30), 0.13, 170, 5);
+    for (kind, t) in KINDS.into_iter().flat_map(|kind| [(kind, 0.4), (kind, 0.7)]) {
+        let start = || quenched(kind, &model(t, 15, 56, 30), 0.13, 170, 5);
         let goal = |time| Until::time(time).or_at_least(800);
         let (mut undisturbed, mut watched) = (start(), start());
         undisturbed.run_through(goal(1e9));

@@ -1,4 +1,4 @@
-//! The window, which is the fast engine's one approximation.
+//! The window, which is the one approximation of the fast and the lanes engine.
 //!
 //! Outside a rectangle around the droplet, a down spin with no up neighbour does not flip. Every
 //! other flip happens, anywhere. The rectangle grows to keep a margin around the droplet.
@@ -10,7 +10,9 @@ use libm::exp;
 use serde::{Deserialize, Serialize};
 
 /// Sites kept between the droplet and the window's edge.
-const MARGIN: u32 = 6;
+pub(super) const MARGIN: u32 = 6;
+/// A cluster of this many spins is the droplet, not a flicker of the vapour.
+const DROPLET_SIZE: usize = 10;
 /// The most that the chance of a missed nucleation may be, for one replica.
 const MISSED_NUCLEATION: f64 = 1e-3;
 /// A threshold must lie this many deviations above the count that the window leaves out.
@@ -20,7 +22,37 @@ const SHORTEST_LIFE: f64 = 1e3;
 /// Above this density of the vapour, the series for it is not to be trusted.
 const DILUTE: f64 = 2e-3;
 
+/// Whether an up spin belongs to the droplet. `up_around` gives the up spins beside one.
+pub(super) fn is_in_droplet<I: Iterator<Item = u32>>(
+    spin: u32,
+    up_around: impl Fn(u32) -> I,
+) -> bool {
+    let mut cluster = vec![spin];
+    let mut explored = 0;
+    while explored < cluster.len() && cluster.len() < DROPLET_SIZE {
+        for neighbour in up_around(cluster[explored]) {
+            if !cluster.contains(&neighbour) {
+                cluster.push(neighbour);
+            }
+        }
+        explored += 1;
+    }
+    cluster.len() >= DROPLET_SIZE
+}
+
 impl Region {
+    /// The margin around a little more than a half circle on the patch. A larger droplet is escaping.
+    pub(super) fn around_pinned_droplet(model: &Model) -> Self {
+        Self::around_patch(model, MARGIN + 2 + model.b / 8, MARGIN + 4 + model.b * 3 / 5)
+    }
+
+    /// The column and the row of each site at which a growing droplet is first [exposed](Self::exposes).
+    pub(super) fn inner_edge(self) -> impl Iterator<Item = [u32; 2]> {
+        let sides = [self.left + MARGIN - 1, self.right - MARGIN];
+        let upright = (0..self.top).flat_map(move |row| sides.map(|column| [column, row]));
+        upright.chain((self.left..self.right).map(move |column| [column, self.top - MARGIN]))
+    }
+
     /// Whether a site is within the margin of the region's edge, or beyond it.
     pub(super) fn exposes(self, column: u32, row: u32) -> bool {
         (column < self.left + MARGIN) | (column + MARGIN >= self.right) | (row + MARGIN >= self.top)
@@ -40,8 +72,13 @@ impl Region {
         }
     }
 
-    /// The mean count of up spins outside this region.
-    pub(super) fn up_spins_outside(self, model: &Model, h_b: f64) -> f64 {
+    /// The count of up spins that stands for those outside this region.
+    pub(super) fn mean_up_spins_outside(self, model: &Model, h_b: f64) -> u32 {
+        let is_whole = self == Self::whole(model.lattice);
+        if is_whole { 0 } else { self.up_spins_outside(model, h_b).round() as u32 }
+    }
+
+    fn up_spins_outside(self, model: &Model, h_b: f64) -> f64 {
         let width = model.lattice.width;
         let outer = width - self.width();
         let top = if self.top < model.lattice.height { width } else { outer };
@@ -105,14 +142,12 @@ impl WindowTerms {
 
     /// The same terms, starting from a window that includes `region`.
     pub fn covering(self, region: Region) -> Self {
-        let Region { left, right, top, .. } = self.region;
-        let region = Region {
-            left: left.min(region.left),
-            right: right.max(region.right),
-            top: top.max(region.top),
-            ..region
-        };
-        Self { region, ..self }
+        Self { region: self.region.joined(region), ..self }
+    }
+
+    /// Those of the window at the start.
+    pub fn sites(self) -> u32 {
+        self.region.volume()
     }
 
     /// MCS for which the chance of a missed nucleation stays within its bound.

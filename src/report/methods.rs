@@ -74,6 +74,9 @@ pub(super) fn paragraph(scan: &Scan, provenance: &Provenance, measure: &str) -> 
     let engine = match scan.engine() {
         EngineKind::Reference => "one attempt at a time",
         EngineKind::Full => "in continuous time, skipping rejected attempts",
+        EngineKind::Lanes => {
+            "in continuous time; batches of 256 replicas shared the order of the sites and nothing else, and the intervals allow for their correlation; where they could neither nucleate nor affect a threshold, lone spins far from the droplet were replaced by their mean"
+        }
         EngineKind::Fast => {
             "in continuous time, skipping rejected attempts; where they could neither nucleate nor affect a threshold, lone spins far from the droplet were replaced by their mean"
         }

@@ -63,6 +63,11 @@ pub trait Reportable: Measure {
         )))
     }
 
+    /// A sentence on how the scan could run much faster, if it could.
+    fn suggestion(_scan: &Scan) -> Option<String> {
+        None
+    }
+
     /// Warns of what a run of so many units will probably come to.
     fn forewarn(_case: &Case, _units: u32, _warnings: &mut Warnings) {}
 }

@@ -2,7 +2,7 @@
 
 use super::MeasureKind;
 use super::keys::{self, Key};
-use crate::engine::{EngineKind, Stream};
+use crate::engine::{EngineKind, LANES, Stream};
 use crate::model::Model;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -106,6 +106,12 @@ impl Case {
     /// The count of up spins that marks nucleation.
     pub fn nucleation_spins(&self) -> u32 {
         self.model.spins_at(self.thresholds().nucleation)
+    }
+
+    /// The units that run as one. A batch starts at a multiple of this.
+    pub fn batch_size(&self) -> u32 {
+        let is_batched = self.engine == EngineKind::Lanes && self.measure == MeasureKind::Kinetics;
+        if is_batched { LANES as u32 } else { 1 }
     }
 
     pub fn point(&self) -> Point {

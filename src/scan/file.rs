@@ -98,8 +98,7 @@ impl MeasureKind {
     /// Changes whenever the same seed would give the measure another record.
     pub fn stream_version(self) -> u32 {
         match self {
-            Self::Kinetics | Self::Droplet => 2,
-            Self::Rate | Self::Limit => 3,
+            Self::Kinetics | Self::Rate | Self::Limit | Self::Droplet => 3,
         }
     }
 

@@ -42,6 +42,15 @@ pub struct Budget {
     pub replicas: u32,
     /// The half-width of the 95% interval that is wanted, over the value.
     pub precision: Option<f64>,
+    /// [`Case::batch_size`].
+    pub batch_size: u32,
+}
+
+impl Budget {
+    /// So many units, and the rest of their last batch, as far as a case may take them.
+    pub fn in_batches(self, units: u32) -> u32 {
+        units.next_multiple_of(self.batch_size).min(self.replicas)
+    }
 }
 
 /// A scan that has passed every check.
@@ -74,10 +83,14 @@ impl Scan {
         check::check(read::scan_file(&root, folder)?, &root, default_name)
     }
 
-    pub fn with_engine(mut self, engine: Option<EngineKind>) -> Self {
+    pub fn with_engine(mut self, engine: Option<EngineKind>) -> Result<Self, BadInput> {
         self.file.engine = engine.unwrap_or(self.file.engine);
         self.cases.iter_mut().for_each(|case| case.engine = self.file.engine);
-        self
+        self.budget.batch_size = self.cases[0].batch_size();
+        match check::engine_problem(&self.cases) {
+            Some(problem) => Err(BadInput(format!("--engine {problem}"))),
+            None => Ok(self),
+        }
     }
 
     /// The scan file with every default filled in. In a results folder, it parses back to this scan.
@@ -118,6 +131,11 @@ impl Scan {
     /// The units that it takes if every case runs to its cap.
     pub fn most_units(&self) -> u64 {
         self.cases.len() as u64 * u64::from(self.budget.replicas)
+    }
+
+    /// The most threads or jobs that it can keep busy.
+    pub fn most_batches(&self) -> u64 {
+        self.cases.len() as u64 * u64::from(self.budget.replicas.div_ceil(self.budget.batch_size))
     }
 
     /// Whether any system has more than one field.

@@ -83,7 +83,13 @@ impl Checkpoints {
                     needed = true;
                     continue;
                 };
-                if !reader.tally().is_done(unit) && furthest.get(&unit) < Some(&saved.steps) {
+                // A batch's save goes by the first of its units that is still missing.
+                let batch = (unit.batch(scan).index..scan.budget.replicas)
+                    .take(scan.budget.batch_size as usize);
+                let mut batch = batch.map(|index| UnitId { index, ..unit });
+                if let Some(unit) = batch.find(|&unit| !reader.tally().is_done(unit))
+                    && furthest.get(&unit) < Some(&saved.steps)
+                {
                     needed = true;
                     furthest.insert(unit, saved.steps);
                     found

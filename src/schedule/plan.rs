@@ -4,6 +4,7 @@ use super::{Checkpoints, Reader, Shard, Tally};
 use crate::scan::Scan;
 use crate::unit::{Measure, Precision};
 use std::cmp::Reverse;
+use std::collections::HashSet;
 
 /// A shard runs this far beyond its forecast of a case's last round, so that little is left over.
 const FORECAST_MARGIN: f64 = 1.15;
@@ -15,6 +16,13 @@ const FEWEST_FOR_FORECAST: usize = 6;
 pub struct UnitId {
     pub case: usize,
     pub index: u32,
+}
+
+impl UnitId {
+    /// The first unit of its batch.
+    pub(super) fn batch(self, scan: &Scan) -> Self {
+        Self { index: self.index - self.index % scan.budget.batch_size, ..self }
+    }
 }
 
 /// The time that each case's units take: measured where some are done, forecast elsewhere.
@@ -78,11 +86,15 @@ impl Plan {
 
     /// Half-done units go first, and then far slower cases, so that quick units fill the cores at
     /// the end. Cases of like cost take turns, so that a stopped scan has something to show for each.
-    pub fn order(&mut self, checkpoints: &Checkpoints) {
+    pub fn order(&mut self, scan: &Scan, checkpoints: &Checkpoints) {
         let class: Vec<i32> =
             self.workload.forecast.iter().map(|seconds| seconds.log10().floor() as i32).collect();
+        let saved: HashSet<UnitId> =
+            checkpoints.units.keys().map(|unit| unit.batch(scan)).collect();
+        // The sort is stable, so the units of a batch stay together.
         self.units.sort_by_cached_key(|unit| {
-            (!checkpoints.units.contains_key(unit), Reverse(class[unit.case]), unit.index)
+            let batch = unit.batch(scan);
+            (!saved.contains(&batch), Reverse(class[unit.case]), batch.index)
         });
     }
 }
@@ -110,5 +122,9 @@ fn horizon<M: Measure>(scan: &Scan, shard: Shard, reader: &Reader<M>, case: usiz
         _ => None,
     };
     let forecast = needed.map_or(u32::MAX, |needed| (FORECAST_MARGIN * needed) as u32);
-    forecast.min(next.saturating_mul(2)).min(budget.replicas).max(round.units)
+    forecast
+        .min(next.saturating_mul(2))
+        .next_multiple_of(budget.batch_size)
+        .min(budget.replicas)
+        .max(round.units)
 }

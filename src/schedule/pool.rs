@@ -4,7 +4,7 @@
 use super::checkpoint::{self, SavedUnit};
 use super::{Checkpoints, Journal, Plan, Reader, Standing, StopRequest, UnitId, Workload};
 use crate::scan::Scan;
-use crate::unit::Measure;
+use crate::unit::{Measure, Progress, Single, Work};
 use anyhow::Result;
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -44,6 +44,18 @@ struct Board<R> {
     running: HashMap<UnitId, (f64, f64, R)>,
     saved: HashMap<UnitId, SavedUnit>,
     has_new_saves: bool,
+}
+
+impl<R> Board<R> {
+    fn post(&mut self, case: usize, seconds: f64, running: Vec<Progress<R>>, ended: Vec<(u32, R)>) {
+        for Progress { index, reached, record } in running {
+            self.running.insert(UnitId { case, index }, (seconds, reached, record));
+        }
+        for (index, record) in ended {
+            self.running.remove(&UnitId { case, index });
+            self.finished.push((UnitId { case, index }, seconds, record));
+        }
+    }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -95,11 +107,14 @@ impl Pool<'_> {
         std::thread::scope(|scope| {
             let (board, units) = (&board, &*units);
             scope.spawn(move || {
-                // The bridge hands units out one at a time, in order, to whichever thread is free.
-                let wanted = units.iter().take_while(|_| !self.stop.is_due(Instant::now()));
-                sender.send(self.threads.install(|| {
-                    wanted.par_bridge().try_for_each(|&unit| self.work::<M>(unit, board))
-                }))
+                // The bridge hands batches out one at a time, in order, to whichever thread is free.
+                let batches = units.chunk_by(|a, b| a.batch(self.scan) == b.batch(self.scan));
+                let wanted = batches.take_while(|_| !self.stop.is_due(Instant::now()));
+                let work = |units: &[UnitId]| match self.scan.budget.batch_size {
+                    1 => self.work::<Single<M>>(units, board),
+                    _ => self.work::<M::Batch>(units, board),
+                };
+                sender.send(self.threads.install(|| wanted.par_bridge().try_for_each(work)))
             });
             let _guard = StopIfUnwinding(self.stop);
             loop {
@@ -118,35 +133,39 @@ impl Pool<'_> {
         })
     }
 
-    fn work<M: Measure>(&self, id: UnitId, board: &Mutex<Board<M::Record>>) -> Result<()> {
-        let (case, started) = (&self.scan.cases[id.case], Instant::now());
+    /// `units` are of one batch, and the first names their checkpoint.
+    fn work<W: Work>(&self, units: &[UnitId], board: &Mutex<Board<W::Record>>) -> Result<()> {
+        let (id, started) = (units[0], Instant::now());
+        let (case, indices) =
+            (&self.scan.cases[id.case], Vec::from_iter(units.iter().map(|unit| unit.index)));
         let resumed = self.checkpoints.units.get(&id).and_then(|saved| {
-            let mut unit =
+            let mut work: W =
                 case.model.substrate.lend_maps(|| postcard::from_bytes(&saved.state)).ok()?;
-            M::watch_for(&mut unit, case.observation_mcs);
-            Some((unit, saved.steps, saved.seconds))
+            work.resume(case, &indices).then_some((work, saved.steps, saved.seconds))
         });
-        let (mut unit, mut steps, earlier) =
-            resumed.unwrap_or_else(|| (M::start(case, id.index), 0, 0.0));
+        let (mut work, mut steps, mut seconds) =
+            resumed.unwrap_or_else(|| (W::start(case, &indices), 0, 0.0));
+        let (mut left, mut last_step) = (units.len(), started);
         let (mut next_post, mut next_save) = (started, started + SAVE_EVERY);
         loop {
-            let record = M::advance(&mut unit);
+            let (ended, now) = (work.advance(), Instant::now());
             steps += 1;
-            let now = Instant::now();
-            let seconds = earlier + (now - started).as_secs_f64();
-            if let Some(record) = record {
-                let mut board = lock(board);
-                board.running.remove(&id);
-                board.saved.remove(&id);
-                board.finished.push((id, seconds, record));
-                return Ok(());
-            }
+            // The units that are still running share the time.
+            seconds += (now - last_step).as_secs_f64() / left as f64;
+            (left, last_step) = (left - ended.len(), now);
             let stopping = self.stop.is_due(now);
-            if (stopping || now >= next_post)
-                && let Some((reached, record)) = M::progress(&unit)
-            {
-                lock(board).running.insert(id, (seconds, reached, record));
-                next_post = now + POST_PROGRESS_EVERY;
+            if stopping || now >= next_post || !ended.is_empty() {
+                let running = if left > 0 { work.progress() } else { Vec::new() };
+                if !running.is_empty() {
+                    next_post = now + POST_PROGRESS_EVERY;
+                }
+                if !running.is_empty() || !ended.is_empty() {
+                    lock(board).post(id.case, seconds, running, ended);
+                }
+            }
+            if left == 0 {
+                lock(board).saved.remove(&id);
+                return Ok(());
             }
             if stopping || now >= next_save {
                 let saved = SavedUnit {
@@ -155,7 +174,7 @@ impl Pool<'_> {
                     index: id.index,
                     steps,
                     seconds,
-                    state: postcard::to_stdvec(&unit)?,
+                    state: postcard::to_stdvec(&work)?,
                 };
                 let mut board = lock(board);
                 board.saved.insert(id, saved);

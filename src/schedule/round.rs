@@ -37,7 +37,7 @@ pub enum Ending {
 impl Round {
     pub fn first(budget: Budget) -> Self {
         let ending = budget.precision.is_none().then_some(Ending::FixedCount);
-        Self { units: budget.first_round, last_look: None, ending }
+        Self { units: budget.in_batches(budget.first_round), last_look: None, ending }
     }
 
     /// What follows this round, which is complete and has that `precision`.
@@ -53,7 +53,7 @@ impl Round {
                 let aim = (AIM * needed.unwrap_or(f64::INFINITY))
                     .clamp(LEAST_GROWTH * so_far, 2.0 * so_far);
                 // Even, since half of the searches of `limit` start on each side of their guess.
-                let units = (aim as u32).next_multiple_of(2).min(budget.replicas);
+                let units = budget.in_batches((aim as u32).next_multiple_of(2));
                 return Self { units, ..looked };
             }
         };
@@ -88,7 +88,7 @@ mod tests {
 
         #[test]
         fn rounds_at_most_double_and_stop_soon_after_the_precision_or_at_the_cap(spread in 0.01..3.0f64, wanted in 0.005..0.3f64, cap in 1..50_000u32) {
-            let budget = Budget { first_round: cap.min(64), replicas: cap, precision: Some(wanted) };
+            let budget = Budget { first_round: cap.min(64), replicas: cap, precision: Some(wanted), batch_size: 1 };
             let mut round = Round::first(budget);
             while round.ending.is_none() {
                 let next = round.next(budget, Precision::Known(spread / f64::from(round.units).sqrt()));

@@ -1,6 +1,6 @@
 //! Binned densities, for looking at. Estimates come from the exact times instead.
 
-use super::{Estimate, Survival, proportion};
+use super::{Estimate, Survival, correlated_proportion};
 use hdrhistogram::Histogram;
 use std::f64::consts::SQRT_2;
 
@@ -30,6 +30,7 @@ pub struct Density {
     /// A power of two, so that times convert exactly.
     ticks_per_mcs: f64,
     replicas: usize,
+    design_effect: f64,
     /// The outer edges of the bins.
     start: f64,
     end: f64,
@@ -59,7 +60,8 @@ impl Density {
         // Up to the first censoring, the lack of events was seen too.
         let watched = survival.censoring().map(|(time, _)| time).filter(|&time| time > last);
         let end = watched.unwrap_or(end);
-        Some(Self { counts, ticks_per_mcs, replicas: survival.replicas(), start, end, step })
+        let (replicas, design_effect) = (survival.replicas(), survival.design_effect);
+        Some(Self { counts, ticks_per_mcs, replicas, design_effect, start, end, step })
     }
 
     /// Bins of equal width in ln τ, by Freedman and Diaconis's rule.
@@ -101,7 +103,8 @@ impl Density {
         cuts.push((self.end, events));
         let bin = |pair: &[(f64, u64)]| {
             let ((from, before), (to, below)) = (pair[0], pair[1]);
-            let share = proportion((below - before) as usize, self.replicas);
+            let share =
+                correlated_proportion((below - before) as usize, self.replicas, self.design_effect);
             Bin { from, to, share, density: share.map(|share| share / (to - from)) }
         };
         cuts.windows(2).map(bin).collect()

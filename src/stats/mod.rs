@@ -1,5 +1,6 @@
 //! Estimators, each with a 95% interval. They know nothing of lattices or files.
 
+mod batches;
 mod crossing;
 mod histogram;
 mod jackknife;
@@ -11,6 +12,7 @@ mod tail;
 #[cfg(test)]
 pub mod tests;
 
+pub use batches::{CALIBRATED_DESIGN_EFFECT, FEWEST_BATCHES, design_effect};
 pub use crossing::{Response, crossing};
 pub use histogram::Density;
 pub use jackknife::{Replicates, jackknife};
@@ -57,6 +59,11 @@ impl Moments {
         self.deviation() / (self.count as f64).sqrt()
     }
 
+    /// The same, for a sample with this [`design_effect`].
+    pub fn correlated(self, design_effect: f64) -> Self {
+        Self { squares: self.squares * design_effect, ..self }
+    }
+
     /// Whether Student's test puts the mean above zero, with a one-sided p-value below `p`.
     pub fn is_positive(self, p: f64) -> bool {
         let t = self.mean / self.standard_error();
@@ -76,11 +83,16 @@ impl Moments {
 
 /// A proportion with Wilson's interval.
 pub fn proportion(successes: usize, trials: usize) -> Estimate {
+    correlated_proportion(successes, trials, 1.0)
+}
+
+fn correlated_proportion(successes: usize, trials: usize, design_effect: f64) -> Estimate {
     if trials == 0 {
         return Estimate::Undetermined(Reason::NoData);
     }
-    let (k, n, z2) = (successes as f64, trials as f64, Z_95 * Z_95);
-    let (centre, half_width) = (k + z2 / 2.0, Z_95 * (k * (n - k) / n + z2 / 4.0).sqrt());
+    let (k, n, z2) = (successes as f64, trials as f64, Z_95 * Z_95 * design_effect);
+    let (centre, half_width) =
+        (k + z2 / 2.0, Z_95 * (design_effect * (k * (n - k) / n + z2 / 4.0)).sqrt());
     Estimate::new(
         k / n,
         ((centre - half_width) / (n + z2)).clamp(0.0, 1.0),

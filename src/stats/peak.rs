@@ -45,7 +45,8 @@ struct Fit {
 
 pub fn peak(survival: &Survival) -> Estimate {
     // A replica that was past the threshold at the quench is no part of the density.
-    let waited = &Survival::new(survival.observations().filter(|o| o.time() > 0.0));
+    let waited = &Survival::new(survival.observations().filter(|o| o.time() > 0.0))
+        .correlated(survival.design_effect);
     let (times, events) = (Moments::of(waited.events()), survival.events().count());
     let scale = times.deviation();
     match events {
@@ -126,7 +127,7 @@ impl ScaledTimes {
     fn new(survival: &Survival, scale: f64) -> Self {
         let (events, censored): (Vec<Observation>, Vec<Observation>) =
             survival.sorted.iter().partition(|o| o.is_event());
-        let trusted_events = MOST_TRUSTED_EVENTS.min(events.len() as f64);
+        let trusted_events = MOST_TRUSTED_EVENTS.min(events.len() as f64 / survival.design_effect);
         let weight = trusted_events / events.len() as f64;
         let mut groups = Vec::new();
         let mut pool = |observations: &[Observation], kind: fn(f64) -> Observation| {

@@ -35,13 +35,19 @@ impl Observation {
 /// Observations in order of time, with an event before a censoring at the same time.
 pub struct Survival {
     pub(super) sorted: Vec<Observation>,
+    /// Every interval allows for this [`super::design_effect`].
+    pub design_effect: f64,
 }
 
 impl Survival {
     pub fn new(observations: impl IntoIterator<Item = Observation>) -> Self {
         let mut sorted: Vec<Observation> = observations.into_iter().collect();
         sorted.sort_by(|a, b| a.time().total_cmp(&b.time()).then(b.is_event().cmp(&a.is_event())));
-        Self { sorted }
+        Self { sorted, design_effect: 1.0 }
+    }
+
+    pub fn correlated(self, design_effect: f64) -> Self {
+        Self { design_effect, ..self }
     }
 
     pub fn replicas(&self) -> usize {
@@ -77,10 +83,10 @@ impl Survival {
         self.sorted.iter().zip(at_risk).filter(|(o, _)| o.is_event()).map(
             move |(event, at_risk)| {
                 survival *= 1.0 - 1.0 / at_risk;
-                greenwood += 1.0 / (at_risk * (at_risk - 1.0));
+                greenwood += self.design_effect / (at_risk * (at_risk - 1.0));
                 if survival == 0.0 {
                     // Greenwood's formula fails at the last event; this is the exact binomial bound.
-                    let high = 1.0 - 0.025f64.powf(1.0 / self.replicas() as f64);
+                    let high = 1.0 - 0.025f64.powf(self.design_effect / self.replicas() as f64);
                     return (event.time(), Estimate::new(0.0, 0.0, high));
                 }
                 let spread = (Z_95 * greenwood.sqrt() / -f64::ln(survival)).exp();
@@ -116,7 +122,8 @@ impl Survival {
 
     /// The mean. Any censoring leaves only a lower bound: that of the times as far as watched.
     pub fn mean(&self) -> Estimate {
-        let times = Moments::of(self.sorted.iter().map(|o| o.time()));
+        let times =
+            Moments::of(self.sorted.iter().map(|o| o.time())).correlated(self.design_effect);
         // Waiting times are skewed, so the interval is taken on a logarithmic scale.
         let factor = (student_95(times.count) * times.standard_error() / times.mean).exp();
         match times.count {

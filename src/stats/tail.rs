@@ -154,9 +154,10 @@ pub fn tail(survival: &Survival) -> Tail {
         return withheld(Reason::NoExponentialTail);
     };
     let (events, tau) = (history.events_after(start), history.lifetime_after(start));
-    let end = |shape: usize, p: f64| Some(tau * events as f64 / gamma_quantile(shape, p)?);
+    let worth = events as f64 / survival.design_effect;
+    let end = |shape: f64, p: f64| Some(tau * worth / gamma_quantile(shape, p)?);
     let (low, high) =
-        (end(events + usize::from(history.censored_at.is_some()), 0.975), end(events, 0.025));
+        (end(worth + f64::from(history.censored_at.is_some()), 0.975), end(worth, 0.025));
     let uniforms: Vec<f64> = history.uniforms_after(start).filter(|&u| u < 1.0).collect();
     Tail {
         wait: Some(history.steps[start].time),
@@ -171,12 +172,13 @@ pub fn tail(survival: &Survival) -> Tail {
 pub fn lifetime_at_least(survival: &Survival, wait: f64, unseen: usize) -> Option<f64> {
     let later: Vec<&Observation> = survival.sorted.iter().filter(|o| o.time() > wait).collect();
     let events = later.iter().filter(|o| o.is_event()).count() + unseen;
-    Some(later.iter().map(|o| o.time() - wait).sum::<f64>() / gamma_quantile(events + 1, 0.975)?)
+    let watched: f64 = later.iter().map(|o| o.time() - wait).sum();
+    let worth = events as f64 / survival.design_effect;
+    Some(watched / survival.design_effect / gamma_quantile(worth + 1.0, 0.975)?)
 }
 
 /// A quantile of the sum of `shape` unit exponentials.
-fn gamma_quantile(shape: usize, p: f64) -> Option<f64> {
-    let shape = shape as f64;
+fn gamma_quantile(shape: f64, p: f64) -> Option<f64> {
     let (chi_squared, reach) = (ChiSquared::new(2.0 * shape).ok()?, 6.0 * shape.sqrt() + 6.0);
     root((shape - reach).max(0.0), shape + reach, |x| chi_squared.cdf(2.0 * x) - p)
 }

@@ -162,7 +162,7 @@ impl<'a> Job<'a> {
             }
             let checkpoints = Checkpoints::read(folder, scan, reader, &plan.units)?;
             checkpoints.tidy(false);
-            plan.order(&checkpoints);
+            plan.order(scan, &checkpoints);
             let session = match session {
                 Some(session) => session,
                 None => {

@@ -10,6 +10,8 @@ use crate::schedule::{Checkpoints, Plan, Restart, Tally, UnitId};
 const UNITS_NAMED: usize = 5;
 /// The report repeats the warnings about settings, but after this many seconds that is far off.
 const LONG_RUN: f64 = 60.0;
+/// A quicker one, in seconds, has no need of a faster engine.
+const NOTICEABLE_RUN: f64 = 3.0;
 
 #[derive(Debug, thiserror::Error)]
 #[error("All replicas run afresh, because {}. An earlier release's random numbers cannot be continued, and drawing only those again would favour short times. The old records stay in the journal.", match .0 {
@@ -67,6 +69,11 @@ pub fn announce<M: Reportable>(
         )));
     }
 
+    let seconds: f64 = plan.workload.seconds_left().iter().sum();
+    if tally.units_done() == 0 && seconds > NOTICEABLE_RUN {
+        M::suggestion(job.scan).iter().for_each(|sentence| tell(Event::Note(sentence)));
+    }
+
     let mut warnings = damage_warnings(tally);
     if !warnings.is_empty() {
         let names = plan.units.iter().map(|unit| {
@@ -85,7 +92,7 @@ pub fn announce<M: Reportable>(
             path.display()
         )
     }));
-    if plan.workload.seconds_left().iter().sum::<f64>() > LONG_RUN {
+    if seconds > LONG_RUN {
         warnings.extend(Warnings::before_run::<M>(job.scan).sentences(&job.scan.axes));
     }
     warnings.iter().for_each(|warning| tell(Event::Warning(warning)));

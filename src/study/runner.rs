@@ -116,7 +116,7 @@ impl<'a> Runner<'a> {
     fn run_measure<M: Listed>(mut self) -> anyhow::Result<ShardOutcome> {
         let Self { scan, ref folder, shard, is_task, .. } = self;
         let stop = &StopRequest::new(self.token, self.time_limit);
-        let threads = &thread_pool(self.threads.min(scan.most_units() as usize))?;
+        let threads = &thread_pool(self.threads.min(scan.most_batches() as usize))?;
         let job = Job { scan, folder, shard, is_task, threads, threads_asked: self.threads, stop };
         let reader = match job.run::<M>(&mut self.listener)? {
             Ending::Finished(reader) => reader,

@@ -18,6 +18,8 @@ const FIELDS: [f64; 2] = [1e-3, 10.0];
 const ATTEMPT_SECONDS: f64 = 2.7e-9;
 const INTERFACE_SECONDS: f64 = 1e-8;
 const FLICKER_SECONDS: f64 = 4e-8;
+/// And for an attempt in one lane, with some lanes idle.
+const LANE_SECONDS: f64 = 2e-10;
 /// A row of spins on a wall is taken to end sooner or later, even where the wall is nearly wet.
 const LIKELIEST_LONGER_ROW: f64 = 0.9;
 /// The lifetime is e^(ΔF/T)/H_b times this and √b on a patch, and times the next over the sites
@@ -164,9 +166,11 @@ fn seconds_per_mcs(case: &Case, length: f64, strays: f64) -> f64 {
     let sites = f64::from(case.model.lattice.sites());
     let area = if case.model.lattice.is_cubic() { length * length } else { length };
     let interface = INTERFACE_SECONDS * area / sqrt(slowness(&case.model));
+    let alone = (interface + 2.0 * FLICKER_SECONDS * strays).min(INTERFACE_SECONDS * sites);
     match case.engine {
         EngineKind::Reference => ATTEMPT_SECONDS * sites,
-        _ => (interface + 2.0 * FLICKER_SECONDS * strays).min(INTERFACE_SECONDS * sites),
+        EngineKind::Lanes => alone.min(LANE_SECONDS * sites),
+        EngineKind::Fast | EngineKind::Full => alone,
     }
 }
 
@@ -176,7 +180,7 @@ fn vapour_seconds(case: &Case, length: f64, mcs: f64) -> f64 {
     /// The lowest rung of the ladder.
     const LOWEST_DENSITY: f64 = 0.01;
     let window = WindowTerms::new(model, case.h_b, model.spins_at(LOWEST_DENSITY))
-        .filter(|_| case.engine == EngineKind::Fast);
+        .filter(|_| case.engine.uses_window());
     let windowed = window.map_or(0.0, |terms| terms.expiry().min(mcs));
     windowed * seconds_per_mcs(case, length, 0.0)
         + (mcs - windowed) * seconds_per_mcs(case, length, stray_spins(model, case.h_b, false))

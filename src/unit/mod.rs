@@ -9,8 +9,10 @@ pub mod replica;
 pub mod settling;
 #[cfg(test)]
 pub mod tests;
+mod work;
 
 pub use precision::Precision;
+pub use work::{Progress, Single, Work};
 
 use crate::scan::{Case, ChosenThresholds};
 use serde::Serialize;
@@ -18,6 +20,8 @@ use serde::de::DeserializeOwned;
 
 pub trait Measure {
     type Unit: Serialize + DeserializeOwned + Send;
+    /// What runs the units where [`Case::batch_size`] is above 1.
+    type Batch: Work<Record = Self::Record>;
     type Record: Clone + Serialize + DeserializeOwned + Send + Sync;
     /// What the records of one case add up to.
     type Estimates: Send;

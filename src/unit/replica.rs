@@ -1,6 +1,6 @@
 //! The start that every measure shares: all spins down, equilibration at H_b = 0, and the quench.
 
-use crate::engine::{Engine, EngineKind, Stop, Stream, Until, WindowTerms};
+use crate::engine::{Configuration, Engine, Stop, Stream, Until, WindowTerms};
 use crate::scan::Case;
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +15,19 @@ impl Replica {
     pub fn new(case: &Case, window: Option<WindowTerms>, stream: Stream) -> Self {
         let engine = Engine::new(case.engine, &case.model, window, stream);
         Self { engine, pending_quench: Some((case.equilibration_mcs, case.h_b)) }
+    }
+
+    /// Goes on from these spins, so long after equilibration began.
+    pub fn equilibrating_from(mut self, configuration: &Configuration, time: f64) -> Self {
+        self.engine.restore(configuration, time);
+        self
+    }
+
+    /// Goes on from these spins, so long after the quench.
+    pub fn quenched_from(mut self, configuration: &Configuration, time: f64) -> Self {
+        self.pending_quench.take().into_iter().for_each(|(_, h_b)| self.engine.quench(h_b));
+        self.engine.restore(configuration, time);
+        self
     }
 
     pub fn is_quenched(&self) -> bool {
@@ -35,5 +48,5 @@ impl Replica {
 /// The window's terms for a measure that looks only at the nucleation threshold, if its engine has one.
 pub fn window_for_nucleation(case: &Case) -> Option<WindowTerms> {
     let threshold = case.nucleation_spins();
-    WindowTerms::new(&case.model, case.h_b, threshold).filter(|_| case.engine == EngineKind::Fast)
+    WindowTerms::new(&case.model, case.h_b, threshold).filter(|_| case.engine.uses_window())
 }

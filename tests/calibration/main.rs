@@ -5,7 +5,7 @@
 //!
 //! | Variable | Effect |
 //! |---|---|
-//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,channels,steps` |
+//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,lanes,channels,steps` |
 //! | `CALIBRATION_MISSES` | If set, lists each miss with its truth and its scan |
 //! | `CALIBRATION_ANSWERS` | The answers wanted in each row, for a shorter or a longer run |
 //! | `CALIBRATION_SEED` | Draws other systems |
@@ -29,7 +29,7 @@ use std::env;
 use std::ops::RangeInclusive;
 use std::time::Instant;
 use tally::{Row, Tally};
-use trials::{FAMILIES, Family, Replicas, SHARES, STEPS};
+use trials::{FAMILIES, Family, LANES, Replicas, SHARES, STEPS};
 
 const COVERAGE: RangeInclusive<f64> = 0.92..=0.98;
 /// The chance that a small sample of sound intervals fails in one row.
@@ -59,7 +59,7 @@ fn number_from(variable: &str) -> Option<usize> {
 fn is_chosen(family: &Family) -> bool {
     let Ok(names) = env::var("CALIBRATION_ONLY") else { return true };
     for name in names.split(',') {
-        let mut families = FAMILIES.iter().chain(&SHARES).chain(&STEPS);
+        let mut families = FAMILIES.iter().chain(&LANES).chain(&SHARES).chain(&STEPS);
         assert!(families.any(|family| family.name == name), "CALIBRATION_ONLY has no {name:?}");
     }
     names.split(',').any(|name| name == family.name)
@@ -204,6 +204,12 @@ fn between_92_and_98_percent_cover_on_substrates() {
 #[ignore = "takes a core-hour"]
 fn between_92_and_98_percent_cover_when_a_precision_stops_the_run() {
     assert_coverage(5, &FAMILIES, Replicas::UntilPrecise, Geometry::Walls);
+}
+
+#[test]
+#[ignore = "takes a quarter of a core-hour"]
+fn between_92_and_98_percent_cover_in_lanes() {
+    assert_coverage(12, &LANES, Replicas::Usual, Geometry::Walls);
 }
 
 #[test]

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 /// Warnings that a scan of one small point earns anyway, and that explain no empty estimate.
-const UNRELATED_WARNINGS: [&str; 3] =
-    ["slope of ln τ_N", "exponent of τ_G", "below the critical droplet"];
+const UNRELATED_WARNINGS: [&str; 4] =
+    ["slope of ln τ_N", "exponent of τ_G", "below the critical droplet", "replicas of a batch"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Row {

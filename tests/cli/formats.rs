@@ -65,17 +65,29 @@ fn follows_an_estimate(column: &str, measure: &str) -> bool {
 #[test]
 fn todays_streams_draw_the_same_numbers_as_ever() {
     let unchanged = [(2, FIXTURES[0]), (2, FIXTURES[3])];
-    for (format, (measure, file)) in FIXTURES.map(|one| (3, one)).into_iter().chain(unchanged) {
+    let todays = FIXTURES.into_iter().chain([("hot", "replicas.csv"), ("lanes", "replicas.csv")]);
+    for (format, (measure, file)) in todays.map(|one| (3, one)).chain(unchanged) {
         let workspace = with_fixture(format, measure);
         workspace.expect(0, "scan old/scan.json --out new");
         workspace.expect(0, "report old");
-        assert_eq!(workspace.read(&format!("new/{file}")), workspace.read(&format!("old/{file}")));
+        // Stream 3 differs from stream 2 only in the heat.
+        let [new, old] = ["new", "old"].map(|folder| {
+            let mut rows = workspace.rows(&format!("{folder}/{file}"));
+            rows.iter_mut().for_each(|row| _ = row.remove("stream_version"));
+            rows
+        });
+        assert_eq!(new, old);
     }
 }
 
 #[test]
 fn replica_of_stream_1_still_replays() {
     with_fixture(1, "kinetics").expect(0, "replay old --replica 0 --h-b 0.2");
+}
+
+#[test]
+fn hot_replica_of_stream_2_still_replays() {
+    with_fixture(2, "hot").expect(0, "replay old --replica 0");
 }
 
 #[test]
@@ -101,7 +113,7 @@ fn records_of_another_stream_are_kept_and_name_their_release() {
         .iter()
         .map(|row| row["stream_version"].clone())
         .collect();
-    assert_eq!(versions[..4], ["0", "0", "0", "2"]);
+    assert_eq!(versions[..4], ["0", "0", "0", "3"]);
     assert!(
         workspace
             .expect(2, "replay old --replica 0 --h-b 0.2")

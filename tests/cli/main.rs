@@ -5,6 +5,7 @@ mod figures;
 mod folders;
 mod formats;
 mod journal;
+mod lanes;
 mod library;
 mod longer;
 mod maps;

@@ -60,7 +60,7 @@ fn submit<M: Reportable>(arguments: &Arguments, scan: &Scan, sbatch: &Sbatch) ->
     for warning in restart_warnings(scan, &reader.restart_cases()?) {
         console::warn(&warning);
     }
-    let jobs = u64::from(arguments.jobs).min(scan.most_units());
+    let jobs = u64::from(arguments.jobs).min(scan.most_batches());
     // A copy under a name of its own, so that later edits and submissions cannot reach these jobs.
     let frozen = format!("slurm/scan-{:08x}.json", scan.checksum());
     let scripts = Scripts::new(arguments, folder)?;

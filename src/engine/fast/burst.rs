@@ -9,10 +9,10 @@
 
 use super::Fast;
 use super::cell::{
-    Cell, EVENTS, HOT, JOINS_HOT_SHIFT, JOINS_WARM_SHIFT, ON_WARM_LIST, SEAM, Transition,
-    UNIT_RATE, UP, event, hot_limit_for,
+    Cell, EVENTS, HOT, JOINS_HOT_SHIFT, JOINS_WARM_SHIFT, ON_WARM_LIST, Transition, UNIT_RATE, UP,
+    event,
 };
-use super::lists::{neighbours_across_seam, neighbours_within};
+use super::lists::neighbours;
 use crate::engine::Until;
 use crate::engine::draws::BLOCK;
 use std::hint::select_unpredictable;
@@ -30,14 +30,14 @@ pub enum Interruption {
 }
 
 /// A slice whose bounds only debug builds check.
-struct Unchecked<T> {
+pub struct Unchecked<T> {
     start: *mut T,
     #[cfg(debug_assertions)]
     room: usize,
 }
 
 impl<T: Copy> Unchecked<T> {
-    fn new(values: &mut Vec<T>) -> Self {
+    pub fn new(values: &mut Vec<T>) -> Self {
         Self {
             start: values.as_mut_ptr(),
             #[cfg(debug_assertions)]
@@ -47,7 +47,7 @@ impl<T: Copy> Unchecked<T> {
 
     /// # Safety
     /// `index` is within the capacity of the vector, which has not moved.
-    unsafe fn at(&self, index: usize) -> *mut T {
+    pub unsafe fn at(&self, index: usize) -> *mut T {
         #[cfg(debug_assertions)]
         assert!(index < self.room);
         unsafe { self.start.add(index) }
@@ -55,7 +55,7 @@ impl<T: Copy> Unchecked<T> {
 }
 
 /// Doubling would waste too much of a large lattice's memory.
-fn make_room(list: &mut Vec<u32>, room: usize) {
+pub fn make_room(list: &mut Vec<u32>, room: usize) {
     if list.capacity() - list.len() < room {
         list.reserve_exact(2 * room + list.len() / 4);
     }
@@ -121,12 +121,7 @@ impl Fast {
                 if slot < hot_len {
                     place = *hot.at(slot) as usize;
                     cell = *cells.at(place);
-                    let bits = (position >> 4) as u32;
-                    if bits > *tables.hot_limit.get_unchecked(usize::from(cell))
-                        || (HAS_RANGES
-                            && cell & HOT != 0
-                            && bits > hot_limit_for(tables.own_rate(place as u32, cell)))
-                    {
+                    if tables.rejects_hot_pick::<HAS_RANGES>(place, cell, (position >> 4) as u32) {
                         continue;
                     }
                     own = *tables.picked.get_unchecked(usize::from(cell));
@@ -160,11 +155,7 @@ impl Fast {
                     own = *tables.enlisted.get_unchecked(usize::from(found ^ UP));
                 }
 
-                let around: [usize; NEIGHBOURS] = if cell & SEAM == 0 {
-                    neighbours_within(place, width, layer)
-                } else {
-                    neighbours_across_seam(&self.model, place as u32)
-                };
+                let around = neighbours::<NEIGHBOURS>(&self.model, cell, place, [width, layer]);
                 let table = tables.neighbour.as_flattened().get_unchecked(event(cell)..);
                 let after: [(usize, Transition); NEIGHBOURS] = std::array::from_fn(|k| {
                     (around[k], *table.get_unchecked(EVENTS * usize::from(*cells.at(around[k]))))
@@ -204,9 +195,14 @@ impl Fast {
             self.warm.set_len(warm_len);
         }
         (self.last_event, self.draws.next) = (time, next);
+        self.add_tally(start, tally);
+        interruption
+    }
+
+    /// `tally` began at `start`, and each flip added [`super::cell::Tables::tally`] to it.
+    pub(super) fn add_tally(&mut self, start: u32, tally: u64) {
         let change = (tally as u32).wrapping_sub(start) as i32;
         self.up_spins = self.up_spins.wrapping_add_signed(change);
         self.flips += (tally - u64::from(start)).wrapping_add_signed(-i64::from(change)) >> 32;
-        interruption
     }
 }

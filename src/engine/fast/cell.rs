@@ -1,5 +1,7 @@
 //! One site's state in sixteen bits, and the tables that are indexed by it.
 
+use super::heat::LEAST_PADDING;
+use crate::engine::fixed_point;
 use crate::model::{Ground, Palette, SOLID};
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +26,8 @@ const SURROUNDINGS: usize = 16;
 const HIGHEST_WARM_STEP: f64 = 0.2;
 /// A rejected pick of the cold stream costs about this many of the warm one's.
 const COLD_PICK_COST: f64 = 4.0;
+/// The method for the heat pays while it makes no more picks than this for each flip of the vapour.
+const MOST_PICKS_PER_FLIP: f64 = 20.0;
 
 /// One flip per MCS, in the fixed point of all rates here.
 pub const UNIT_RATE: u64 = 1 << 36;
@@ -32,7 +36,7 @@ pub fn down_cell(class: u8) -> Cell {
     if class == SOLID { GHOST } else { Cell::from(class) << CLASS_SHIFT }
 }
 
-pub fn hot_limit_for(rate: f64) -> u32 {
+fn hot_limit_for(rate: f64) -> u32 {
     (rate * 2f64.powi(32) - 0.5) as u32
 }
 
@@ -62,7 +66,7 @@ pub fn event(cell: Cell) -> usize {
 
 /// Every rate and transition at one bulk field. Each table has an entry for every possible cell.
 #[derive(Clone, Serialize, Deserialize)]
-#[serde(from = "(Palette, f64)", into = "(Palette, f64)")]
+#[serde(from = "(Palette, f64, bool)", into = "(Palette, f64, bool)")]
 pub struct Tables {
     pub palette: Palette,
     pub h_b: f64,
@@ -86,6 +90,22 @@ pub struct Tables {
     pub tally: [u64; EVENTS],
     /// 2⁶⁴ / `warm_ceiling`, to divide by multiplying.
     pub per_warm_site: u64,
+    /// A pick among all sites flips one if 64 random bits are below this. Empty except in the heat.
+    pub cold_chance: Vec<u64>,
+}
+
+/// The higher rate of a spin in the bulk with so many unlike neighbours.
+fn rate_with_unlike(count: u8, palette: &Palette, rates: &[f64]) -> f64 {
+    let like = palette.model.lattice.coordination() - count;
+    rates[usize::from(count)].max(rates[usize::from(UP) + usize::from(like)])
+}
+
+/// The one ceiling of the method for the heat, if that method pays.
+fn ceiling_in_heat(palette: &Palette, rates: &[f64]) -> Option<u64> {
+    let (model, ceiling) = (&palette.model, rate_with_unlike(1, palette, rates));
+    let picks = ceiling * f64::from(model.lattice.sites()) + LEAST_PADDING as f64;
+    let flips = 2.0 * rates[0] * f64::from(model.free_sites());
+    (picks <= MOST_PICKS_PER_FLIP * flips).then_some((ceiling * UNIT_RATE as f64) as u64 + 1)
 }
 
 /// The ceilings of the cold and the warm tier. Each is a rate in the bulk, raised a little if that
@@ -100,9 +120,7 @@ fn ceilings(palette: &Palette, rates: &[f64], h_b: f64) -> [u64; 2] {
         (0..coordination).flat_map(move |n| [rate(false, n), rate(true, n)])
     });
     let candidates: Vec<f64> = on_walls.chain(rates.iter().copied()).collect();
-    let with_unlike = |count: u8| {
-        rates[usize::from(count)].max(rates[usize::from(UP) + usize::from(coordination - count)])
-    };
+    let with_unlike = |count: u8| rate_with_unlike(count, palette, rates);
     let is_step_warm = lattice.is_cubic() && with_unlike(2) <= HIGHEST_WARM_STEP;
     let [cold, warm] = [0, if is_step_warm { 2 } else { 1 }].map(with_unlike).map(|bulk| {
         candidates.iter().filter(|&&rate| rate <= 1.5 * bulk).fold(bulk, |a, &b| a.max(b))
@@ -130,13 +148,15 @@ fn cheapest_cold_ceiling(palette: &Palette, rates: &[f64], cold: f64, warm: f64)
 }
 
 impl Tables {
-    pub fn new(palette: Palette, h_b: f64) -> Self {
+    pub fn new(palette: Palette, h_b: f64, may_be_in_heat: bool) -> Self {
         let rate = |index: usize| {
             let (class, cell) = (index / SURROUNDINGS, (index % SURROUNDINGS) as Cell);
             palette.class_rate(class, cell & UP != 0, (cell & UP_NEIGHBOURS) as u8, h_b)
         };
         let rates: Vec<f64> = (0..palette.class_count() * SURROUNDINGS).map(rate).collect();
-        let [cold_ceiling, warm_ceiling] = ceilings(&palette, &rates, h_b);
+        let in_heat = ceiling_in_heat(&palette, &rates).filter(|_| may_be_in_heat);
+        let [cold_ceiling, warm_ceiling] =
+            in_heat.map_or_else(|| ceilings(&palette, &rates, h_b), |ceiling| [ceiling; 2]);
         let states = palette.class_count() << CLASS_SHIFT;
         let mut tables = Self {
             palette,
@@ -151,9 +171,25 @@ impl Tables {
             picked: vec![0; states],
             neighbour: vec![[0; EVENTS]; states],
             tally: [0, 0, (1 << 32) + 1, (1 << 32) - 1],
+            cold_chance: Vec::new(),
         };
         (0..states as Cell).for_each(|cell| tables.tabulate(cell));
+        if in_heat.is_some() {
+            let chance = |cell: Cell| match cell & HOT {
+                0 => tables.cold_chance_for(tables.rate(cell)),
+                _ => 0,
+            };
+            tables.cold_chance = (0..states as Cell).map(chance).collect();
+        }
         tables
+    }
+
+    pub fn is_in_heat(&self) -> bool {
+        !self.cold_chance.is_empty()
+    }
+
+    pub fn cold_chance_for(&self, rate: f64) -> u64 {
+        fixed_point(rate * UNIT_RATE as f64 / self.cold_ceiling as f64)
     }
 
     fn tabulate(&mut self, cell: Cell) {
@@ -179,6 +215,22 @@ impl Tables {
         ] {
             self.neighbour[index][event(pick)] = transition;
         }
+    }
+
+    /// # Safety
+    /// `cell` is one of the lattice's.
+    #[inline(always)]
+    pub unsafe fn rejects_hot_pick<const HAS_RANGES: bool>(
+        &self,
+        place: usize,
+        cell: Cell,
+        bits: u32,
+    ) -> bool {
+        // SAFETY: the table has an entry for every such cell.
+        bits > unsafe { *self.hot_limit.get_unchecked(usize::from(cell)) }
+            || (HAS_RANGES
+                && cell & HOT != 0
+                && bits > hot_limit_for(self.own_rate(place as u32, cell)))
     }
 
     pub fn warm_chance_for(&self, rate: f64) -> u32 {
@@ -219,14 +271,15 @@ impl Tables {
     }
 }
 
-impl From<(Palette, f64)> for Tables {
-    fn from((palette, h_b): (Palette, f64)) -> Self {
-        Self::new(palette, h_b)
+impl From<(Palette, f64, bool)> for Tables {
+    fn from((palette, h_b, is_in_heat): (Palette, f64, bool)) -> Self {
+        Self::new(palette, h_b, is_in_heat)
     }
 }
 
-impl From<Tables> for (Palette, f64) {
+impl From<Tables> for (Palette, f64, bool) {
     fn from(tables: Tables) -> Self {
-        (tables.palette, tables.h_b)
+        let is_in_heat = tables.is_in_heat();
+        (tables.palette, tables.h_b, is_in_heat)
     }
 }

@@ -5,44 +5,48 @@ use super::cell::{
     Cell, HOT, JOINS_HOT_SHIFT, JOINS_WARM_SHIFT, ON_HOT_LIST, ON_WARM_LIST, SEAM, UP,
     UP_NEIGHBOURS,
 };
-use crate::engine::Region;
+use crate::engine::{Region, window};
 use crate::model::Model;
 
-/// A cluster of this many spins is the droplet, not a flicker of the vapour.
-const DROPLET_SIZE: usize = 10;
-
-/// The places around one that is on no periodic edge; beyond a wall, a ghost's.
+/// The places around that of `cell`; beyond a wall, a ghost's.
 #[inline(always)]
-pub(super) fn neighbours_within<const N: usize>(
+pub(super) fn neighbours<const N: usize>(
+    model: &Model,
+    cell: Cell,
     place: usize,
-    width: usize,
-    layer: usize,
+    [width, layer]: [usize; 2],
 ) -> [usize; N] {
-    let all = [place - 1, place + 1, place - layer, place + layer, place - width, place + width];
+    let all = match cell & SEAM {
+        0 => [place - 1, place + 1, place - layer, place + layer, place - width, place + width],
+        _ => across_seam::<N>(model, place as u32),
+    };
     std::array::from_fn(|k| all[k])
 }
 
-#[cold]
-pub(super) fn neighbours_across_seam<const N: usize>(model: &Model, place: u32) -> [usize; N] {
-    let layer = model.lattice.layer();
-    // Any ghost will do for a missing neighbour.
-    let mut places = [0; N];
-    for (place, site) in places.iter_mut().zip(model.neighbours(place - layer)) {
-        *place = (site + layer) as usize;
-    }
-    places
+#[inline(always)]
+fn across_seam<const N: usize>(model: &Model, place: u32) -> [usize; 6] {
+    let (width, layer, sites) = (model.lattice.width, model.lattice.layer(), model.lattice.sites());
+    // Those before and after along an axis whose steps are `stride` and which wraps at `span`.
+    let pair = |offset: u32, stride: u32, span: u32| {
+        let wrap = |is_at_end: bool| span * u32::from(is_at_end);
+        [place + wrap(offset < stride) - stride, place + stride - wrap(offset + stride >= span)]
+    };
+    let [left, right] = pair(place % width, 1, width);
+    let [below, above] = match model.walls {
+        None => pair(place - layer, layer, sites),
+        Some(_) => [place - layer, place + layer],
+    };
+    let [front, behind] = if N == 6 { pair(place % layer, width, layer) } else { [0; 2] };
+    [left, right, below, above, front, behind].map(|place| place as usize)
 }
 
 impl Fast {
     #[inline]
     fn neighbours(&self, place: u32) -> impl Iterator<Item = u32> + use<> {
         let lattice = self.model.lattice;
-        let places: [usize; 6] = match self.cells[place as usize] & SEAM {
-            0 => {
-                neighbours_within(place as usize, lattice.width as usize, lattice.layer() as usize)
-            }
-            _ => neighbours_across_seam(&self.model, place),
-        };
+        let strides = [lattice.width, lattice.layer()].map(|stride| stride as usize);
+        let places =
+            neighbours::<6>(&self.model, self.cells[place as usize], place as usize, strides);
         places.into_iter().take(lattice.coordination().into()).map(|place| place as u32)
     }
 
@@ -91,11 +95,7 @@ impl Fast {
     pub(super) fn widen_window(&mut self, window: Region) {
         let lattice = self.model.lattice;
         self.window = window;
-        self.up_spins_outside = if window == Region::whole(lattice) {
-            0
-        } else {
-            window.up_spins_outside(&self.model, self.tables.h_b).round() as u32
-        };
+        self.up_spins_outside = window.mean_up_spins_outside(&self.model, self.tables.h_b);
         // A site of the bulk with no up neighbour is cold, but any other may be warm or hot.
         let rows = self.tables.palette.uneven_rows.clone();
         for row in rows.iter().take_while(|&row| row / lattice.depth < window.top) {
@@ -120,16 +120,8 @@ impl Fast {
     }
 
     pub(super) fn is_in_droplet(&self, place: u32) -> bool {
-        let mut cluster = vec![place];
-        let mut explored = 0;
-        while explored < cluster.len() && cluster.len() < DROPLET_SIZE {
-            for neighbour in self.neighbours(cluster[explored]) {
-                if self.cells[neighbour as usize] & UP != 0 && !cluster.contains(&neighbour) {
-                    cluster.push(neighbour);
-                }
-            }
-            explored += 1;
-        }
-        cluster.len() >= DROPLET_SIZE
+        window::is_in_droplet(place, |place| {
+            self.neighbours(place).filter(|&neighbour| self.cells[neighbour as usize] & UP != 0)
+        })
     }
 }

@@ -6,10 +6,13 @@
 //! its own rate provided that **every hot or warm site is on its list, once**. A list may also hold
 //! sites that have left its tier; they are dropped when they are next picked. That spares the
 //! search and the index that removing them at once would need.
+//!
+//! Where the vapour flips often, [`heat`] does without the warm list.
 
 mod burst;
 mod cell;
 mod events;
+mod heat;
 mod lists;
 #[cfg(test)]
 mod tests;
@@ -18,6 +21,7 @@ use super::draws::Draws;
 use super::{Configuration, Region, Stop, Stream, Until, WindowTerms};
 use crate::model::{Layout, Model};
 use cell::{Cell, GHOST, SEAM, Tables, UP, down_cell};
+use heat::Heat;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -39,6 +43,8 @@ pub struct Fast {
     last_event: f64,
     now: f64,
     draws: Draws,
+    /// `None` where the method for the heat may not be used. The tables say whether it is.
+    heat: Option<Box<Heat>>,
     window: Region,
     /// The mean count of up spins that the window leaves out.
     up_spins_outside: u32,
@@ -53,9 +59,11 @@ impl Fast {
 
     pub fn new(layout: Layout, terms: Option<WindowTerms>, stream: Stream) -> Self {
         let model = &layout.palette.model;
+        let heat = (terms.is_none() && !stream.is_before_heat).then(|| Box::new(Heat::new(stream)));
         let mut engine = Self {
             model: model.clone(),
-            tables: Tables::new(layout.palette.clone(), 0.0),
+            tables: Tables::new(layout.palette.clone(), 0.0, heat.is_some()),
+            heat,
             cells: empty_cells(&layout),
             hot: Vec::new(),
             warm: Vec::new(),
@@ -74,13 +82,18 @@ impl Fast {
     }
 
     pub fn quench(&mut self, h_b: f64) {
-        self.tables = Tables::new(self.tables.palette.clone(), h_b);
+        self.tables = Tables::new(self.tables.palette.clone(), h_b, self.heat.is_some());
         self.window_expiry = self.expiry_after_quench;
         self.rebuild_lists(&self.up_sites());
         self.restart_clock(0.0);
     }
 
     pub fn run(&mut self, until: Until) -> Stop {
+        if let Some(mut heat) = self.heat.take_if(|_| self.tables.is_in_heat()) {
+            let stop = self.run_in_heat(&mut heat, until);
+            self.heat = Some(heat);
+            return stop;
+        }
         let stop = self.run_events(Until { time: until.time.min(self.window_expiry), ..until });
         if stop == Stop::Time && self.now >= self.window_expiry {
             self.restart_clock(self.window_expiry);
@@ -95,11 +108,13 @@ impl Fast {
     /// longer exponential and must go.
     fn restart_clock(&mut self, time: f64) {
         self.draws.word();
+        self.heat.iter_mut().for_each(|heat| heat.restart(time));
         (self.last_event, self.now) = (time, time);
     }
 
     pub fn rewind(&mut self) {
         self.window_expiry -= self.now;
+        self.heat.iter_mut().for_each(|heat| heat.turn_back(self.now));
         (self.last_event, self.now) = (self.last_event - self.now, 0.0);
     }
 
@@ -147,13 +162,13 @@ impl Fast {
         Configuration { up_sites: self.up_sites(), window: self.window }
     }
 
-    pub fn restore(&mut self, configuration: &Configuration) {
+    pub fn restore(&mut self, configuration: &Configuration, time: f64) {
         for &site in self.up_sites().iter().chain(&configuration.up_sites) {
             self.toggle(site + self.model.lattice.layer());
         }
         self.window = configuration.window;
         self.rebuild_lists(&configuration.up_sites);
-        self.restart_clock(0.0);
+        self.restart_clock(time);
     }
 }
 

@@ -6,6 +6,10 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 impl Fast {
+    pub fn is_in_heat(&self) -> bool {
+        self.tables.is_in_heat()
+    }
+
     fn assert_equals_a_recount(&self) {
         let (lattice, layer) = (self.model.lattice, self.model.lattice.layer());
         let (sites, fields) = (self.model.substrate.sites(lattice), self.model.fields());
@@ -60,7 +64,7 @@ proptest! {
             match action {
                 0 => engine.quench(h_b),
                 1 => saved = engine.configuration(),
-                2 => engine.restore(&saved),
+                2 => engine.restore(&saved, 0.0),
                 _ => {}
             }
             engine.assert_equals_a_recount();

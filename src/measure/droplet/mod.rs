@@ -16,7 +16,7 @@ use crate::model::{Lattice, Model, Site, Substrate, WallFields};
 use crate::scan::{Case, ChosenThresholds};
 use crate::unit::replica::{Replica, window_for_nucleation};
 use crate::unit::settling::default_settling_mcs;
-use crate::unit::{Measure, Precision, Sample, forecast};
+use crate::unit::{Measure, Precision, Sample, Single, forecast};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -208,6 +208,7 @@ impl Listed for Droplet {
 
 impl Measure for Droplet {
     type Unit = Unit;
+    type Batch = Single<Self>;
     type Record = Record;
     type Estimates = Shape;
 

@@ -5,7 +5,9 @@ use super::relapse::Relapse;
 use super::{Ladder, Record, Rungs};
 use crate::estimate::{Estimate, Reason, UNSEEN_EVENTS, Z_95};
 use crate::scan::{Case, ChosenThresholds};
-use crate::stats::{Moments, Observation, Survival, Tail, peak, tail};
+use crate::stats::{
+    CALIBRATED_DESIGN_EFFECT, Moments, Observation, Survival, Tail, design_effect, peak, tail,
+};
 use crate::unit::{Precision, Recorded, Sample};
 use std::borrow::Cow;
 
@@ -100,7 +102,20 @@ impl Sample<Record> {
             .filter(|seen| !seen.is_event());
         let horizon = unresolved.map(Observation::time).fold(f64::INFINITY, f64::min);
         let started = self.finished.iter().chain(&self.in_flight);
-        Survival::new(started.filter_map(|unit| read(&unit.record)).map(|seen| seen.until(horizon)))
+        let seen =
+            started.filter_map(|unit| Some((unit.index, read(&unit.record)?.until(horizon))));
+        let size = self.case.batch_size();
+        if size == 1 {
+            return Survival::new(seen.map(|(_, seen)| seen));
+        }
+        let mut batched: Vec<_> = seen.map(|(index, seen)| (index / size, seen)).collect();
+        batched.sort_by_key(|&(batch, _)| batch);
+        Survival::new(batched.iter().map(|&(_, seen)| seen)).correlated(design_effect(&batched))
+    }
+
+    /// For what is not a time, and so has no measured one.
+    pub fn assumed_design_effect(&self) -> f64 {
+        if self.case.batch_size() > 1 { CALIBRATED_DESIGN_EFFECT } else { 1.0 }
     }
 }
 
@@ -239,7 +254,9 @@ fn ratio_of_means(sample: &Sample<Record>, rungs: Rungs, unpaired: Estimate) -> 
             .map(|record| record.times(rungs))
             .map(|times| (times.tau_n.time(), times.tau_g.map_or(0.0, Observation::time)))
     };
-    let error = Moments::of(pairs().map(|(n, g)| g / ratio - n)).standard_error()
+    let error = Moments::of(pairs().map(|(n, g)| g / ratio - n))
+        .correlated(sample.assumed_design_effect())
+        .standard_error()
         / Moments::of(pairs().map(|(n, _)| n)).mean;
     Estimate::around(ratio.ln(), Z_95 * error).map(f64::exp)
 }

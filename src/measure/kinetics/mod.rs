@@ -1,14 +1,17 @@
 //! `kinetics`: a unit is one replica, watched from the quench until it has grown.
 
+mod batch;
 mod bound;
 mod estimates;
 mod fits;
+mod gain;
 mod relapse;
 mod replay;
 pub mod report;
 mod series;
 #[cfg(test)]
 mod tests;
+mod watch;
 
 pub use estimates::{CaseTimes, Distribution, Times};
 pub use fits::{Fit, FitKind, Statistic, fits, ladder_fits, slope_range};
@@ -16,19 +19,17 @@ pub use replay::{Replay, Snapshot};
 pub use series::{SeriesMean, SeriesSites, TimeSeries};
 
 use super::{Listed, Measured};
-use crate::engine::{Engine, Stop, Stream, Until, WindowTerms};
-use crate::model::Model;
+use crate::engine::{Stream, Until};
 use crate::scan::{Case, ChosenThresholds, Thresholds};
 use crate::unit::replica::Replica;
 use crate::unit::{Measure, Precision, Sample, forecast};
+use batch::Batch;
 use serde::{Deserialize, Serialize};
+use watch::{Watch, Watched};
 
 /// Part of the journal's format: a record holds one time for each of these that it reached.
 const RUNGS: [f64; 16] =
     [0.01, 0.02, 0.052, 0.1, 0.2, 0.26, 0.3, 0.4, 0.42, 0.5, 0.556, 0.6, 0.7, 0.8, 0.9, 1.0];
-
-/// At this many MCS a clock resolves only 10⁻⁶ MCS, so each later passage rewinds it.
-const LONGEST_CLOCK: f64 = 4_294_967_296.0;
 
 /// The densities whose first passages are recorded, in rising order.
 #[derive(Clone, Debug)]
@@ -76,92 +77,23 @@ pub struct Record {
 #[derive(Serialize, Deserialize)]
 pub struct Unit {
     replica: Replica,
-    model: Model,
-    /// The ladder, in up spins.
-    counts: Vec<u32>,
-    nucleation_rung: usize,
-    observation_mcs: f64,
-    passages: Vec<f64>,
-    /// The time at which the engine's clock was last rewound, or 0.
-    epoch: f64,
-    /// The latest passage, on the engine's clock.
-    last_passage: f64,
-    /// From each passage to the next.
-    gaps: Vec<f64>,
-    series: Option<TimeSeries>,
+    watch: Watch,
 }
 
 impl Unit {
     fn new(case: &Case, index: u32, stream: Stream) -> Self {
-        let (ladder, model) = (Ladder::new(case.thresholds()), case.model.clone());
-        let counts: Vec<u32> =
-            ladder.densities.iter().map(|&density| case.model.spins_at(density)).collect();
-        let window = WindowTerms::new(&model, case.h_b, counts[0]);
-        Self {
-            replica: Replica::new(case, window, stream),
-            model,
-            counts,
-            nucleation_rung: ladder.rungs(case.thresholds()).nucleation,
-            observation_mcs: case.observation_mcs,
-            passages: Vec::new(),
-            epoch: 0.0,
-            last_passage: 0.0,
-            gaps: Vec::new(),
-            series: (index < series::REPLICAS).then(TimeSeries::default),
-        }
+        let watch = Watch::new(case, index);
+        Self { replica: Replica::new(case, watch.window(case), stream), watch }
     }
 
     /// The lattice, once it has been quenched.
-    pub fn engine(&self) -> Option<&Engine> {
-        self.replica.is_quenched().then_some(&self.replica.engine)
-    }
-
-    /// MCS since the quench.
-    pub fn time(&self) -> f64 {
-        self.epoch + self.replica.engine.time()
+    fn lattice(&self) -> Option<Watched<'_>> {
+        self.replica.is_quenched().then_some(Watched::Alone(&self.replica.engine))
     }
 
     /// One step, which also ends at `look`, for a caller that wants to see the lattice there.
-    pub fn advance_until(&mut self, look: Until) -> Option<Record> {
-        let end = self.passages.get(self.nucleation_rung).unwrap_or(&0.0) + self.observation_mcs;
-        let next_sample = self.series.as_ref().map_or(f64::INFINITY, TimeSeries::next_time);
-        let deadline = end.min(next_sample).min(look.time);
-        let rung = self.counts[self.passages.len()];
-        let stop = self
-            .replica
-            .run(Until::time(deadline - self.epoch).or_at_least(rung.min(look.at_least)));
-        // The reference engine's clock steps past a deadline, and a rewound one may round short of it.
-        let now = if stop == Stop::Time { self.time().max(deadline) } else { self.time() };
-        let watched = now.min(end);
-        if stop == Stop::Above && self.replica.engine.up_spins() >= rung {
-            self.pass_rung(watched);
-        }
-        let done =
-            self.passages.len() == self.counts.len() || (stop == Stop::Time && watched == end);
-        if let Some(series) = &mut self.series
-            && (done || (stop == Stop::Time && watched >= next_sample))
-        {
-            series.look(&self.replica.engine, &self.model);
-        }
-        done.then(|| Record { series: self.series.take(), ..self.record(watched) })
-    }
-
-    fn pass_rung(&mut self, time: f64) {
-        let engine = &mut self.replica.engine;
-        self.gaps.extend(self.passages.last().map(|_| engine.time() - self.last_passage));
-        self.passages.push(time);
-        if engine.time() > LONGEST_CLOCK {
-            engine.rewind();
-            self.epoch = time;
-        }
-        self.last_passage = engine.time();
-    }
-
-    /// The record so far, without its series.
-    fn record(&self, watched: f64) -> Record {
-        let last_gap = self.replica.engine.time() - self.last_passage;
-        let gaps = (self.epoch > 0.0).then(|| [&self.gaps[..], &[last_gap]].concat().into());
-        Record { passages: self.passages.clone(), watched, series: None, gaps }
+    fn advance_until(&mut self, look: Until) -> Option<Record> {
+        self.watch.advance(&mut self.replica, look)
     }
 }
 
@@ -173,6 +105,7 @@ impl Listed for Kinetics {
 
 impl Measure for Kinetics {
     type Unit = Unit;
+    type Batch = Batch;
     type Record = Record;
     type Estimates = CaseTimes;
 
@@ -181,7 +114,7 @@ impl Measure for Kinetics {
     }
 
     fn advance(unit: &mut Unit) -> Option<Record> {
-        unit.advance_until(Until::time(f64::INFINITY))
+        unit.advance_until(Until::NEVER)
     }
 
     fn estimate(sample: &Sample<Record>, chosen: ChosenThresholds) -> CaseTimes {
@@ -204,13 +137,11 @@ impl Measure for Kinetics {
     }
 
     fn watch_for(unit: &mut Unit, observation_mcs: f64) {
-        unit.observation_mcs = observation_mcs;
+        unit.watch.observation_mcs = observation_mcs;
     }
 
     fn progress(unit: &Unit) -> Option<(f64, Record)> {
-        // Before the quench nothing is known of its fate, so leaving it out biases nothing.
-        let watched = unit.engine().map(|_| unit.time())?;
-        (watched > 0.0).then(|| (watched, unit.record(watched)))
+        unit.watch.progress(unit.lattice()?)
     }
 
     fn cost(case: &Case) -> f64 {

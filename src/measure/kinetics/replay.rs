@@ -1,9 +1,11 @@
 //! Running a recorded replica again, and looking at it on the way. Looking changes nothing.
 
+use super::batch::Batch;
+use super::watch::{Watch, Watched};
 use super::{Record, Unit};
 use crate::engine::Until;
 use crate::scan::{Case, CaseId, SettingsDigest};
-use crate::unit::Recorded;
+use crate::unit::{Recorded, Work};
 
 /// The lattice at one instant.
 #[derive(Clone)]
@@ -20,6 +22,28 @@ pub struct Replay {
     pub frames: Vec<Snapshot>,
 }
 
+enum Rerun {
+    Alone(Box<Unit>),
+    /// With the replica's index.
+    InBatch(Box<Batch>, u32),
+}
+
+impl Rerun {
+    fn advance_until(&mut self, look: Until) -> Option<Record> {
+        match self {
+            Self::Alone(unit) => unit.advance_until(look),
+            Self::InBatch(batch, _) => batch.advance_until(look).pop().map(|(_, record)| record),
+        }
+    }
+
+    fn seen(&self) -> Option<(&Watch, Watched<'_>)> {
+        match self {
+            Self::Alone(unit) => Some((&unit.watch, unit.lattice()?)),
+            Self::InBatch(batch, index) => batch.member(*index),
+        }
+    }
+}
+
 impl Replay {
     /// `densities` and `times` must rise.
     pub fn run(
@@ -33,7 +57,14 @@ impl Replay {
             1 => CaseId::new(case.point(), SettingsDigest::default()),
             _ => case.id(),
         };
-        let mut unit = Unit::new(case, index, id.stream(case.seed, index));
+        let mut unit = match case.batch_size() {
+            1 => Rerun::Alone(Box::new(Unit::new(
+                case,
+                index,
+                id.stream(case.seed, index).of_version(stream_version),
+            ))),
+            _ => Rerun::InBatch(Box::new(Batch::start(case, &[index])), index),
+        };
         let (mut passages, mut frames) = (Vec::new(), Vec::new());
         let count =
             |k: usize| densities.get(k).map_or(u32::MAX, |&density| case.model.spins_at(density));
@@ -41,14 +72,14 @@ impl Replay {
         loop {
             let record = unit
                 .advance_until(Until::time(time(frames.len())).or_at_least(count(passages.len())));
-            let Some(engine) = unit.engine() else { continue };
-            let snapshot =
-                || Snapshot { time: unit.time(), up_sites: engine.configuration().up_sites };
-            while engine.up_spins() >= count(passages.len()) {
+            let Some((watch, lattice)) = unit.seen() else { continue };
+            let now = watch.time(lattice);
+            let snapshot = || Snapshot { time: now, up_sites: lattice.configuration().up_sites };
+            while lattice.up_spins() >= count(passages.len()) {
                 passages.push((densities[passages.len()], snapshot()));
             }
             // A rewound clock may stop a last digit short of the time that was asked for.
-            if unit.time() >= time(frames.len()) * (1.0 - 2.0 * f64::EPSILON) || record.is_some() {
+            if now >= time(frames.len()) * (1.0 - 2.0 * f64::EPSILON) || record.is_some() {
                 frames.push(snapshot());
             }
             if let Some(record) = record {

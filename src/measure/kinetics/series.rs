@@ -1,9 +1,11 @@
 //! ρ(τ) and ρ⊥(τ), the density of the centre column, on a logarithmic grid of times.
 
-use crate::engine::{Engine, Region};
+use super::Record;
+use crate::engine::Region;
 use crate::estimate::Estimate;
 use crate::model::{Model, Site};
 use crate::stats::Moments;
+use crate::unit::Sample;
 use serde::{Deserialize, Serialize};
 
 /// Only a point's first replicas keep a series, so that the journal stays small.
@@ -14,7 +16,7 @@ pub fn grid_time(step: usize) -> f64 {
     libm::round(libm::exp10(1.0 + step as f64 / 16.0))
 }
 
-fn centre_column(model: &Model) -> Region {
+pub fn centre_column(model: &Model) -> Region {
     let [left, front] = model.centre_column();
     Region { left, right: left + 1, top: model.lattice.height, front, back: front + 1 }
 }
@@ -48,12 +50,9 @@ impl TimeSeries {
         grid_time(self.steps())
     }
 
-    pub(super) fn look(&mut self, engine: &Engine, model: &Model) {
-        let region = centre_column(model);
-        let mut column = vec![0; region.top as usize];
-        engine.add_spins(region, &mut column);
-        self.lattice.push(engine.up_spins());
-        self.column.push(column.iter().sum());
+    pub(super) fn push(&mut self, on_lattice: u32, in_column: u32) {
+        self.lattice.push(on_lattice);
+        self.column.push(in_column);
     }
 
     pub(super) fn up_spins(&self) -> &[u32] {
@@ -81,9 +80,11 @@ pub struct SeriesMean {
 }
 
 impl SeriesMean {
-    pub fn of(series: &[&TimeSeries], sites: SeriesSites) -> Vec<Self> {
+    pub fn of(sample: &Sample<Record>, sites: SeriesSites) -> Vec<Self> {
+        let series: Vec<_> = sample.records().filter_map(|record| record.series.as_ref()).collect();
         let mean = |step: usize, which: usize| {
             Moments::of(series.iter().map(|series| series.densities(step, sites)[which]))
+                .correlated(sample.assumed_design_effect())
                 .estimate()
                 .map(|rho| rho.clamp(0.0, 1.0))
         };

@@ -43,7 +43,7 @@ fn keeping_a_series_changes_no_passage() {
     let sample = run::<Kinetics>(
         r#"{"t": 0.4, "b": 25, "h_b": 0.1, "thresholds": {"growth": 0.1}, "replicas": 1}"#,
     );
-    let mut blind = Unit { series: None, ..Kinetics::start(&sample.case, 0) };
+    let mut blind = Unit::new(&sample.case, series::REPLICAS, sample.case.stream(0));
     let record = std::iter::repeat_with(|| Kinetics::advance(&mut blind)).flatten().next().unwrap();
     let watched = &sample.finished[0].record;
     assert_eq!(record.passages, watched.passages);

@@ -19,7 +19,7 @@ use super::rate::Verdict;
 use super::rate::audit;
 use super::{Listed, Measured};
 use crate::scan::{Case, ChosenThresholds};
-use crate::unit::{Measure, Precision, Sample, forecast};
+use crate::unit::{Measure, Precision, Sample, Single, forecast};
 use by_rates::{Conclusion, RateSearch};
 use by_runs::Staircase;
 use serde::{Deserialize, Serialize};
@@ -56,6 +56,7 @@ impl Listed for Limit {
 
 impl Measure for Limit {
     type Unit = Search;
+    type Batch = Single<Self>;
     type Record = Record;
     type Estimates = FieldLimit;
 

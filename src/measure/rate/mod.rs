@@ -32,7 +32,7 @@ use crate::engine::{Stream, WindowTerms};
 use crate::estimate::Reason;
 use crate::scan::{Case, ChosenThresholds};
 use crate::unit::replica::window_for_nucleation;
-use crate::unit::{Measure, Precision, Sample, forecast};
+use crate::unit::{Measure, Precision, Sample, Single, forecast};
 use audit::Audit;
 use chain::Passage;
 use sampling::{Run, Sampling};
@@ -189,6 +189,7 @@ impl Listed for Rate {
 
 impl Measure for Rate {
     type Unit = Unit;
+    type Batch = Single<Self>;
     type Record = Record;
     type Estimates = Lifetime;
 

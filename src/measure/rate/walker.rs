@@ -214,7 +214,7 @@ impl Walker {
 
     /// Begins a trial, at time 0.
     pub fn restore(&mut self, start: &Start) {
-        self.replica.engine.restore(&start.configuration);
+        self.replica.engine.restore(&start.configuration, 0.0);
         (self.levels, self.next_look, self.work_at_restore) = (start.levels, None, self.work());
         self.high = self.here();
     }

@@ -6,6 +6,7 @@ use super::file::{MeasureKind, ScanFile};
 use super::keys::{self, MAX_MCS};
 use super::syntax::{Content, Node};
 use super::{Axes, BadInput, Budget, Case, Scan, Threshold, axes};
+use crate::engine::{EngineKind, MOST_SITES};
 use crate::model::Substrate;
 use geometry::Geometries;
 use std::fmt::Display;
@@ -59,12 +60,26 @@ pub fn check(mut file: ScanFile, root: &Node, default_name: &str) -> Result<Scan
     check_fields(&checker, &file)?;
     check_count(&checker, &file)?;
     let cases = cases(&checker, &file)?;
-    let budget = budget(&checker, &file, cases.len())?;
+    let budget = budget(&checker, &file, &cases)?;
+    engine_problem(&cases).map_or(Ok(()), |problem| checker.refuse("engine", problem))?;
     file.replicas = Some(budget.replicas);
     let is_growth_unused = cases.iter().all(|case| Some(case.growth) == unused_growth(case));
     let axes = Axes::of(&cases, temperature_key(&file))
         .without(|key| is_growth_unused && key.leaf() == "growth");
     Ok(Scan { name, cases, axes, budget, fit_h_b: file.fit_h_b, file })
+}
+
+/// Why the engine cannot run these cases, to follow the key or the flag that chose it.
+pub fn engine_problem(cases: &[Case]) -> Option<String> {
+    let problem = |case: &Case| {
+        let lattice = case.model.lattice;
+        if case.measure != MeasureKind::Kinetics {
+            Some("is lanes, which runs only the kinetics measure; use fast".into())
+        } else {
+            (lattice.sites() > MOST_SITES).then(|| format!("is lanes, which takes at most {MOST_SITES} sites, and the lattice is {lattice}; use fast"))
+        }
+    };
+    cases.iter().filter(|case| case.engine == EngineKind::Lanes).find_map(problem)
 }
 
 fn check_name(checker: &Checker, name: &str) -> Result<(), BadInput> {
@@ -276,7 +291,8 @@ fn check_thresholds(checker: &Checker, case: &Case) -> Result<(), BadInput> {
     )
 }
 
-fn budget(checker: &Checker, file: &ScanFile, cases: usize) -> Result<Budget, BadInput> {
+fn budget(checker: &Checker, file: &ScanFile, cases: &[Case]) -> Result<Budget, BadInput> {
+    let (batch_size, cases) = (cases[0].batch_size(), cases.len());
     let ScanFile { measure, precision, .. } = *file;
     if let Some(precision) = precision {
         checker.require(
@@ -294,5 +310,5 @@ fn budget(checker: &Checker, file: &ScanFile, cases: usize) -> Result<Budget, Ba
         "replicas",
         format_args!("times the {cases} points is more than the limit of {MAX_UNITS} units; ask for fewer, or split the scan"),
     )?;
-    Ok(Budget { first_round, replicas, precision })
+    Ok(Budget { first_round, replicas, precision, batch_size })
 }

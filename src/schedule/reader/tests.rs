@@ -13,6 +13,7 @@ const CAUSE: &str = "the count ran backwards";
 struct Count;
 
 impl Measure for Count {
+    type Batch = crate::unit::Single<Self>;
     type Unit = u32;
     type Record = i64;
     type Estimates = ();
@@ -102,7 +103,7 @@ fn spoilt_records_are_counted_and_left_out_until_their_units_run_again() {
     let ledger = Ledger::read::<Count>(&bench.folder, scan).unwrap();
     assert_eq!((records(&ledger), ledger.tally.units_done()), (vec![vec![70], vec![]], 1));
     assert!(ledger.samples.iter().all(|sample| sample.in_flight.is_empty()));
-    let origin = Origin { stream_version: 2, release: RELEASE.into() };
+    let origin = Origin { stream_version: 3, release: RELEASE.into() };
     let counts = vec![(scan.cases[0].clone(), 2), (scan.cases[1].clone(), 1)];
     assert_eq!(ledger.spoilt, [Spoilt { origin, cause: CAUSE, counts }]);
     let warnings = spoilt_warnings(&ledger.spoilt).sentences(&scan.axes).join("\n");

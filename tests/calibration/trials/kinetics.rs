@@ -1,8 +1,8 @@
 //! `kinetics`, from strong fields to weak and from uncensored to hardly watched.
 
 use super::{Family, Question, Trial, solve};
-use crate::direct::Runs;
-use crate::draw::{Draw, rounded};
+use crate::direct::{self, Runs};
+use crate::draw::{Draw, Geometry, rounded};
 use crate::system::System;
 use crate::tally::Row;
 use crate::verdict::Truth;
@@ -24,6 +24,15 @@ pub const FAMILY: Family = Family {
     fewer_replicas: &[30, 50, 100],
     exact: tiny,
     middling: Some(middling),
+};
+
+pub const LANES: Family = Family {
+    name: "lanes",
+    rows: &[Row::MeanTauN, Row::MeanTauG, Row::Median, Row::Tail],
+    fewer_replicas: &[100, 256, 512],
+    exact: in_lanes,
+    middling: None,
+    ..FAMILY
 };
 
 const MOST_FLIPS: f64 = 5e3;
@@ -92,7 +101,35 @@ fn tiny(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
 
 fn middling(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     let (system, lifetime) = super::middling(draw, (84, 66), 500.0..8e3)?;
-    let Runs { tau_n, tau_g } = Runs::complete(&system, DIRECT_REPLICAS, lifetime, draw)?;
+    by_direct_runs(draw, &system, lifetime, scans)
+}
+
+/// Only replicas that flip often and last a while stay in the vector, so these systems are warm or
+/// have a window, and outlast the 131,072 attempts for which a replica runs alone.
+fn in_lanes(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
+    /// The truth is dear, so it serves this many times the usual scans.
+    const MORE_SCANS: usize = 5;
+    draw.geometry = draw.one_of(&[Geometry::Walls, Geometry::Substrates]);
+    let (system, sites) = if draw.chance(0.15) {
+        (draw.windowed((84, 66)), 200)
+    } else {
+        let system = draw.middling(0.6..0.9);
+        (system, system.free_sites().len())
+    };
+    let lifetime = draw.log_uniform(1.0..5.0) * 131_072.0 / sites as f64;
+    let system = direct::with_lifetime(system, lifetime, draw)?;
+    let mut trials = by_direct_runs(draw, &system, lifetime, MORE_SCANS * scans)?;
+    trials.iter_mut().for_each(|trial| trial.scan["engine"] = json!("lanes"));
+    Some(trials)
+}
+
+fn by_direct_runs(
+    draw: &mut Draw,
+    system: &System,
+    lifetime: f64,
+    scans: usize,
+) -> Option<Vec<Trial>> {
+    let Runs { tau_n, tau_g } = Runs::complete(system, DIRECT_REPLICAS, lifetime, draw)?;
     let decay = tau_n.decay();
     let questions = [
         Question::new(Row::MeanTauN, "tau_n_mean", tau_n.mean()),
@@ -103,5 +140,5 @@ fn middling(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
         },
     ];
     let quantile = |share: f64| tau_n.quantile(share);
-    Some((0..scans).map(|_| trial(draw, &system, quantile, &questions, tau_g.mean())).collect())
+    Some((0..scans).map(|_| trial(draw, system, quantile, &questions, tau_g.mean())).collect())
 }

@@ -68,6 +68,7 @@ pub struct Family {
 
 pub const FAMILIES: [Family; 5] =
     [kinetics::FAMILY, rate::FAMILY, limit::BY_RUNS, limit::BY_RATES, droplet::FAMILY];
+pub const LANES: [Family; 1] = [kinetics::LANES];
 /// The parts of a lifetime, which need substrates that are made for them.
 pub const SHARES: [Family; 1] = [routes::CHANNELS];
 pub const STEPS: [Family; 1] = [routes::STEPS];
@@ -100,7 +101,7 @@ impl Family {
                 _ if draw.chance(0.5) => scan["replicas"] = json!(draw.one_of(self.fewer_replicas)),
                 _ => {}
             }
-            if draw.chance(0.15) {
+            if scan["engine"].is_null() && draw.chance(0.15) {
                 scan["engine"] =
                     json!(if is_cheap_by_attempts(scan) { "reference" } else { "full" });
             }

@@ -9,8 +9,9 @@ pub mod replay;
 mod tables;
 mod warnings;
 
+use super::gain::Gain;
 use super::{CaseTimes, Fit, FitKind, Kinetics, Ladder, Record, Statistic, fits, ladder_fits};
-use crate::engine::EngineKind;
+use crate::engine::{EngineKind, LANES};
 use crate::report::{Place, Report, Reportable, Sweep, Warnings, by_system};
 use crate::scan::{BadInput, Case, ChosenThresholds, Scan, Thresholds};
 use crate::unit::Sample;
@@ -139,6 +140,15 @@ impl Reportable for Kinetics {
             }
         }
         Ok(())
+    }
+
+    fn suggestion(scan: &Scan) -> Option<String> {
+        const NOTABLE_GAIN: f64 = 3.0;
+        let is_alone = matches!(scan.engine(), EngineKind::Fast | EngineKind::Full);
+        let Gain { least, most } = is_alone.then(|| Gain::of(scan))??;
+        (most >= NOTABLE_GAIN).then(|| format!(
+            "In a new folder, --engine lanes would be about {least:.0} to {most:.0} times as fast: the more, the more replicas are censored or alike. It runs {LANES} at once, which share the order of their sites."
+        ))
     }
 
     fn forewarn(case: &Case, units: u32, warnings: &mut Warnings) {

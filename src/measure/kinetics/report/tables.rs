@@ -5,7 +5,7 @@ use super::prediction::prediction;
 use super::{System, time_step};
 use crate::estimate::Estimate;
 use crate::measure::kinetics::{
-    CaseTimes, Fit, FitKind, Record, SeriesMean, SeriesSites, TimeSeries, Times, slope_range,
+    CaseTimes, Fit, FitKind, Record, SeriesMean, SeriesSites, Times, slope_range,
 };
 use crate::report::comparison::{depinning_barriers, h_spin, regime};
 use crate::report::spread;
@@ -113,16 +113,12 @@ pub fn survival(points: &[CaseTimes]) -> Table {
         .build()
 }
 
-pub fn series_of(sample: &Sample<Record>) -> Vec<&TimeSeries> {
-    sample.records().filter_map(|record| record.series.as_ref()).collect()
-}
-
 /// The mean, with an empty `replica`, and then the first few replicas.
 pub fn series(samples: &[Sample<Record>]) -> Table {
     let mut rows = Vec::new();
     for sample @ Sample { case, .. } in samples {
         let sites = SeriesSites::of(&case.model);
-        let means = SeriesMean::of(&series_of(sample), sites);
+        let means = SeriesMean::of(sample, sites);
         rows.extend(means.iter().map(|mean| (case, None, mean.time, mean.densities)));
         let singles = sample
             .finished

@@ -6,7 +6,7 @@ use super::prose::name;
 use crate::measure::kinetics::{CaseTimes, FitKind, Kinetics};
 use crate::report::{Place, Warning, Warnings};
 use crate::scan::Case;
-use crate::stats::BENDING_P;
+use crate::stats::{BENDING_P, CALIBRATED_DESIGN_EFFECT, FEWEST_BATCHES};
 use crate::unit::{Measure, forecast};
 
 /// A forecast can be off by a few factors of e. So a point that expects fewer nucleations than the
@@ -43,6 +43,10 @@ enum Caution {
         "A replica may fall back from the nucleation threshold and wait again, so the interval of the mean τ_G reaches far up. Use the median, or raise the nucleation threshold."
     )]
     Relapse,
+    #[error(
+        "The replicas of a batch share the order of their sites. Fewer than {FEWEST_BATCHES} batches cannot show how much that correlates them, so the intervals are widened by a calibrated factor of {:.2}.", CALIBRATED_DESIGN_EFFECT.sqrt()
+    )]
+    FewBatches,
     #[error("The {} is fitted to {}s that bend away from a line (p < {BENDING_P}). Its interval holds for these fields only; \"fits.csv\" has the range of the local slope.", name(*kind), statistics.join("s and to "))]
     Bends { kind: FitKind, statistics: Vec<&'static str> },
 }
@@ -94,6 +98,9 @@ fn of_times(point: &CaseTimes, warnings: &mut Warnings) {
     }
     if point.tau_g.survival.share_at_zero().is_some() {
         warnings.add_at(place, Caution::GrownAtZero);
+    }
+    if point.tau_n.survival.design_effect == CALIBRATED_DESIGN_EFFECT {
+        warnings.add_at(place, Caution::FewBatches);
     }
     if point.may_relapse {
         warnings.add_at(place, Caution::Relapse);

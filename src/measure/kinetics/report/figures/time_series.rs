@@ -4,7 +4,6 @@ use super::{TIME_AXIS, inked};
 use crate::chart::{Axis, Figure, Ink, Series, Style};
 use crate::estimate::{Estimate, Reason};
 use crate::measure::kinetics::report::System;
-use crate::measure::kinetics::report::tables::series_of;
 use crate::measure::kinetics::{Ladder, Record, SeriesMean, SeriesSites};
 use crate::report::words::{FIELD_AXIS, field_label};
 use crate::unit::Sample;
@@ -29,7 +28,7 @@ pub fn all<'a>(system: &System<'a>) -> [Figure; 2] {
     let field = |(sample, ink): (&'a Sample<Record>, Ink)| Field {
         sample,
         ink,
-        means: SeriesMean::of(&series_of(sample), sites),
+        means: SeriesMean::of(sample, sites),
         grew: sample.records().map(|record| record.passages.len() == rungs).collect(),
     };
     let fields: Vec<Field> = inked(samples).into_iter().map(field).collect();
@@ -75,7 +74,7 @@ impl Field<'_> {
     }
 
     fn one_replica(&self, which: usize, sites: SeriesSites) -> Option<Series> {
-        let series = *series_of(self.sample).first()?;
+        let series = self.sample.records().find_map(|record| record.series.as_ref())?;
         let steps = self.means.iter().enumerate().take(series.steps());
         let data = steps.map(|(step, mean)| (mean.time, series.densities(step, sites)[which]));
         let label = format!("{}, one replica", field_label(self.sample.case.h_b));

@@ -61,9 +61,9 @@ fn replay(case: &Case, unit: &Recorded<Record>, release: &str) -> Result<Replay>
     let replay = Replay::run(case, unit, &densities, &frame_times(case, &unit.record));
     let matches = (&replay.record.passages, replay.record.watched)
         == (&unit.record.passages, unit.record.watched);
-    // Stream 1 can be drawn again for this measure, except where its clock ran long.
+    // Older streams can be drawn again for this measure, except where the clock of stream 1 ran long.
     let present = case.measure.stream_version();
-    if unit.stream_version != present && !(matches && unit.stream_version == 1) {
+    if unit.stream_version != present && !matches {
         bail!(BadInput(format!(
             "replica {} has stream version {}, and this release draws version {present}; an exact replay needs release {release} of ensemble",
             unit.index, unit.stream_version
