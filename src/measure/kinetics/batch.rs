@@ -25,6 +25,12 @@ const ENDING: u32 = 2;
 const EQUILIBRATION: u32 = 3;
 const WAIT: u32 = 4;
 
+/// After the quench.
+pub fn mcs_alone(case: &Case, window: Option<WindowTerms>) -> f64 {
+    let sites = window.map_or(case.model.free_sites(), WindowTerms::sites);
+    (ATTEMPTS_ALONE / f64::from(sites)).max(LEAST_MCS_ALONE)
+}
+
 #[derive(Serialize, Deserialize)]
 struct Member {
     watch: Watch,
@@ -181,8 +187,7 @@ impl Work for Batch {
         let members: Vec<Member> = (first_index..).take(LANES).map(member).collect();
         let (model, stream) = (&case.model, case.stream(first_index));
         let window = members[0].watch.window(case);
-        let sites = window.map_or(model.free_sites(), WindowTerms::sites);
-        let mcs_alone = (ATTEMPTS_ALONE / f64::from(sites)).max(LEAST_MCS_ALONE);
+        let mcs_alone = mcs_alone(case, window);
 
         // Nothing nucleates before the quench, so the window does not expire.
         let lasting = window.map(WindowTerms::unexpiring);

@@ -1,6 +1,7 @@
 //! How much sooner the lanes engine would finish a scan. It goes by a few MCS of one replica, since no
 //! theory says how often a substrate flips.
 
+use super::batch::mcs_alone;
 use super::watch::Watch;
 use crate::engine::{Engine, EngineKind, LANES, MOST_SITES, Stop, Until, WindowTerms};
 use crate::scan::{Case, Scan};
@@ -10,9 +11,10 @@ const PILOT_MCS: [f64; 2] = [30.0, 300.0];
 /// So many pauses of the engine end the pilot of a large lattice sooner.
 const MOST_PAUSES: usize = 4;
 const MOST_PILOTS: usize = 5;
-/// A pick of the vector costs about as much as a flip of the fast engine. A window that hugs 256
-/// droplets has about this many times the sites that it starts with.
+/// A window that hugs 256 droplets has about this many times the sites that it starts with.
 const WINDOW_GROWTH: f64 = 3.5;
+/// Where a fifth of the attempts flip or more, the fast engine's flips become cheaper.
+const HIGHEST_GAIN: f64 = 50.0;
 
 /// Factors by which it would be faster than the fast engine.
 #[derive(Clone, Copy)]
@@ -23,8 +25,8 @@ pub struct Gain {
     pub most: f64,
 }
 
-/// Flips of all lanes for each pick.
-fn flips_per_pick(case: &Case) -> f64 {
+/// A pick of the vector costs about as much as a flip of the fast engine.
+fn gain_while_full(case: &Case) -> f64 {
     let window = Watch::new(case, 0).window(case);
     let mut engine = Engine::new(EngineKind::Fast, &case.model, window, case.stream(0));
     engine.quench(case.h_b);
@@ -35,8 +37,12 @@ fn flips_per_pick(case: &Case) -> f64 {
     });
     let in_window = |terms: WindowTerms| WINDOW_GROWTH * f64::from(terms.sites());
     let sites = window.map_or(case.model.free_sites().into(), in_window);
+    let flips_per_pick = LANES as f64 * (after.0 - before.0) / (after.1 - before.1) / sites;
     // A replica that has grown by then gains nothing.
-    (LANES as f64 * (after.0 - before.0) / (after.1 - before.1) / sites).max(1.0)
+    let together = if flips_per_pick > 1.0 { flips_per_pick.min(HIGHEST_GAIN) } else { 1.0 };
+    let alone =
+        (mcs_alone(case, window) / (case.equilibration_mcs + case.observation_mcs)).min(1.0);
+    (alone + (1.0 - alone) / together).recip()
 }
 
 impl Gain {
@@ -44,7 +50,7 @@ impl Gain {
     pub fn of(scan: &Scan) -> Option<Self> {
         let fits = scan.cases.iter().all(|case| case.model.lattice.sites() <= MOST_SITES);
         let pilots = scan.cases.iter().step_by(scan.cases.len().div_ceil(MOST_PILOTS));
-        let full = pilots.filter(|_| fits).map(flips_per_pick).reduce(f64::min)?;
+        let full = pilots.filter(|_| fits).map(gain_while_full).reduce(f64::min)?;
         let replicas = scan.budget.first_round;
         let used = f64::from(replicas) / f64::from(replicas.next_multiple_of(LANES as u32));
         Some(Self { least: used * full / (1.0 + full.ln()), most: used * full })
