@@ -133,7 +133,17 @@ fn method_for_the_heat_agrees_with_the_reference() {
         let Engine::Fast(engine) = quenched(EngineKind::Full, &model, h_b, 1, 0) else { panic!() };
         assert!(engine.is_in_heat());
         let [full, reference] = [EngineKind::Full, EngineKind::Reference]
-            .map(|kind| passage_times(kind, &model, h_b, 150, 4000));
+            .map(|kind| passage_times(kind, &model, h_b, 150, 2000));
+        assert_same_distribution(&full, &reference);
+        // A count of flips is far sharper than a time.
+        let [full, reference] = [EngineKind::Full, EngineKind::Reference].map(|kind| {
+            let flips = |index: u32| {
+                let mut engine = quenched(kind, &model, 0.0, 1, index);
+                engine.run_through(Until::time(200.0));
+                engine.flips() as f64
+            };
+            (0..2000).into_par_iter().map(flips).collect::<Vec<f64>>()
+        });
         assert_same_distribution(&full, &reference);
     }
 }

@@ -290,15 +290,19 @@ mod tests {
     }
 
     #[test]
-    fn a_replica_that_ends_in_time_is_the_same_under_a_longer_observation() {
-        let (long, indices) = (case(HOT), Vec::from_iter(0..256));
+    fn a_longer_observation_changes_no_passage() {
+        let (long, indices) = (case(&HOT.replace("0.3", "0.15")), Vec::from_iter(0..256));
         let short = Case { observation_mcs: 1500.0, ..long.clone() };
         let [under_long, under_short] =
             [&long, &short].map(|case| run_batch::<Batch>(case, &indices));
-        let whole: Vec<_> = (under_short.iter().zip(&under_long))
-            .filter(|(unit, _)| Kinetics::cut_short(&long, &unit.record, 1500.0).is_none())
-            .collect();
-        assert!((30..230).contains(&whole.len()), "{}", whole.len());
-        whole.into_iter().for_each(|(short, long)| assert_eq!(short.record, long.record));
+        let mut whole = 0;
+        for (short, longer) in under_short.iter().zip(&under_long) {
+            assert!(longer.record.passages.starts_with(&short.record.passages));
+            if Kinetics::cut_short(&long, &short.record, 1500.0).is_none() {
+                assert_eq!(short.record, longer.record);
+                whole += 1;
+            }
+        }
+        assert!((30..230).contains(&whole), "{whole}");
     }
 }
