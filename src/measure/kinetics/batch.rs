@@ -237,7 +237,6 @@ mod tests {
     use crate::measure::kinetics::{Kinetics, Ladder, Replay};
     use crate::scan::Scan;
     use crate::stats::tests::assert_same_distribution;
-    use crate::unit::Measure;
     use crate::unit::tests::{run, run_batch};
 
     const HOT: &str = r#""t": 0.8, "h_b": 0.1, "walls": "periodic", "lattice": {"width": 24, "height": 24}, "equilibration_mcs": 300, "thresholds": {"nucleation": 0.3}"#;
@@ -290,19 +289,23 @@ mod tests {
     }
 
     #[test]
-    fn a_longer_observation_changes_no_passage() {
-        let (long, indices) = (case(&HOT.replace("0.3", "0.15")), Vec::from_iter(0..256));
-        let short = Case { observation_mcs: 1500.0, ..long.clone() };
+    fn a_longer_observation_changes_nothing_that_was_seen() {
+        // So few nucleate that, if the censored ones left the vector, these would leave too.
+        let (rare, indices) =
+            (case(&HOT.replace("0.1,", "0.05,").replace("0.3", "0.14")), Vec::from_iter(0..256));
+        let [long, short] =
+            [1e4, 3e3].map(|observation_mcs| Case { observation_mcs, ..rare.clone() });
         let [under_long, under_short] =
             [&long, &short].map(|case| run_batch::<Batch>(case, &indices));
-        let mut whole = 0;
-        for (short, longer) in under_short.iter().zip(&under_long) {
-            assert!(longer.record.passages.starts_with(&short.record.passages));
-            if Kinetics::cut_short(&long, &short.record, 1500.0).is_none() {
-                assert_eq!(short.record, longer.record);
-                whole += 1;
+        let mut watched_on = 0;
+        for (short, long) in under_short.iter().zip(&under_long) {
+            let (short, long) = (&short.record, &long.record);
+            assert!(long.passages.starts_with(&short.passages));
+            if let Some((early, all)) = short.series.as_ref().zip(long.series.as_ref()) {
+                assert!(all.up_spins().starts_with(&early.up_spins()[..early.steps() - 1]));
+                watched_on += usize::from(short.watched > 4300.0);
             }
         }
-        assert!((30..230).contains(&whole), "{whole}");
+        assert!(watched_on > 0);
     }
 }
