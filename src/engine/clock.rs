@@ -85,7 +85,9 @@ fn gamma(shape: f64, generator: &mut ChaCha8Rng) -> f64 {
         let normal = (-2.0 * log(radius)).sqrt() * cos(TAU * angle);
         let root = 1.0 + normal / (9.0 * scale).sqrt();
         let cube = root * root * root;
-        if log(height) < normal * normal / 2.0 + scale * (1.0 - cube + log(cube)) {
+        // Their squeeze nearly always spares the two logarithms.
+        let is_well_below = height < 1.0 - 0.0331 * (normal * normal) * (normal * normal);
+        if is_well_below || log(height) < normal * normal / 2.0 + scale * (1.0 - cube + log(cube)) {
             return scale * cube;
         }
     }

@@ -207,7 +207,7 @@ fn between_92_and_98_percent_cover_when_a_precision_stops_the_run() {
 }
 
 #[test]
-#[ignore = "takes a quarter of a core-hour"]
+#[ignore = "takes twenty core-minutes"]
 fn between_92_and_98_percent_cover_in_lanes() {
     assert_coverage(12, &LANES, Replicas::Usual, Geometry::Walls);
 }
@@ -219,7 +219,7 @@ fn between_92_and_98_percent_of_shares_cover() {
 }
 
 #[test]
-#[ignore = "takes half a core-hour"]
+#[ignore = "takes ten core-minutes"]
 fn a_sample_of_steps_covers() {
     assert_sample_covers(11, &STEPS, &[80], Geometry::Substrates);
 }
@@ -249,7 +249,7 @@ fn no_bias_shows_with_32_times_the_replicas() {
 }
 
 #[test]
-#[ignore = "takes a few core-minutes"]
+#[ignore = "takes ten core-minutes"]
 fn no_bias_shows_on_substrates_with_32_times_the_replicas() {
     assert_unbiased(8, Geometry::Substrates);
 }
