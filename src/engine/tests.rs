@@ -121,6 +121,7 @@ fn window_agrees_with_the_whole_lattice_to_a_percent() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn method_for_the_heat_agrees_with_the_reference() {
     let square = Model { walls: None, ..model(0.8, 0, 20, 18) };
     let cubic =

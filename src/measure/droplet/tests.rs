@@ -35,6 +35,7 @@ fn droplet_matches_an_independent_simulator() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn fast_engine_gives_the_reference_engines_droplet() {
     let system = r#""b": 13, "h_b": 0.08, "lattice": {"width": 60, "height": 32}, "observation_mcs": 4e4, "equilibration_mcs": 0, "replicas": 24"#;
     let [fast, reference] =

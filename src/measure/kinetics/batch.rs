@@ -247,6 +247,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "slow; CI runs it"]
     fn batches_give_the_times_of_independent_replicas() {
         for keys in [HOT, PINNED] {
             assert_eq!(Batch::start(&case(keys), &[0]).window.is_some(), keys == PINNED);

@@ -138,6 +138,7 @@ fn rates_of_two_patches_add_and_each_has_its_share() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn times_of_a_pore_that_fills_and_then_spills_add() {
     let pore = r#""temperature": 0.9, "h_b": 0.2, "walls": "periodic", "lattice": {"width": 16, "height": 16}, "equilibration_mcs": 0,
         "substrate": [{"height": 8, "site": "absent"}, {"width": 5, "y": 1, "height": 7, "site": "free"}]"#;
