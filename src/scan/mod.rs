@@ -128,11 +128,6 @@ impl Scan {
         self.file.observation_mcs
     }
 
-    /// The units that it takes if every case runs to its cap.
-    pub fn most_units(&self) -> u64 {
-        self.cases.len() as u64 * u64::from(self.budget.replicas)
-    }
-
     /// The most threads or jobs that it can keep busy.
     pub fn most_batches(&self) -> u64 {
         self.cases.len() as u64 * u64::from(self.budget.replicas.div_ceil(self.budget.batch_size))

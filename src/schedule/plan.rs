@@ -122,9 +122,5 @@ fn horizon<M: Measure>(scan: &Scan, shard: Shard, reader: &Reader<M>, case: usiz
         _ => None,
     };
     let forecast = needed.map_or(u32::MAX, |needed| (FORECAST_MARGIN * needed) as u32);
-    forecast
-        .min(next.saturating_mul(2))
-        .next_multiple_of(budget.batch_size)
-        .min(budget.replicas)
-        .max(round.units)
+    budget.in_batches(forecast.min(next.saturating_mul(2))).max(round.units)
 }

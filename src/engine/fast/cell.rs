@@ -1,6 +1,5 @@
 //! One site's state in sixteen bits, and the tables that are indexed by it.
 
-use super::heat::LEAST_PADDING;
 use crate::engine::fixed_point;
 use crate::model::{Ground, Palette, SOLID};
 use serde::{Deserialize, Serialize};
@@ -26,6 +25,8 @@ const SURROUNDINGS: usize = 16;
 const HIGHEST_WARM_STEP: f64 = 0.2;
 /// A rejected pick of the cold stream costs about this many of the warm one's.
 const COLD_PICK_COST: f64 = 4.0;
+/// In the heat, the hot list is padded with at least this many empty slots.
+pub const LEAST_PADDING: usize = 24;
 /// The method for the heat pays while it makes no more picks than this for each flip of the vapour.
 const MOST_PICKS_PER_FLIP: f64 = 20.0;
 

@@ -7,7 +7,9 @@
 
 use super::Fast;
 use super::burst::{Unchecked, make_room};
-use super::cell::{Cell, EVENTS, HOT, JOINS_HOT_SHIFT, Transition, UNIT_RATE, UP, event};
+use super::cell::{
+    Cell, EVENTS, HOT, JOINS_HOT_SHIFT, LEAST_PADDING, Transition, UNIT_RATE, UP, event,
+};
 use super::lists::neighbours;
 use crate::engine::clock::Clock;
 use crate::engine::dice::Dice;
@@ -17,8 +19,7 @@ use crate::engine::{Stop, Stream, Until, fixed_point};
 use serde::{Deserialize, Serialize};
 
 const BLOCKS_PER_PAUSE: u32 = 1024;
-/// The padding is this many slots, and a share of the list. A block that outgrows it ends early.
-pub const LEAST_PADDING: usize = 24;
+/// The padding grows with the list. A block that outgrows it ends early.
 const SITES_PER_PADDING: usize = 16;
 
 #[derive(Serialize, Deserialize)]
