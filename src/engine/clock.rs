@@ -51,7 +51,7 @@ impl Clock {
 
     fn times(&self) -> &[f64] {
         self.times.get_or_init(|| {
-            let waits = Draws::after_refills(self.shares, self.blocks).waits;
+            let waits = Draws::from_block(self.shares, self.blocks).waits;
             let scale = (self.end - self.start) / waits.iter().sum::<f64>();
             let mut waited = 0.0;
             let time = |wait: f64| {

@@ -3,7 +3,7 @@
 //! Each word of the vector has its own SFC64, the generator of Chris Doty-Humphrey that numpy also
 //! offers, seeded from ChaCha.
 
-use crate::engine::vector::{Bits, Vector};
+use crate::engine::vector::{Bits, Vector, WORDS};
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +14,16 @@ pub struct Dice<V>([V; 4]);
 impl Dice<Bits> {
     pub fn new(seeds: &mut impl Rng) -> Self {
         Self(seeds.random::<[_; 4]>().map(Bits))
+    }
+
+    /// `words` holds a whole number of rolls.
+    #[inline(always)]
+    pub fn fill<V: Vector>(&mut self, words: &mut [u64]) {
+        let mut dice = Dice::<V>::load(*self);
+        for words in words.as_chunks_mut::<WORDS>().0 {
+            *words = dice.roll().store().0;
+        }
+        *self = dice.store();
     }
 }
 

@@ -1,6 +1,7 @@
 //! Engines: four ways to sample one stochastic process, in which every site attempts a flip at
 //! rate 1 per MCS. They know nothing of files, threads or measures.
 
+mod chacha;
 mod clock;
 mod cluster;
 mod dice;
@@ -9,15 +10,16 @@ mod fast;
 mod lanes;
 mod reference;
 mod region;
+mod stream;
 #[cfg(test)]
 pub mod tests;
 mod vector;
 mod window;
 
 pub use cluster::{for_each_cluster, largest_cluster};
-pub use draws::Stream;
-pub use lanes::{Lane, Lanes, LanesStop, MOST_SITES};
+pub use lanes::{Lane, Lanes, LanesStop, MOST_SITES, PICKS_PER_HALT, SpinSums};
 pub use region::Region;
+pub use stream::Stream;
 pub use vector::{Instructions, LANES};
 pub use window::WindowTerms;
 

@@ -3,7 +3,7 @@
 use super::{Provenance, words};
 use crate::engine::EngineKind;
 use crate::model::{Dynamics, Model, WallFields};
-use crate::scan::{Case, Scan};
+use crate::scan::{Case, MeasureKind, Scan};
 use std::collections::HashSet;
 
 const VALUES_NAMED: usize = 12;
@@ -66,21 +66,26 @@ fn walls(scan: &Scan) -> String {
     }
 }
 
+fn sampling(scan: &Scan) -> String {
+    const SKIPPING: &str = "in continuous time, skipping rejected attempts";
+    const BATCHES: &str = "in continuous time; batches of 256 replicas shared the order of the sites and nothing else, and the intervals allow for their correlation";
+    const WINDOW: &str = "where they could neither nucleate nor affect a threshold, lone spins far from the droplet were replaced by their mean";
+    const CROWDS: &str = "where that was quicker, up to 256 trajectories within one independent run shared the order of the sites";
+    match (scan.engine(), scan.cases[0].measure) {
+        (EngineKind::Reference, _) => "one attempt at a time".into(),
+        (EngineKind::Full, _) => SKIPPING.into(),
+        (EngineKind::Lanes, MeasureKind::Kinetics) => format!("{BATCHES}; {WINDOW}"),
+        (EngineKind::Fast, MeasureKind::Kinetics) => format!("{SKIPPING}; {WINDOW}"),
+        _ => format!("{SKIPPING}; {WINDOW}; {CROWDS}"),
+    }
+}
+
 pub(super) fn paragraph(scan: &Scan, provenance: &Provenance, measure: &str) -> String {
     let lattice = lattices(scan);
     let rule = among_cases(scan, |case| {
         Some(if case.model.dynamics == Dynamics::Glauber { "Glauber" } else { "Metropolis" }.into())
     });
-    let engine = match scan.engine() {
-        EngineKind::Reference => "one attempt at a time",
-        EngineKind::Full => "in continuous time, skipping rejected attempts",
-        EngineKind::Lanes => {
-            "in continuous time; batches of 256 replicas shared the order of the sites and nothing else, and the intervals allow for their correlation; where they could neither nucleate nor affect a threshold, lone spins far from the droplet were replaced by their mean"
-        }
-        EngineKind::Fast => {
-            "in continuous time, skipping rejected attempts; where they could neither nucleate nor affect a threshold, lone spins far from the droplet were replaced by their mean"
-        }
-    };
+    let engine = sampling(scan);
     let origins = provenance
         .origins
         .keys()

@@ -169,8 +169,8 @@ fn seconds_per_mcs(case: &Case, length: f64, strays: f64) -> f64 {
     let alone = (interface + 2.0 * FLICKER_SECONDS * strays).min(INTERFACE_SECONDS * sites);
     match case.engine {
         EngineKind::Reference => ATTEMPT_SECONDS * sites,
-        EngineKind::Lanes => alone.min(LANE_SECONDS * sites),
-        EngineKind::Fast | EngineKind::Full => alone,
+        _ if case.batch_size() > 1 => alone.min(LANE_SECONDS * sites),
+        _ => alone,
     }
 }
 

@@ -9,6 +9,7 @@ pub mod replica;
 pub mod settling;
 #[cfg(test)]
 pub mod tests;
+pub mod vector;
 mod work;
 
 pub use precision::Precision;

@@ -1,6 +1,7 @@
 //! Running units in memory, for the tests of the measures.
 
 use super::*;
+use crate::engine::EngineKind;
 use crate::scan::Scan;
 use rayon::prelude::*;
 
@@ -30,4 +31,28 @@ pub fn run<M: Measure>(scan: &str) -> Sample<M::Record> {
             _ => run_batch::<M::Batch>(&cases[0], batch),
         });
     Sample::of(&cases[0], units.collect())
+}
+
+/// Runs one unit, and saves and restores it after every so many steps.
+fn run_with_saves<M: Measure>(case: &Case, steps_per_save: usize) -> M::Record {
+    let mut unit = M::start(case, 0);
+    loop {
+        if let Some(record) = (0..steps_per_save).find_map(|_| M::advance(&mut unit)) {
+            return record;
+        }
+        unit = postcard::from_bytes(&postcard::to_stdvec(&unit).unwrap()).unwrap();
+    }
+}
+
+/// Without a window, `full` differs from `fast` only in never using a vector.
+#[track_caller]
+pub fn assert_uses_vector_and_resumes<M: Measure>(scan: &str) {
+    let case = Scan::parse(scan, "test").unwrap().cases.remove(0);
+    let record = |engine, steps_per_save| {
+        let case = Case { engine, ..case.clone() };
+        serde_json::to_string(&run_with_saves::<M>(&case, steps_per_save)).unwrap()
+    };
+    let undisturbed = record(EngineKind::Fast, usize::MAX);
+    assert!(record(EngineKind::Lanes, 97) == undisturbed);
+    assert!(record(EngineKind::Full, usize::MAX) != undisturbed);
 }

@@ -5,7 +5,7 @@
 //!
 //! | Variable | Effect |
 //! |---|---|
-//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,lanes,channels,steps` |
+//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,channels,steps,lanes,rate_in_lanes,limit_in_lanes,droplet_in_lanes` |
 //! | `CALIBRATION_MISSES` | If set, lists each miss with its truth and its scan |
 //! | `CALIBRATION_ANSWERS` | The answers wanted in each row, for a shorter or a longer run |
 //! | `CALIBRATION_SEED` | Draws other systems |
@@ -155,6 +155,12 @@ fn a_quick_sample_of_shares_covers() {
     assert_sample_covers(9, &SHARES, &[12], Geometry::Substrates);
 }
 
+#[test]
+#[ignore = "slow; CI runs it"]
+fn a_quick_sample_in_lanes_covers() {
+    assert_sample_covers(13, &LANES, &[4, 0, 0, 12], Geometry::Walls);
+}
+
 fn assert_sample_covers(
     seed: u64,
     families: &'static [Family],
@@ -207,7 +213,7 @@ fn between_92_and_98_percent_cover_when_a_precision_stops_the_run() {
 }
 
 #[test]
-#[ignore = "takes twenty core-minutes"]
+#[ignore = "takes a core-hour"]
 fn between_92_and_98_percent_cover_in_lanes() {
     assert_coverage(12, &LANES, Replicas::Usual, Geometry::Walls);
 }

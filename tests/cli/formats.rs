@@ -64,19 +64,12 @@ fn follows_an_estimate(column: &str, measure: &str) -> bool {
 /// If this fails on purpose, raise the measure's stream version. It also shows that machines agree.
 #[test]
 fn todays_streams_draw_the_same_numbers_as_ever() {
-    let unchanged = [(2, FIXTURES[0]), (2, FIXTURES[3])];
     let todays = FIXTURES.into_iter().chain([("hot", "replicas.csv"), ("lanes", "replicas.csv")]);
-    for (format, (measure, file)) in todays.map(|one| (3, one)).chain(unchanged) {
-        let workspace = with_fixture(format, measure);
+    for (measure, file) in todays {
+        let workspace = with_fixture(3, measure);
         workspace.expect(0, "scan old/scan.json --out new");
         workspace.expect(0, "report old");
-        // Stream 3 differs from stream 2 only in the heat.
-        let [new, old] = ["new", "old"].map(|folder| {
-            let mut rows = workspace.rows(&format!("{folder}/{file}"));
-            rows.iter_mut().for_each(|row| _ = row.remove("stream_version"));
-            rows
-        });
-        assert_eq!(new, old);
+        assert_eq!(workspace.rows(&format!("new/{file}")), workspace.rows(&format!("old/{file}")));
     }
 }
 
@@ -86,7 +79,8 @@ fn replica_of_stream_1_still_replays() {
 }
 
 #[test]
-fn hot_replica_of_stream_2_still_replays() {
+fn replicas_of_stream_2_still_replay() {
+    with_fixture(2, "kinetics").expect(0, "replay old --replica 0 --h-b 0.2");
     with_fixture(2, "hot").expect(0, "replay old --replica 0");
 }
 

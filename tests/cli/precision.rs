@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 /// The first point takes several rounds, and the second only one.
 fn two_points() -> String {
-    small_with(json!({"h_b": [0.16, 0.6], "replicas": null, "precision": 0.045}))
+    small_with(json!({"h_b": [0.16, 2], "replicas": null, "precision": 0.045}))
 }
 
 fn number(row: &Value, column: &str) -> f64 {
@@ -26,7 +26,7 @@ fn every_measure_stops_at_the_precision_of_its_own_estimate() {
             "h_b_max",
         ),
         (
-            json!({"precision": 0.05, "measure": "droplet", "h_b": 0.02, "observation_mcs": 1e4}),
+            json!({"precision": 0.035, "measure": "droplet", "h_b": 0.02, "observation_mcs": 1e4}),
             "droplets",
             "delta_m",
         ),

@@ -9,8 +9,8 @@
 
 use super::Fast;
 use super::cell::{
-    Cell, EVENTS, HOT, JOINS_HOT_SHIFT, JOINS_WARM_SHIFT, ON_WARM_LIST, Transition, UNIT_RATE, UP,
-    event,
+    Cell, EVENTS, HOT, JOINS_HOT_SHIFT, JOINS_WARM_SHIFT, ON_WARM_LIST, Tables, Transition,
+    UNIT_RATE, UP, event,
 };
 use super::lists::neighbours;
 use crate::engine::Until;
@@ -58,6 +58,36 @@ impl<T: Copy> Unchecked<T> {
 pub fn make_room(list: &mut Vec<u32>, room: usize) {
     if list.capacity() - list.len() < room {
         list.reserve_exact(2 * room + list.len() / 4);
+    }
+}
+
+/// Ends the pick of a `cell`: it takes its `own` transition, the cells `around` it take theirs, and any
+/// that heats joins the hot list. Returns the neighbours' transitions, and the union of all.
+///
+/// # Safety
+/// The three invariants above.
+#[inline(always)]
+pub unsafe fn flip<const NEIGHBOURS: usize>(
+    tables: &Tables,
+    (cells, hot, hot_len): (&Unchecked<Cell>, &Unchecked<u32>, &mut usize),
+    (place, cell, own): (usize, Cell, Transition),
+    around: [usize; NEIGHBOURS],
+) -> ([(usize, Transition); NEIGHBOURS], Transition) {
+    unsafe {
+        let table = tables.neighbour.as_flattened().get_unchecked(event(cell)..);
+        let after: [(usize, Transition); NEIGHBOURS] = std::array::from_fn(|k| {
+            (around[k], *table.get_unchecked(EVENTS * usize::from(*cells.at(around[k]))))
+        });
+        let mut any = 0;
+        let mut change = |(place, transition): (usize, Transition)| {
+            *cells.at(place) = transition as Cell;
+            *hot.at(*hot_len) = place as u32;
+            *hot_len += (transition >> JOINS_HOT_SHIFT) as usize;
+            any |= transition;
+        };
+        change((place, own));
+        after.into_iter().for_each(change);
+        (after, any)
     }
 }
 
@@ -156,20 +186,9 @@ impl Fast {
                 }
 
                 let around = neighbours::<NEIGHBOURS>(&self.model, cell, place, [width, layer]);
-                let table = tables.neighbour.as_flattened().get_unchecked(event(cell)..);
-                let after: [(usize, Transition); NEIGHBOURS] = std::array::from_fn(|k| {
-                    (around[k], *table.get_unchecked(EVENTS * usize::from(*cells.at(around[k]))))
-                });
+                let (after, any) =
+                    flip(tables, (&cells, &hot, &mut hot_len), (place, cell, own), around);
                 tally += tables.tally[event(cell)];
-                let mut any = 0;
-                let mut change = |(place, transition): (usize, Transition)| {
-                    *cells.at(place) = transition as Cell;
-                    *hot.at(hot_len) = place as u32;
-                    hot_len += (transition >> JOINS_HOT_SHIFT) as usize;
-                    any |= transition;
-                };
-                change((place, own));
-                after.into_iter().for_each(change);
                 if any & 1 << JOINS_WARM_SHIFT != 0 {
                     let mut join = |(place, transition): (usize, Transition)| {
                         *warm.at(warm_len) = place as u32;
@@ -199,7 +218,7 @@ impl Fast {
         interruption
     }
 
-    /// `tally` began at `start`, and each flip added [`super::cell::Tables::tally`] to it.
+    /// `tally` began at `start`, and each flip added [`Tables::tally`] to it.
     pub(super) fn add_tally(&mut self, start: u32, tally: u64) {
         let change = (tally as u32).wrapping_sub(start) as i32;
         self.up_spins = self.up_spins.wrapping_add_signed(change);

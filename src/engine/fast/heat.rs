@@ -6,15 +6,13 @@
 //! Unchecked indexing rests on the invariants of [`super::burst`].
 
 use super::Fast;
-use super::burst::{Unchecked, make_room};
-use super::cell::{
-    Cell, EVENTS, HOT, JOINS_HOT_SHIFT, LEAST_PADDING, Transition, UNIT_RATE, UP, event,
-};
+use super::burst::{Unchecked, flip, make_room};
+use super::cell::{HOT, LEAST_PADDING, UNIT_RATE, UP, event};
 use super::lists::neighbours;
 use crate::engine::clock::Clock;
 use crate::engine::dice::Dice;
 use crate::engine::draws::BLOCK;
-use crate::engine::vector::{Bits, Instructions, Task, Vector, WORDS};
+use crate::engine::vector::{Bits, Instructions, Task, Vector};
 use crate::engine::{Stop, Stream, Until, fixed_point};
 use serde::{Deserialize, Serialize};
 
@@ -72,11 +70,7 @@ impl Task for &mut Heat {
 
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let mut dice = Dice::<V>::load(self.dice);
-        for words in self.words.as_flattened_mut().as_chunks_mut::<WORDS>().0 {
-            *words = dice.roll().store().0;
-        }
-        self.dice = dice.store();
+        self.dice.fill::<V>(self.words.as_flattened_mut());
     }
 }
 
@@ -126,7 +120,7 @@ impl Fast {
         make_room(&mut self.hot, slots - hot_len + NEIGHBOURS + 2);
         let (cells, hot) = (Unchecked::new(&mut self.cells), Unchecked::new(&mut self.hot));
         let (tables, lattice) = (&self.tables, self.model.lattice);
-        let (cold_chance, transitions) = (&tables.cold_chance[..], tables.neighbour.as_flattened());
+        let cold_chance = &tables.cold_chance[..];
         let (width, sites) = (lattice.width as usize, lattice.sites() as usize);
         let layer = if NEIGHBOURS == 4 { width } else { lattice.layer() as usize };
         // The low half counts up spins from the lower bound, so that one comparison tests both.
@@ -173,17 +167,7 @@ impl Fast {
                 }
 
                 let around = neighbours::<NEIGHBOURS>(&self.model, cell, place, [width, layer]);
-                let table = transitions.get_unchecked(event(cell)..);
-                let after: [(usize, Transition); NEIGHBOURS] = std::array::from_fn(|k| {
-                    (around[k], *table.get_unchecked(EVENTS * usize::from(*cells.at(around[k]))))
-                });
-                let mut change = |(place, transition): (usize, Transition)| {
-                    *cells.at(place) = transition as Cell;
-                    *hot.at(hot_len) = place as u32;
-                    hot_len += (transition >> JOINS_HOT_SHIFT) as usize;
-                };
-                change((place, own));
-                after.into_iter().for_each(change);
+                flip(tables, (&cells, &hot, &mut hot_len), (place, cell, own), around);
                 tally += tables.tally[event(cell)];
             }
             if tally as u32 >= span || hot_len > slots {

@@ -59,7 +59,7 @@ impl Fast {
 
     pub fn new(layout: Layout, terms: Option<WindowTerms>, stream: Stream) -> Self {
         let model = &layout.palette.model;
-        let heat = (terms.is_none() && !stream.is_before_heat).then(|| Box::new(Heat::new(stream)));
+        let heat = (terms.is_none() && !stream.is_early).then(|| Box::new(Heat::new(stream)));
         let mut engine = Self {
             model: model.clone(),
             tables: Tables::new(layout.palette.clone(), 0.0, heat.is_some()),
@@ -150,9 +150,14 @@ impl Fast {
             if sites.len() == self.up_spins as usize {
                 break;
             }
-            if cells.iter().fold(0, |any, cell| any | cell) & UP != 0 {
-                let numbered = ((chunk * STRIDE) as u32..).zip(cells);
-                sites.extend(numbered.filter(|(_, cell)| *cell & UP != 0).map(|(site, _)| site));
+            if cells.iter().fold(0, |any, cell| any | cell) & UP == 0 {
+                continue;
+            }
+            // A branch for each cell would often be mispredicted in a warm vapour.
+            let mut up = cells.iter().rfold(0, |up, cell| up << 1 | u32::from(cell & UP != 0));
+            while up != 0 {
+                sites.push((chunk * STRIDE) as u32 + up.trailing_zeros());
+                up &= up - 1;
             }
         }
         sites

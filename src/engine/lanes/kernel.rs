@@ -62,6 +62,22 @@ impl Kernel {
         }
     }
 
+    /// Takes back the latest block's flips from this pick on.
+    pub fn undo_from(&mut self, pick: usize) {
+        let Log { slots, rises, falls } = &self.log;
+        for k in pick..BLOCK {
+            let spins = &mut self.spins[slots[k] as usize];
+            *spins = *spins ^ (rises[k] | falls[k]);
+        }
+        let [rises, falls] = [rises, falls].map(|flips| {
+            let mut undone = [Bits::NONE; BLOCK];
+            undone[pick..].copy_from_slice(&flips[pick..]);
+            Counts::of::<Bits>(&undone)
+        });
+        self.up_spins.add::<Bits>(&falls);
+        self.up_spins.subtract::<Bits>(&rises);
+    }
+
     /// Picks among the slots of `window`, or else all. Returns the lanes that may have reached their
     /// `goals` on the way.
     pub fn run_block(

@@ -12,11 +12,13 @@ mod graph;
 mod kernel;
 mod lane;
 mod sets;
+mod sums;
 #[cfg(test)]
 mod tests;
 mod window;
 
 pub use lane::Lane;
+pub use sums::SpinSums;
 
 use super::clock::Clock;
 use super::draws::BLOCK;
@@ -31,6 +33,9 @@ use window::Window;
 
 /// A vector takes 68 bytes a site, and 32 in a checkpoint.
 pub const MOST_SITES: u32 = 1 << 22;
+
+/// About the cost of a [halt](Lanes::halt).
+pub const PICKS_PER_HALT: f64 = BLOCK as f64;
 
 const BLOCKS_PER_PAUSE: u32 = 256;
 /// An MCS or a few, in which a droplet cannot cross the margin.
@@ -106,16 +111,20 @@ impl Lanes {
         }
     }
 
-    /// Starts every lane with all spins down. This or [`Self::join`] comes before the first run.
+    /// Starts every lane with all spins down, before the first run.
     pub fn fill(&mut self) {
         self.running = Bits::ALL;
         (0..LANES).for_each(|lane| self.aim(lane));
     }
 
-    /// Starts a lane from these spins, unless they need too wide a window.
+    /// Starts a lane from these spins, unless they need too wide a window. This comes before the first
+    /// run or, where there is no window, after a [halt](Self::halt).
     pub fn join(&mut self, lane: usize, configuration: &Configuration) -> bool {
         if self.graph.region.joined(configuration.window) != self.graph.region {
             return false;
+        }
+        if self.clock.blocks > 0 {
+            self.kernel.spins.iter_mut().for_each(|spins| spins.set(lane, false));
         }
         let slots = configuration.up_sites.iter().filter_map(|&site| self.graph.slot_of(site));
         let up_spins = slots.map(|slot| self.kernel.spins[slot].set(lane, true)).count();
@@ -123,6 +132,25 @@ impl Lanes {
         self.running.set(lane, true);
         self.aim(lane);
         true
+    }
+
+    /// For a run that has reached its deadline: takes back the picks that the kernel has made beyond it.
+    /// Others will be drawn in their place.
+    pub fn halt(&mut self) {
+        self.kernel.undo_from(std::mem::replace(&mut self.picks_made, BLOCK));
+        self.clock.restart(self.now);
+        self.crossings.clear();
+    }
+
+    /// After a halt: by lane, the up sites of those that are running.
+    pub fn up_sites(&self) -> Vec<Vec<u32>> {
+        let room = |lane| if self.running.has(lane) { self.kernel.up_spins.get(lane) } else { 0 };
+        let mut up_sites: Vec<_> =
+            (0..LANES).map(|lane| Vec::with_capacity(room(lane) as usize)).collect();
+        for (&site, &spins) in self.graph.sites.iter().zip(&self.kernel.spins) {
+            (spins & self.running).lanes().for_each(|lane| up_sites[lane].push(site));
+        }
+        up_sites
     }
 
     pub fn lane(&self, number: usize) -> Lane<'_> {

@@ -125,8 +125,58 @@ fn all_leave_where_hardly_any_flips() {
     assert_eq!(leaving, [256, 0]);
 }
 
+/// Halts that left a trace of the picks that they take back, or lost time, would shift these.
+#[test]
+fn lanes_that_are_halted_and_refilled_reproduce_the_master_equation() {
+    let (t, h_b, goal, dynamics, mean, _) = MASTER_EQUATION[0];
+    let model = Model { lattice: Lattice::square(4, 3), dynamics, ..Model::paper(t, 2) };
+    let lifetime = |batch: u32| {
+        let (mut lanes, mut began) = (filled(&model, h_b, None, batch), [0.0; LANES]);
+        let (mut times, mut left) = (Vec::new(), LANES);
+        (0..LANES).for_each(|lane| lanes.set_goal(lane, goal));
+        while lanes.running.any() {
+            let deadline = lanes.time() + 9.0;
+            while let LanesStop::Above(lane) = run(&mut lanes, deadline) {
+                times.push(lanes.time() - began[lane]);
+                lanes.remove(lane);
+            }
+            lanes.halt();
+            for lane in (!lanes.running).lanes().take(left) {
+                lanes.join(
+                    lane,
+                    &Configuration { window: lanes.graph.region, up_sites: Vec::new() },
+                );
+                lanes.set_goal(lane, goal);
+                (began[lane], left) = (lanes.time(), left - 1);
+            }
+        }
+        Moments::of(times).mean
+    };
+    let means = Moments::of((0..100).into_par_iter().map(lifetime).collect::<Vec<_>>());
+    assert!(means.standard_error() < 0.01 * mean);
+    assert_agree(means.mean, mean, means.standard_error());
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(12), cases: 48, failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn a_halt_keeps_every_spin_and_the_sums_count_them(model in models(), h_b in 0.0..2.0, lane in 0..LANES) {
+        let (mut lanes, region) = (filled(&model, h_b, None, 0), Region::whole(model.lattice));
+        let (mut sums, mut expected) = (SpinSums::new(region), vec![0; region.volume() as usize]);
+        for look in 1..10 {
+            run(&mut lanes, 1.3 * f64::from(look));
+            let up_sites = lanes.lane(lane).configuration().up_sites;
+            lanes.halt();
+            prop_assert_eq!(&lanes.up_sites()[lane], &up_sites);
+            prop_assert_eq!(lanes.lane(lane).up_spins(), up_sites.len() as u32);
+            sums.add(&lanes);
+            up_sites.iter().for_each(|&site| expected[site as usize] += 1);
+        }
+        let mut totals = vec![0; expected.len()];
+        (0..2).for_each(|_| sums.drain(&[lane], &mut totals));
+        prop_assert_eq!(totals, expected);
+    }
 
     #[test]
     fn instructions_looks_goals_and_saving_change_no_flip(model in models(), h_b in 0.0..2.0, lane in 0..LANES) {

@@ -3,6 +3,8 @@
 //! A unit is one replica, looked at on an even grid of times, which weights by time. It then runs
 //! the same region with no patch and no substrate, as the baseline of the excess.
 
+mod crowd;
+mod looks;
 pub mod report;
 mod shape;
 #[cfg(test)]
@@ -11,12 +13,14 @@ mod tests;
 pub use shape::{Profiles, Shape};
 
 use super::{Listed, Measured};
-use crate::engine::{Engine, Region, Stop, Stream, Until};
+use crate::engine::{Region, Stop, Stream, Until};
 use crate::model::{Lattice, Model, Site, Substrate, WallFields};
 use crate::scan::{Case, ChosenThresholds};
 use crate::unit::replica::{Replica, window_for_nucleation};
 use crate::unit::settling::default_settling_mcs;
 use crate::unit::{Measure, Precision, Sample, Single, forecast};
+use crowd::Crowd;
+use looks::Looks;
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -61,41 +65,10 @@ pub struct Record {
     pub drift: Option<f64>,
 }
 
-/// The looks so far.
-#[derive(Serialize, Deserialize)]
-struct Looks {
-    count: u32,
-    sums: Vec<u32>,
-    /// The mean count of up spins, and the sum of its deviations times those of the look's number.
-    mean_spins: f64,
-    comoment: f64,
-}
-
-impl Looks {
-    fn new(region: Region) -> Self {
-        Self { count: 0, sums: vec![0; region.volume() as usize], mean_spins: 0.0, comoment: 0.0 }
-    }
-
-    fn take(&mut self, engine: &Engine, region: Region) {
-        engine.add_spins(region, &mut self.sums);
-        let (before, excess) =
-            (f64::from(self.count), f64::from(engine.up_spins()) - self.mean_spins);
-        self.count += 1;
-        self.mean_spins += excess / f64::from(self.count);
-        self.comoment += excess * before / 2.0;
-    }
-
-    fn keep_in(&self, record: &mut Record) {
-        let count = f64::from(self.count);
-        record.sums.clone_from(&self.sums);
-        record.looks = self.count;
-        record.drift = Some(12.0 * self.comoment / (count * (count + 1.0)));
-    }
-}
-
 #[derive(Serialize, Deserialize)]
 enum Phase {
     Averaging,
+    InVector(Box<Crowd>),
     Baseline,
 }
 
@@ -136,24 +109,28 @@ impl Unit {
     fn average(&mut self) {
         let Range { start, end } = self.averaging_mcs;
         let threshold = self.case.nucleation_spins();
-        let next_look = start + f64::from(self.looks.count) * self.record.interval_mcs;
+        let next_look = start + f64::from(self.looks.trend.count) * self.record.interval_mcs;
         let observing = next_look <= end;
         // After the last look, wait to see whether the excursion under way comes back.
         let until = if observing {
             Until::time(next_look).or_at_least(threshold)
         } else {
-            Until { time: 2.0 * end, at_least: threshold, below: self.looks.mean_spins as u32 + 1 }
+            self.looks.trend.until_back(2.0 * end).or_at_least(threshold)
         };
         let (stop, engine) = (self.replica.run(until), &self.replica.engine);
         match stop {
             Stop::Pause => return,
             Stop::Above => self.record.escaped = engine.time() <= self.case.observation_mcs,
             _ if observing => {
-                let is_back =
-                    self.looks.count > 0 && f64::from(engine.up_spins()) <= self.looks.mean_spins;
+                let is_back = self.looks.trend.is_back(engine.up_spins());
                 self.looks.take(engine, self.region);
                 if is_back {
                     self.looks.keep_in(&mut self.record);
+                }
+                let looks = (self.looks.trend.count, self.record.interval_mcs);
+                if let Some(crowd) = Crowd::if_due(&self.case, looks, engine, self.stream.branch(2))
+                {
+                    self.phase = Phase::InVector(Box::new(crowd));
                 }
                 return;
             }
@@ -183,18 +160,18 @@ impl Unit {
         // If even the bare wall nucleates, the baseline is what came before.
         let threshold =
             (f64::from(region.volume()) * self.case.thresholds().nucleation.max(0.5)).ceil() as u32;
-        let next_look = f64::from(self.looks.count + 1) * BASELINE_INTERVAL;
+        let next_look = f64::from(self.looks.trend.count + 1) * BASELINE_INTERVAL;
         let stop = self.replica.run(Until::time(next_look).or_at_least(threshold));
         if stop == Stop::Time {
             self.looks.take(&self.replica.engine, region);
         }
-        (self.looks.count == BASELINE_LOOKS || stop == Stop::Above).then(|| {
+        (self.looks.trend.count == BASELINE_LOOKS || stop == Stop::Above).then(|| {
             let lattice = self.case.model.lattice;
             let sites = self.case.model.substrate.sites(lattice);
             let is_free = self.region.sites(lattice).map(|site| sites[site as usize] == Site::Free);
             let on_free = self.looks.sums.iter().zip(is_free).filter(|&(_, is_free)| is_free);
             let up_spins: f64 = on_free.map(|(&sum, _)| f64::from(sum)).sum();
-            let baseline = up_spins / f64::from(self.looks.count.max(1));
+            let baseline = up_spins / f64::from(self.looks.trend.count.max(1));
             Record { baseline, ..std::mem::take(&mut self.record) }
         })
     }
@@ -217,8 +194,13 @@ impl Measure for Droplet {
     }
 
     fn advance(unit: &mut Unit) -> Option<Record> {
-        match unit.phase {
+        match &mut unit.phase {
             Phase::Averaging => unit.average(),
+            Phase::InVector(crowd) => {
+                if crowd.advance(&mut unit.replica.engine, &mut unit.record) {
+                    unit.start_baseline();
+                }
+            }
             Phase::Baseline => return unit.measure_baseline(),
         }
         None

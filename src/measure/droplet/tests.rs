@@ -1,9 +1,9 @@
 use super::*;
 use crate::estimate::{Estimate, Reason};
 use crate::scan::{Scan, Threshold};
-use crate::stats::tests::assert_agree;
+use crate::stats::tests::{assert_agree, assert_estimates_agree};
 use crate::unit::Recorded;
-use crate::unit::tests::run;
+use crate::unit::tests::{assert_uses_vector_and_resumes, run};
 use rayon::prelude::*;
 
 fn measured(keys: &str) -> Shape {
@@ -114,4 +114,28 @@ fn a_spin_or_two_on_the_patch_have_no_angle() {
     let shape = measured(r#""b": 13, "h_b": 0, "observation_mcs": 1e5"#);
     assert!(shape.delta_m.value().unwrap() < 2.0);
     assert_eq!(shape.theta_eff, Estimate::Undetermined(Reason::NoContour));
+}
+
+fn warm(keys: &str) -> String {
+    let system = r#""t": 0.6, "b": 6, "walls": {"h_w3": 1.2}, "lattice": {"width": 14, "height": 8}, "observation_mcs": 2e5, "equilibration_mcs": 0"#;
+    format!(r#"{{"measure": "droplet", {system}, "thresholds": {{"nucleation": 0.7}}, {keys}}}"#)
+}
+
+#[test]
+fn a_warm_droplet_runs_in_a_vector_that_can_be_saved() {
+    assert_uses_vector_and_resumes::<Droplet>(&warm(r#""h_b": 0.03"#));
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn copies_in_a_vector_give_the_shape_and_the_escapes_of_one_long_run() {
+    const REPLICAS: f64 = 200.0;
+    let [together, alone] = ["fast", "full"].map(|engine| {
+        let keys = format!(r#""h_b": 0.045, "replicas": {REPLICAS}, "engine": "{engine}""#);
+        Shape::new(&run::<Droplet>(&warm(&keys)))
+    });
+    assert_estimates_agree(together.b_eff, alone.b_eff);
+    let [together, alone] = [together, alone].map(|shape| shape.escaped as f64 / REPLICAS);
+    assert!((0.2..0.8).contains(&alone), "{alone}");
+    assert_agree(together, alone, (2.0 * alone * (1.0 - alone) / REPLICAS).sqrt());
 }

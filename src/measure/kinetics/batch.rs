@@ -61,7 +61,42 @@ pub struct Batch {
     alone: Option<Alone>,
 }
 
+fn first_of_batch(indices: &[u32]) -> u32 {
+    indices[0] - indices[0] % LANES as u32
+}
+
 impl Batch {
+    /// `stream` is that of the batch's first replica.
+    pub fn new(case: &Case, indices: &[u32], stream: Stream) -> Self {
+        let first_index = first_of_batch(indices);
+        let member = |index: u32| Member {
+            watch: Watch::new(case, index),
+            is_wanted: indices.contains(&index),
+            has_joined: false,
+        };
+        let members: Vec<Member> = (first_index..).take(LANES).map(member).collect();
+        let (model, window) = (&case.model, members[0].watch.window(case));
+        let mcs_alone = mcs_alone(case, window);
+
+        // Nothing nucleates before the quench, so the window does not expire.
+        let lasting = window.map(WindowTerms::unexpiring);
+        let mut equilibrating = Lanes::new(model, 0.0, lasting, stream.branch(EQUILIBRATION), 0.0);
+        equilibrating.fill();
+        if case.equilibration_mcs <= mcs_alone {
+            equilibrating.dismiss_all();
+        }
+        Self {
+            case: case.clone(),
+            first_index,
+            stream,
+            window,
+            members,
+            equilibrating: Some(equilibrating),
+            waiting: Lanes::new(model, case.h_b, window, stream.branch(WAIT), mcs_alone),
+            alone: None,
+        }
+    }
+
     /// One step, which also ends where the wanted replicas are at `look`.
     pub fn advance_until(&mut self, look: Until) -> Vec<(u32, Record)> {
         self.alone.take_if(|alone| {
@@ -168,7 +203,8 @@ impl Batch {
         ended
     }
 
-    fn wanted(&self) -> impl Iterator<Item = u32> {
+    /// Those whose records are still to be given.
+    pub fn wanted(&self) -> impl Iterator<Item = u32> {
         let indexed = (self.first_index..).zip(&self.members);
         indexed.filter(|(_, member)| member.is_wanted).map(|(index, _)| index)
     }
@@ -178,34 +214,7 @@ impl Work for Batch {
     type Record = Record;
 
     fn start(case: &Case, indices: &[u32]) -> Self {
-        let first_index = indices[0] - indices[0] % LANES as u32;
-        let member = |index: u32| Member {
-            watch: Watch::new(case, index),
-            is_wanted: indices.contains(&index),
-            has_joined: false,
-        };
-        let members: Vec<Member> = (first_index..).take(LANES).map(member).collect();
-        let (model, stream) = (&case.model, case.stream(first_index));
-        let window = members[0].watch.window(case);
-        let mcs_alone = mcs_alone(case, window);
-
-        // Nothing nucleates before the quench, so the window does not expire.
-        let lasting = window.map(WindowTerms::unexpiring);
-        let mut equilibrating = Lanes::new(model, 0.0, lasting, stream.branch(EQUILIBRATION), 0.0);
-        equilibrating.fill();
-        if case.equilibration_mcs <= mcs_alone {
-            equilibrating.dismiss_all();
-        }
-        Self {
-            case: case.clone(),
-            first_index,
-            stream,
-            window,
-            members,
-            equilibrating: Some(equilibrating),
-            waiting: Lanes::new(model, case.h_b, window, stream.branch(WAIT), mcs_alone),
-            alone: None,
-        }
+        Self::new(case, indices, case.stream(first_of_batch(indices)))
     }
 
     fn resume(&mut self, case: &Case, indices: &[u32]) -> bool {

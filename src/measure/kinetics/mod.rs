@@ -1,6 +1,6 @@
 //! `kinetics`: a unit is one replica, watched from the quench until it has grown.
 
-mod batch;
+pub(super) mod batch;
 mod bound;
 mod estimates;
 mod fits;

@@ -1,5 +1,6 @@
 //! The search for a long observation. Each rate says where the field should be, and the next is
-//! taken to one side of that, until two careful ones have been taken near it.
+//! taken to one side of that, until two careful ones have been taken near it. Where the first guess
+//! proves right, one is enough: other units take the other side.
 //!
 //! A run's miss is ln(its rate/the rate that is sought).
 
@@ -16,6 +17,7 @@ use crate::unit::forecast;
 use crate::unit::replica::window_for_nucleation;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::LN_2;
+use std::ops::Range;
 
 /// A search that has not closed in by then never will.
 const MOST_RUNS: usize = 32;
@@ -23,11 +25,13 @@ const MOST_RUNS: usize = 32;
 const NEARBY: f64 = 3.0;
 /// A careful run is on target if it misses by less than this many of its offsets.
 const OFFSETS_TOLERATED: f64 = 3.0;
+/// The same for a first run that ends the search. The logarithm of a noisy rate is more often too low.
+const OFFSETS_OF_A_HIT: Range<f64> = -3.0..2.0;
 /// A run is cut off at this miss, and no larger one is believed in choosing the next field.
 const LARGEST_MISS: f64 = 8.0;
 /// The decay counts as exponential if the observation is this many times its delay.
 const DELAYS_PER_OBSERVATION: f64 = 20.0;
-/// Successes times the square of the steepness, at which twenty units give about ±0.3%.
+/// Successes times the square of the steepness, at which twenty units give about ±0.4%.
 const CAREFUL_EFFORT: f64 = 1.5e5;
 /// This bounds the cost where the rate hardly depends on the field.
 const MOST_SUCCESSES: f64 = 400.0;
@@ -159,7 +163,11 @@ impl RateSearch {
         let tolerance = OFFSETS_TOLERATED * offset(strategy.successes);
         let noise = if died_out { f64::INFINITY } else { tolerance };
         self.adjust_slope(Shot { h_b: self.case.h_b, miss, tolerance: noise });
-        if self.is_last {
+        let is_hit = self.shots.len() == 1
+            && !self.record.probes.is_empty()
+            && !died_out
+            && OFFSETS_OF_A_HIT.contains(&(miss / offset(strategy.successes)));
+        if self.is_last || is_hit {
             return Some(Conclusion::Done(self.record.clone()));
         }
         if self.shots.len() == MOST_RUNS {

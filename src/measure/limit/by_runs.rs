@@ -1,11 +1,15 @@
 //! The search by direct runs: a staircase, which steps down after a replica that nucleates in time
-//! and up after one that does not.
+//! and up after one that does not. Where a whole vector of replicas costs less than its last steps
+//! would, it ends with one.
 
 use super::{HIGHEST_FIELD, Probe, Record};
-use crate::engine::{Stop, Stream, Until};
+use crate::engine::{LANES, Stop, Stream, Until};
+use crate::measure::kinetics::batch::{Batch, mcs_alone};
 use crate::scan::Case;
-use crate::stats::Response;
+use crate::stats::{Moments, Response};
 use crate::unit::replica::{Replica, window_for_nucleation};
+use crate::unit::{Work, vector};
+use rand::Rng;
 use serde::{Deserialize, Serialize};
 
 pub const RUNS: u32 = 64;
@@ -16,6 +20,8 @@ const AFTER_TURN: f64 = -0.7;
 const AFTER_STRAIGHT: f64 = 1.5;
 /// No step is longer than half of the field, or half of this.
 const SMALL_FIELD: f64 = 0.1;
+/// After so many turns it is near the answer, and the mean of so many last fields is nearer still.
+const TURNS_BEFORE_VECTOR: usize = 12;
 /// Keeps the replicas' streams clear of those of a search by rates that came before.
 const FIRST_BRANCH: u32 = 1 << 16;
 
@@ -26,6 +32,11 @@ pub struct Staircase {
     replica: Replica,
     /// The last step in H_b.
     step: f64,
+    turns: usize,
+    /// Those of all runs so far, equilibration included.
+    flips: f64,
+    mcs: f64,
+    batch: Option<Box<Batch>>,
     record: Record,
 }
 
@@ -41,11 +52,24 @@ impl Staircase {
             stream,
             replica: replica(guess, stream, 0),
             step: FIRST_STEP * if guess.h_b > 0.0 { guess.h_b } else { SMALL_FIELD },
+            turns: 0,
+            flips: 0.0,
+            mcs: 0.0,
+            batch: None,
             record: Record::default(),
         }
     }
 
     pub fn advance(&mut self) -> Option<Record> {
+        let Some(batch) = &mut self.batch else { return self.step() };
+        for (_, replica) in batch.advance() {
+            let response = Response::Outcome(replica.watched < self.case.observation_mcs);
+            self.record.probes.push(Probe { h_b: self.case.h_b, response });
+        }
+        batch.wanted().next().is_none().then(|| std::mem::take(&mut self.record))
+    }
+
+    fn step(&mut self) -> Option<Record> {
         let threshold = self.case.nucleation_spins();
         let until = Until::time(self.case.observation_mcs).or_at_least(threshold);
         let nucleated = match self.replica.run(until) {
@@ -63,7 +87,33 @@ impl Staircase {
         self.step =
             (self.step * if turned { AFTER_TURN } else { AFTER_STRAIGHT }).clamp(-longest, longest);
         self.case.h_b = (h_b + self.step).clamp(0.0, HIGHEST_FIELD);
-        self.replica = replica(&self.case, self.stream, self.record.probes.len());
+        self.turns += usize::from(turned);
+        self.flips += self.replica.engine.flips() as f64;
+        self.mcs += self.case.equilibration_mcs + self.replica.engine.time();
+        if self.turns == TURNS_BEFORE_VECTOR && self.is_vector_cheaper() {
+            self.begin_batch();
+        } else {
+            self.replica = replica(&self.case, self.stream, self.record.probes.len());
+        }
         None
+    }
+
+    fn is_vector_cheaper(&self) -> bool {
+        let (case, runs) = (&self.case, self.record.probes.len() as f64);
+        vector::picks_per_mcs(case, window_for_nucleation(case)).is_some_and(|picks_per_mcs| {
+            let alone = LANES as f64 * mcs_alone(case, None) * self.flips / self.mcs;
+            let together = picks_per_mcs * (case.equilibration_mcs + case.observation_mcs);
+            alone + together < (f64::from(RUNS) - runs) * self.flips / runs
+        })
+    }
+
+    fn begin_batch(&mut self) {
+        let latest = self.record.probes.iter().rev().take(TURNS_BEFORE_VECTOR);
+        self.case.h_b = Moments::of(latest.map(|probe| probe.h_b)).mean;
+        let case = Case { growth: self.case.nucleation, ..self.case.clone() };
+        // A batch takes the streams of 256 indices, so it needs a key of its own.
+        let key = self.stream.branch(FIRST_BRANCH + RUNS).generator().random();
+        let indices = Vec::from_iter(0..LANES as u32);
+        self.batch = Some(Box::new(Batch::new(&case, &indices, Stream::new(key, 0))));
     }
 }

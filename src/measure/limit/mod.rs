@@ -1,6 +1,6 @@
 //! `limit`: H_b^max, the field at which half of the replicas nucleate within the observation time.
 //!
-//! A unit is one whole search, whose last runs probe both sides of its own answer. The answer
+//! A unit is one whole search, whose last runs probe the fields near its own answer. The answer
 //! is then fitted to the probes of all units, because a mean of their own answers would be biased.
 
 mod by_rates;
@@ -31,6 +31,8 @@ const HIGHEST_FIELD: f64 = 100.0;
 const SHORT_OBSERVATION: f64 = 3e5;
 /// In an observation of fewer settling times, a search usually finds the decay not exponential.
 const SETTLINGS_PER_OBSERVATION: f64 = 15.0;
+/// A search by rates then seldom needs a second run.
+const RUNS_FROM_A_GOOD_GUESS: f64 = 1.15;
 
 #[derive(Serialize, Deserialize)]
 pub enum Search {
@@ -107,7 +109,8 @@ impl Measure for Limit {
                 * forecast::replica_seconds(&guess, case.thresholds().nucleation)
         } else {
             let successes = by_rates::careful_successes(forecast::steepness(model, guess.h_b));
-            2.0 * forecast::sampling_seconds(&guess, successes)
+            let runs = if model.lone_patch().is_some() { RUNS_FROM_A_GOOD_GUESS } else { 2.0 };
+            runs * forecast::sampling_seconds(&guess, successes)
         }
     }
 }

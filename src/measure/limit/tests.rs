@@ -2,7 +2,7 @@ use super::*;
 use crate::estimate::{Estimate, Reason};
 use crate::measure::kinetics::Kinetics;
 use crate::stats::tests::{assert_agree, assert_estimates_agree};
-use crate::unit::tests::run;
+use crate::unit::tests::{assert_uses_vector_and_resumes, run};
 
 const TINY: &str = r#""t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}"#;
 
@@ -80,4 +80,21 @@ fn a_pinned_droplet_does_not_hide_the_top_walls_nucleus() {
            "thresholds": {"nucleation": 0.3}, "observation_mcs": 1e12, "replicas": 4"#;
     let [both, alone] = [13, 0].map(|b| measured(&format!(r#"{system}, "b": {b}"#)).h_b_max);
     assert_estimates_agree(both, alone);
+}
+
+const WARM: &str = r#""t": 0.8, "walls": "periodic", "lattice": {"width": 32, "height": 32}, "equilibration_mcs": 100, "observation_mcs": 3e3, "thresholds": {"nucleation": 0.3}"#;
+
+#[test]
+fn a_warm_staircase_ends_with_a_vector_that_can_be_saved() {
+    assert_uses_vector_and_resumes::<Limit>(&format!(r#"{{"measure": "limit", {WARM}}}"#));
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn a_vector_narrows_the_field_that_the_staircase_alone_finds() {
+    let [together, alone] = ["fast", "full"].map(|engine| {
+        measured(&format!(r#"{WARM}, "engine": "{engine}", "replicas": 32"#)).h_b_max
+    });
+    assert_estimates_agree(together, alone);
+    assert!(together.standard_error() < alone.standard_error());
 }

@@ -252,5 +252,10 @@ impl Following {
 }
 
 fn search(case: &Case, strategy: &Strategy) -> BasinSearch {
-    BasinSearch::new(forecast::settling_mcs(&case.model), strategy.horizon_mcs)
+    // A substrate may bury the patch. There the search lengthens its span to suit the droplet it finds.
+    let span = match case.model.substrate.is_bare() {
+        true => forecast::settling_mcs(&case.model),
+        false => forecast::settling_mcs_of(&case.model, 0),
+    };
+    BasinSearch::new(span, strategy.horizon_mcs)
 }

@@ -103,6 +103,10 @@ impl TrialLimit {
         Self { patience, ..self }
     }
 
+    pub fn has_seen_stuck(self) -> bool {
+        matches!(self.patience, Patience::Short)
+    }
+
     pub fn never_stuck(self) -> Self {
         Self { span: None, ..self }
     }

@@ -5,8 +5,7 @@ use crate::estimate::Z_95;
 use crate::measure::kinetics::Kinetics;
 use crate::stats::Moments;
 use crate::stats::tests::{assert_agree, assert_covers, assert_estimates_agree};
-use crate::unit::tests::run;
-use crate::unit::tests::run_unit;
+use crate::unit::tests::{assert_uses_vector_and_resumes, run, run_unit};
 
 fn measured(keys: &str) -> Lifetime {
     let sample = run::<Rate>(&format!(r#"{{"measure": "rate", {keys}}}"#));
@@ -25,7 +24,7 @@ fn lifetime_is_the_master_equations() {
     for (t, h_b, up_spins, dynamics, mean, _) in MASTER_EQUATION {
         let dynamics = serde_json::json!(dynamics);
         let ln_tau = measured(&format!(
-            r#"{}, "dynamics": {dynamics}, "replicas": 1500"#,
+            r#"{}, "dynamics": {dynamics}, "replicas": 2500"#,
             small_lattice(t, h_b, up_spins)
         ))
         .ln_tau;
@@ -69,10 +68,12 @@ fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
 
 #[test]
 fn two_slow_steps_and_hopeless_barriers_are_explained() {
-    // After the slow nucleation, the liquid must still cover a top wall that repels it.
+    // After the slow nucleation, the liquid must still cover a top wall that repels it. With one
+    // seed in three the trials get no further instead, which takes ten times as long to see.
     let system = r#""t": 0.4, "b": 2, "h_b": 0.4, "lattice": {"width": 4, "height": 9}, "walls": {"h_w1": -8}"#;
-    let two_steps =
-        measured(&format!(r#"{system}, "thresholds": {{"nucleation": 1}}, "replicas": 1"#));
+    let two_steps = measured(&format!(
+        r#"{system}, "thresholds": {{"nucleation": 1}}, "replicas": 1, "seed": 1"#
+    ));
     assert_eq!(two_steps.ln_tau, Estimate::Undetermined(Reason::SecondBasin));
     let hopeless = measured(r#""t": 0.4, "b": 5, "h_b": 0.001, "replicas": 1"#);
     assert_eq!(hopeless.ln_tau, Estimate::Undetermined(Reason::TooRare));
@@ -182,4 +183,22 @@ fn a_few_stopped_units_are_counted_and_many_void_the_point() {
     let (few, many) = (stop(3), stop(4));
     assert_eq!((few.units, few.stopped.count(), few.ln_tau.reason()), (29, 3, None));
     assert_eq!(many.ln_tau, Estimate::Undetermined(Reason::NoProgress));
+}
+
+const WARM: &str = r#""t": 0.8, "h_b": 0.07, "walls": "periodic", "lattice": {"width": 20, "height": 20}, "equilibration_mcs": 50, "thresholds": {"nucleation": 0.5, "growth": 0.5}"#;
+
+#[test]
+fn warm_trials_run_in_a_vector_that_can_be_saved() {
+    assert_uses_vector_and_resumes::<Rate>(&format!(r#"{{"measure": "rate", {WARM}}}"#));
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn trials_in_a_vector_give_the_lifetime_of_direct_runs() {
+    let direct = run::<Kinetics>(&format!(r#"{{{WARM}, "engine": "lanes", "replicas": 2048}}"#));
+    let times = Moments::of(direct.records().map(|record| record.watched));
+    let ln_tau = measured(&format!(r#"{WARM}, "replicas": 300"#)).ln_tau;
+    let error = ln_tau.standard_error().unwrap().hypot(times.standard_error() / times.mean);
+    assert!(error < 0.05);
+    assert_agree(ln_tau.value().unwrap(), times.mean.ln(), error);
 }

@@ -2,10 +2,11 @@
 
 use super::channels::Channels;
 use super::level::Levels;
-use crate::engine::{Configuration, Stop, Stream, Until, WindowTerms};
+use crate::engine::{Configuration, Lanes, Stop, Stream, Until, WindowTerms};
 use crate::model::Model;
 use crate::scan::Case;
 use crate::unit::replica::Replica;
+use crate::unit::vector;
 use serde::{Deserialize, Serialize};
 
 /// About the events that an engine handles before it pauses, whether or not any is a flip.
@@ -53,7 +54,7 @@ pub enum Arrival {
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Start {
     pub levels: Levels,
-    configuration: Configuration,
+    pub configuration: Configuration,
 }
 
 /// The most up spins that a trial has had at a look, and the work and the time by then.
@@ -68,7 +69,10 @@ struct High {
 pub struct Walker {
     replica: Replica,
     pub model: Model,
-    threshold: u32,
+    h_b: f64,
+    pub threshold: u32,
+    /// The cost of an MCS of a vector, if its trials may run in one.
+    pub picks_per_mcs: Option<f64>,
     /// `None` if the order parameter is the count of up spins.
     channels: Option<Channels>,
     /// When clusters are next counted. `None` until a spin has flipped since they last were.
@@ -90,7 +94,9 @@ impl Walker {
         Self {
             replica: Replica::new(case, window, stream),
             model: case.model.clone(),
+            h_b: case.h_b,
             threshold: case.nucleation_spins(),
+            picks_per_mcs: vector::picks_per_mcs(case, window).filter(|_| counts_clusters),
             channels: counts_clusters.then(|| Channels::single(&case.model)),
             next_look: Some(0.0),
             levels: Levels::default(),
@@ -163,7 +169,7 @@ impl Walker {
     }
 
     /// MCS from a flip to the next look.
-    fn look_delay(&self) -> f64 {
+    pub fn look_delay(&self) -> f64 {
         (f64::from(self.up_spins()) / SPINS_PER_MCS_OF_DELAY).min(SMALL_CLUSTER_MCS)
             + (f64::from(self.levels.highest()) / LEVEL_PER_MCS_OF_DELAY).min(LARGE_CLUSTER_MCS)
     }
@@ -199,9 +205,13 @@ impl Walker {
         self.replica.engine.time()
     }
 
+    pub fn flips(&self) -> u64 {
+        self.replica.engine.flips()
+    }
+
     /// Its cost so far, in flips or their worth. Unlike seconds, this is the same on any machine.
     pub fn work(&self) -> u64 {
-        self.replica.engine.flips() + self.pauses * WORK_PER_PAUSE
+        self.flips() + self.pauses * WORK_PER_PAUSE
     }
 
     pub fn work_of_trial(&self) -> u64 {
@@ -212,10 +222,25 @@ impl Walker {
         Start { levels: self.levels, configuration: self.replica.engine.configuration() }
     }
 
+    /// An empty one, for the same system.
+    pub fn vector(&self, stream: Stream) -> Lanes {
+        Lanes::new(&self.model, self.h_b, None, stream, 0.0)
+    }
+
     /// Begins a trial, at time 0.
     pub fn restore(&mut self, start: &Start) {
-        self.replica.engine.restore(&start.configuration, 0.0);
-        (self.levels, self.next_look, self.work_at_restore) = (start.levels, None, self.work());
-        self.high = self.here();
+        self.go_to(&start.configuration, 0.0);
+        (self.levels, self.next_look) = (start.levels, None);
+    }
+
+    /// Goes on with a trial that a vector began, and first looks at where it is.
+    pub fn take_over(&mut self, configuration: &Configuration, time: f64) {
+        self.go_to(configuration, time);
+        (self.levels, self.next_look) = (Levels::default(), Some(time));
+    }
+
+    fn go_to(&mut self, configuration: &Configuration, time: f64) {
+        self.replica.engine.restore(configuration, time);
+        (self.work_at_restore, self.high) = (self.work(), self.here());
     }
 }

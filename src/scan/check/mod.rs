@@ -6,7 +6,7 @@ use super::file::{MeasureKind, ScanFile};
 use super::keys::{self, MAX_MCS};
 use super::syntax::{Content, Node};
 use super::{Axes, BadInput, Budget, Case, Scan, Threshold, axes};
-use crate::engine::{EngineKind, MOST_SITES};
+use crate::engine::MOST_SITES;
 use crate::model::Substrate;
 use geometry::Geometries;
 use std::fmt::Display;
@@ -71,15 +71,11 @@ pub fn check(mut file: ScanFile, root: &Node, default_name: &str) -> Result<Scan
 
 /// Why the engine cannot run these cases, to follow the key or the flag that chose it.
 pub fn engine_problem(cases: &[Case]) -> Option<String> {
-    let problem = |case: &Case| {
-        let lattice = case.model.lattice;
-        if case.measure != MeasureKind::Kinetics {
-            Some("is lanes, which runs only the kinetics measure; use fast".into())
-        } else {
-            (lattice.sites() > MOST_SITES).then(|| format!("is lanes, which takes at most {MOST_SITES} sites, and the lattice is {lattice}; use fast"))
-        }
-    };
-    cases.iter().filter(|case| case.engine == EngineKind::Lanes).find_map(problem)
+    let batched = cases.iter().filter(|case| case.batch_size() > 1);
+    let lattice = batched.map(|case| case.model.lattice).find(|own| own.sites() > MOST_SITES)?;
+    Some(format!(
+        "is lanes, which takes at most {MOST_SITES} sites, and the lattice is {lattice}; use fast"
+    ))
 }
 
 fn check_name(checker: &Checker, name: &str) -> Result<(), BadInput> {

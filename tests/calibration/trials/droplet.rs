@@ -1,6 +1,6 @@
 //! Δm: the metastable count of up spins in the region round the patch, less that over a bare wall.
 
-use super::{Family, Question, Trial};
+use super::{Family, Question, Trial, with_lanes};
 use crate::draw::{Draw, Geometry};
 use crate::exact::{Passage, strip};
 use crate::feature::{Site, Substrate};
@@ -25,6 +25,8 @@ pub const FAMILY: Family = Family {
     middling: None,
 };
 
+pub const LANES: Family = Family { name: "droplet_in_lanes", exact: in_lanes, ..FAMILY };
+
 const LONGEST_OBSERVATION: f64 = 3e4;
 /// Far beyond any observation, so that Δm does not depend on how an escape is left out.
 const SHORTEST_LIFETIME: f64 = 100.0 * LONGEST_OBSERVATION;
@@ -38,6 +40,20 @@ fn trial(draw: &mut Draw, system: &System, delta_m: f64) -> Trial {
     }
     let questions = vec![Question::new(Row::DeltaM, "delta_m", Truth::exact(delta_m))];
     Trial { scan, table: "droplets", questions }
+}
+
+/// Copies share the time of a short patch between dry walls, if that is some 200 settling times or more.
+fn in_lanes(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
+    draw.geometry = Geometry::Walls;
+    let (system, delta_m) = stable_strip(draw);
+    let is_dry = system.walls.is_some_and(|walls| walls.outer <= 0.0);
+    let long_trial = |_| {
+        let mut trial = trial(draw, &system, delta_m);
+        trial.scan["observation_mcs"] = json!(draw.log_uniform(5e5..2e6));
+        trial
+    };
+    (is_dry && system.b <= 8 && system.t > 0.55)
+        .then(|| with_lanes((0..scans).map(long_trial).collect()))
 }
 
 /// The region is the whole of so small a lattice.

@@ -1,6 +1,6 @@
 //! `kinetics`, from strong fields to weak and from uncensored to hardly watched.
 
-use super::{Family, Question, Trial, solve};
+use super::{Family, MORE_SCANS, Question, Trial, solve, with_lanes};
 use crate::direct::{self, Runs};
 use crate::draw::{Draw, Geometry, rounded};
 use crate::system::System;
@@ -107,8 +107,6 @@ fn middling(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
 /// Only replicas that flip often and last a while stay in the vector, so these systems are warm or
 /// have a window, and outlast the 131,072 attempts for which a replica runs alone.
 fn in_lanes(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
-    /// The truth is dear, so it serves this many times the usual scans.
-    const MORE_SCANS: usize = 5;
     draw.geometry = draw.one_of(&[Geometry::Walls, Geometry::Substrates]);
     let (system, sites) = if draw.chance(0.15) {
         (draw.windowed((84, 66)), 200)
@@ -118,9 +116,7 @@ fn in_lanes(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     };
     let lifetime = draw.log_uniform(1.0..5.0) * 131_072.0 / sites as f64;
     let system = direct::with_lifetime(system, lifetime, draw)?;
-    let mut trials = by_direct_runs(draw, &system, lifetime, MORE_SCANS * scans)?;
-    trials.iter_mut().for_each(|trial| trial.scan["engine"] = json!("lanes"));
-    Some(trials)
+    by_direct_runs(draw, &system, lifetime, MORE_SCANS * scans).map(with_lanes)
 }
 
 fn by_direct_runs(

@@ -1,7 +1,7 @@
 //! `limit`. A stronger field only hastens nucleation, so H_b^max is the one field whose median τ_N
 //! is the observation time. The field is drawn, and its median is given as that time.
 
-use super::{Family, Question, Trial, solve};
+use super::{Family, MORE_SCANS, Question, Trial, solve, warm, with_lanes};
 use crate::direct::{self, Runs};
 use crate::draw::Draw;
 use crate::system::System;
@@ -35,6 +35,17 @@ pub const BY_RATES: Family = Family {
         tiny(draw, system, LONG_OBSERVATION..1e9, scans)
     },
     middling: Some(long_lived_middling),
+    ..BY_RUNS
+};
+
+/// A vector pays only where replicas last ten times the 131,072 attempts for which its own are alone.
+pub const LANES: Family = Family {
+    name: "limit_in_lanes",
+    exact: |draw, scans| {
+        let (system, lifetime) = warm(draw, 2e6..3e6)?;
+        middling(draw, system, lifetime, MORE_SCANS * scans).map(with_lanes)
+    },
+    middling: None,
     ..BY_RUNS
 };
 

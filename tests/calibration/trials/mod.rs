@@ -22,6 +22,8 @@ const SCANS_OF_TINY: usize = 3;
 const SCANS_OF_MIDDLING: usize = 6;
 /// With those, about 15% of the scans are of middling lattices.
 const SYSTEMS_PER_MIDDLING: usize = 12;
+/// A warm system's truth is dear, so it serves this many times the usual scans.
+const MORE_SCANS: usize = 5;
 /// The most of the replicas that may be past the threshold at the quench, which keeps medians above 0.
 const MOST_AT_ZERO: f64 = 0.4;
 
@@ -68,7 +70,8 @@ pub struct Family {
 
 pub const FAMILIES: [Family; 5] =
     [kinetics::FAMILY, rate::FAMILY, limit::BY_RUNS, limit::BY_RATES, droplet::FAMILY];
-pub const LANES: [Family; 1] = [kinetics::LANES];
+/// Systems in which a vector does much of the work.
+pub const LANES: [Family; 4] = [kinetics::LANES, rate::LANES, limit::LANES, droplet::LANES];
 /// The parts of a lifetime, which need substrates that are made for them.
 pub const SHARES: [Family; 1] = [routes::CHANNELS];
 pub const STEPS: [Family; 1] = [routes::STEPS];
@@ -143,4 +146,19 @@ fn middling(
     let system =
         System { equilibration_mcs: system.equilibration_mcs.min(lifetime.ceil()), ..system };
     Some((direct::with_lifetime(system, lifetime, draw)?, lifetime))
+}
+
+/// A middling system, on walls or on a substrate, that flips often enough for a vector to pay. Its
+/// replicas last for about so many `attempts`, and that is returned in MCS.
+fn warm(draw: &mut Draw, attempts: Range<f64>) -> Option<(System, f64)> {
+    draw.geometry = draw.one_of(&[Geometry::Walls, Geometry::Substrates]);
+    let system = draw.middling(0.65..0.85);
+    let lifetime = draw.log_uniform(attempts) / system.free_sites().len() as f64;
+    let system = System { growth: system.nucleation, ..system };
+    Some((direct::with_lifetime(system, lifetime, draw)?, lifetime))
+}
+
+fn with_lanes(mut trials: Vec<Trial>) -> Vec<Trial> {
+    trials.iter_mut().for_each(|trial| trial.scan["engine"] = json!("lanes"));
+    trials
 }

@@ -1,6 +1,6 @@
 //! `rate`, with high barriers and with none.
 
-use super::{Family, Question, Trial, solve};
+use super::{Family, MORE_SCANS, Question, Trial, solve, warm, with_lanes};
 use crate::direct::Runs;
 use crate::draw::Draw;
 use crate::system::System;
@@ -16,6 +16,9 @@ pub const FAMILY: Family = Family {
     exact: tiny,
     middling: Some(middling),
 };
+
+pub const LANES: Family =
+    Family { name: "rate_in_lanes", exact: in_lanes, middling: None, ..FAMILY };
 
 const DIRECT_REPLICAS: usize = 1500;
 
@@ -36,4 +39,11 @@ fn middling(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     let system = System { growth: system.nucleation, ..system };
     let runs = Runs::complete(&system, DIRECT_REPLICAS, lifetime, draw)?;
     Some(trials(&system, runs.tau_n.mean(), scans))
+}
+
+/// A vector serves only from the fourth interface on, so these need a barrier.
+fn in_lanes(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
+    let (system, lifetime) = warm(draw, 1.5e6..5e6)?;
+    let runs = Runs::complete(&system, DIRECT_REPLICAS, lifetime, draw)?;
+    Some(with_lanes(trials(&system, runs.tau_n.mean(), MORE_SCANS * scans)))
 }

@@ -82,15 +82,17 @@ fn columns(profiles: &Profiles) -> impl Iterator<Item = f64> {
     (0..width).map(move |column| f64::from(column) - f64::from(width - 1) / 2.0)
 }
 
-/// The rows in which there is anything to see.
+/// The rows in which the centre stands out from the vapour at the region's edge.
 fn rows_shown(profiles: &Profiles) -> usize {
-    profiles
-        .centre
-        .iter()
-        .take_while(|rho| rho.value() > Some(0.01))
-        .count()
-        .max(4)
-        .min(profiles.centre.len())
+    const FAINTEST: f64 = 0.01;
+    const FEWEST_ROWS: usize = 4;
+    /// Where the edge is denser than this, the patch reaches it.
+    const DENSEST_VAPOUR: f64 = 0.1;
+    let edges = profiles.slice.iter().step_by(profiles.region.width() as usize);
+    let vapour = edges.map(|edge| edge.value().filter(|&rho| rho < DENSEST_VAPOUR).unwrap_or(0.0));
+    let mut rows = profiles.centre.iter().zip(vapour);
+    let shown = rows.position(|(centre, vapour)| centre.value() <= Some(vapour + FAINTEST));
+    shown.unwrap_or(usize::MAX).max(FEWEST_ROWS).min(profiles.centre.len())
 }
 
 fn density_map(profiles: &Profiles) -> Figure {
@@ -261,6 +263,15 @@ fn theory(
     ]
 }
 
+/// Crosses out the heights that are decay lengths, if others are not.
+fn change_of_definition(systems: &[&[Shape]]) -> Series {
+    let shapes = || systems.iter().copied().flatten();
+    let is_mixed = shapes().any(|shape| shape.has_inflection);
+    let decays = shapes().filter(|shape| is_mixed && !shape.has_inflection);
+    let heights = decays.filter_map(|shape| Some((shape.case.h_b, shape.h_eff.value()?)));
+    Series::exact("a decay length", Style::Crosses, Ink::Black, heights)
+}
+
 fn across_fields(axes: &Axes, systems: &[&[Shape]]) -> Vec<Figure> {
     let b = |shape: &Shape| f64::from(shape.case.model.b);
     let plain = |name: &str, caption: &str, y: Axis, value: &dyn Fn(&Shape) -> Estimate| {
@@ -282,7 +293,8 @@ fn across_fields(axes: &Axes, systems: &[&[Shape]]) -> Vec<Figure> {
             "The droplet's height: its inflection point, or its decay length where it has none.",
             from_zero("$h$_{eff} (sites)"),
             &|shape| shape.h_eff,
-        ),
+        )
+        .with([change_of_definition(systems)]),
         scaled(
             "h_eff_scaled",
             "The height in scaled variables.",

@@ -9,7 +9,10 @@
 //! trial that reaches another channel's highest interface is handed over with its weight. So every
 //! path is counted once, and every channel is followed until it has come out or is too rare to matter.
 
+mod crowd;
 mod pilots;
+mod queue;
+mod trial;
 mod trials;
 
 use super::basin::Basin;
@@ -33,6 +36,8 @@ pub const NEGLIGIBLE: f64 = 1e-3;
 const LEAST_EFFORT: f64 = 0.25;
 /// Roulette starts this many interfaces down: from nearer, too many trials would have come back.
 const INTERFACES_SPARED: usize = 3;
+/// From above this interface, no trial falls to λ_A and comes back between two looks.
+const INTERFACE_NEAR_BASIN: usize = 2;
 /// So many stuck trials are drawn, to be followed.
 const STUCK_TRIALS_FOLLOWED: usize = 8;
 
@@ -45,6 +50,8 @@ struct Stage {
     front: Levels,
     /// The levels of each round of roulette, and then λ_A.
     floors: Vec<Levels>,
+    /// The channel's own level at [`INTERFACE_NEAR_BASIN`], once it has climbed beyond that.
+    near_basin: Option<u32>,
     limit: TrialLimit,
     successes: u32,
     /// A weight that no longer matters.
@@ -136,11 +143,14 @@ impl Climb {
             }
             let effort = (starts.weight() / decisive).sqrt().clamp(LEAST_EFFORT, 1.0);
             let rounds = self.interfaces[channel].iter().rev().skip(INTERFACES_SPARED);
+            let passed = self.interfaces[channel].iter().map(|front| front.0[channel]);
+            let mut below = passed.filter(|&level| level < self.front.0[channel]);
             return Some(Stage {
                 channel,
                 starts,
                 front: self.front,
                 floors: rounds.copied().chain([self.lambda_a]).collect(),
+                near_basin: below.nth(INTERFACE_NEAR_BASIN),
                 limit: self.limits[channel],
                 successes: (effort * f64::from(self.strategy.successes)).ceil() as u32,
                 negligible,
@@ -148,12 +158,12 @@ impl Climb {
         }
     }
 
-    fn after_pilots(&mut self, stage: Stage, verdict: Verdict, walker: &mut Walker) {
+    fn after_pilots(&mut self, stage: Stage, verdict: Verdict, walker: &Walker) {
         match verdict {
             Verdict::Negligible(at_most) => self.dropped += at_most,
             Verdict::Plan(plan) => {
-                let offset = self.generator.random();
-                let trials = Trials::new(&stage, plan, offset, self.strategy.is_pilot, walker);
+                let tries_on = self.strategy.is_pilot;
+                let trials = Trials::new(&stage, plan, tries_on, walker, &mut self.generator);
                 self.task = Some(Task::Trials(stage, trials));
             }
         }

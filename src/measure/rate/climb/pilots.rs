@@ -34,6 +34,9 @@ const OUT: u32 = u32::MAX;
 pub struct Plan {
     pub interface: u32,
     pub trials: u32,
+    /// The pilots' mean time, and their flips in it.
+    pub pilot_mcs: f64,
+    pub flips_per_mcs: f64,
 }
 
 pub enum Verdict {
@@ -52,6 +55,8 @@ pub struct Pilots {
     peak: u32,
     far_enough: u32,
     last_work: u64,
+    flips_before: u64,
+    mcs: f64,
 }
 
 impl Pilots {
@@ -68,6 +73,8 @@ impl Pilots {
             peak: interface,
             far_enough: base + base / 2 + PILOT_HEADROOM,
             last_work: walker.work() + MOST_PILOT_WORK,
+            flips_before: walker.flips(),
+            mcs: 0.0,
         }
     }
 
@@ -100,7 +107,7 @@ impl Pilots {
             Arrival::Fell | Arrival::TimeUp => {}
         }
         let interface = stage.front.0[stage.channel];
-        self.made += 1;
+        (self.made, self.mcs) = (self.made + 1, self.mcs + walker.time());
         self.peaks.extend((self.peak > interface).then_some(self.peak));
         self.peak = interface;
 
@@ -108,7 +115,10 @@ impl Pilots {
             .clamp(FEWEST_RISEN_PILOTS, MOST_RISEN_PILOTS);
         let is_enough = self.peaks.len() >= wanted || self.handed >= HANDED_PER_RISEN * wanted;
         if self.made >= PILOTS_PER_SUCCESS * wanted && is_enough {
-            return Ok(Some(Verdict::Plan(self.plan(stage, wanted))));
+            let (interface, trials) = self.aim(stage, wanted);
+            let pilot_mcs = self.mcs / self.made as f64;
+            let flips_per_mcs = (walker.flips() - self.flips_before) as f64 / self.mcs;
+            return Ok(Some(Verdict::Plan(Plan { interface, trials, pilot_mcs, flips_per_mcs })));
         }
         // Fewer than `wanted` have risen, so the chance is hardly above twice that share.
         let chance = (2 * (wanted + self.handed)) as f64 / self.made as f64;
@@ -122,18 +132,17 @@ impl Pilots {
         Ok(None)
     }
 
-    /// Trials towards the level that `wanted` of the pilots reached.
-    fn plan(&mut self, stage: &Stage, wanted: usize) -> Plan {
+    /// The level that `wanted` of the pilots reached, and the trials to make towards it.
+    fn aim(&mut self, stage: &Stage, wanted: usize) -> (u32, u32) {
         self.peaks.sort_unstable();
         let reached = self.peaks.len().checked_sub(wanted).map(|rank| self.peaks[rank]);
         let interface = reached.unwrap_or(stage.front.0[stage.channel] + 1);
         let through =
             self.peaks.iter().filter(|&&peak| peak >= interface.min(self.far_enough)).count();
         if through == self.made && interface >= self.far_enough {
-            let trials = stage.successes / SUCCESSES_PER_CERTAIN_TRIAL + 2;
-            return Plan { interface: OUT, trials };
+            return (OUT, stage.successes / SUCCESSES_PER_CERTAIN_TRIAL + 2);
         }
         let through = through.max(self.handed / HANDED_PER_RISEN);
-        Plan { interface, trials: (stage.successes as usize * self.made).div_ceil(through) as u32 }
+        (interface, (stage.successes as usize * self.made).div_ceil(through) as u32)
     }
 }

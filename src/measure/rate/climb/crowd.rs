@@ -1,0 +1,145 @@
+//! Many trials at once, in the lanes of a vector.
+//!
+//! The vector carries them only through the uneventful part of their way, and plays their roulette. The
+//! walker takes over any that arrives somewhere, nears the basin or may be stuck, and the last few. So
+//! it alone decides where a cycle ends, by the same rule as in the first stage.
+
+use super::Stage;
+use super::pilots::Plan;
+use super::queue::Queue;
+use super::trial::Trial;
+use crate::engine::{Configuration, LANES, Lanes, LanesStop, PICKS_PER_HALT, Stream};
+use crate::measure::rate::level::Levels;
+use crate::measure::rate::walker::Walker;
+use rand::Rng;
+use rand_chacha::ChaCha8Rng;
+use serde::{Deserialize, Serialize};
+
+/// The vector empties as its trials end. So it pays only if it starts this many times as full as it must be.
+const LEAST_SURPLUS: f64 = 3.0;
+/// A trial that has lasted this many times as long as the mean pilot may be stuck.
+const LONGEST_STAY: f64 = 10.0;
+
+#[derive(Serialize, Deserialize)]
+pub struct Crowd {
+    lanes: Lanes,
+    /// By lane: the trial, and when it began.
+    trials: Vec<Option<(Trial, f64)>>,
+    /// With fewer trials than this, the walker is cheaper.
+    fewest: usize,
+    near_basin: u32,
+    longest_mcs: f64,
+    /// From one look to the next.
+    look_mcs: f64,
+    next_look: Option<f64>,
+    /// For the walker, each with its age.
+    leavers: Vec<(Trial, Configuration, f64)>,
+    is_closed: bool,
+    /// That of the trials that have lost at roulette here.
+    pub weighted_mcs: f64,
+}
+
+impl Crowd {
+    pub fn if_cheaper(
+        stage: &Stage,
+        plan: &Plan,
+        walker: &Walker,
+        generator: &mut ChaCha8Rng,
+    ) -> Option<Self> {
+        let near_basin = stage.near_basin.filter(|_| !stage.limit.has_seen_stuck())?;
+        let look_mcs = walker.look_delay();
+        let fewest = (walker.picks_per_mcs? + PICKS_PER_HALT / look_mcs) / plan.flips_per_mcs;
+        (f64::from(plan.trials.min(LANES as u32)) >= LEAST_SURPLUS * fewest).then(|| Self {
+            lanes: walker.vector(Stream::new(generator.random(), 0)),
+            trials: vec![None; LANES],
+            fewest: fewest.ceil() as usize,
+            near_basin,
+            longest_mcs: LONGEST_STAY * plan.pilot_mcs,
+            look_mcs,
+            next_look: None,
+            leavers: Vec::new(),
+            is_closed: false,
+            weighted_mcs: 0.0,
+        })
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.is_closed && self.leavers.is_empty()
+    }
+
+    /// Gives the walker a trial that has left the vector, if any waits.
+    pub fn hand_over(&mut self, walker: &mut Walker) -> Option<Trial> {
+        let (trial, configuration, age) = self.leavers.pop()?;
+        walker.take_over(&configuration, age);
+        Some(trial)
+    }
+
+    pub fn advance(
+        &mut self,
+        stage: &Stage,
+        goal: &Levels,
+        queue: &mut Queue,
+        walker: &Walker,
+        generator: &mut ChaCha8Rng,
+    ) {
+        let Some(next_look) = self.next_look else { return self.refill(stage, queue, walker) };
+        match self.lanes.run(next_look) {
+            LanesStop::Above(lane) => self.release(lane),
+            LanesStop::Pause if self.lanes.leaving().is_some() => self.close(),
+            LanesStop::Pause => {}
+            LanesStop::Time => self.look(stage, goal, walker, generator),
+        }
+    }
+
+    fn refill(&mut self, stage: &Stage, queue: &mut Queue, walker: &Walker) {
+        let now = self.lanes.time();
+        let free = self.trials.iter_mut().enumerate().filter(|(_, trial)| trial.is_none());
+        for (lane, place) in free.take((queue.planned - queue.begun) as usize) {
+            let (trial, _) = place.insert((queue.begin(), now));
+            self.lanes.join(lane, &stage.starts.at(trial.share).start.configuration);
+            self.lanes.set_goal(lane, walker.threshold);
+        }
+        self.next_look = Some(now + self.look_mcs);
+        if self.lanes.running().count() < self.fewest {
+            self.close();
+        }
+    }
+
+    fn look(&mut self, stage: &Stage, goal: &Levels, walker: &Walker, generator: &mut ChaCha8Rng) {
+        self.lanes.halt();
+        self.next_look = None;
+        for (lane, up_sites) in self.lanes.up_sites().iter().enumerate() {
+            let Some(((trial, began), channels)) =
+                self.trials[lane].as_mut().zip(walker.channels())
+            else {
+                continue;
+            };
+            let (levels, age) =
+                (channels.levels(&walker.model, up_sites), self.lanes.time() - *began);
+            let has_arrived = levels.reaching(goal, 0).is_some() || channels.is_emptied(&levels);
+            if has_arrived || levels.0[stage.channel] <= self.near_basin || age > self.longest_mcs {
+                self.release(lane);
+            } else if trial.floor(stage).is_some_and(|floor| levels.is_within(floor)) {
+                trial.count_until(age);
+                if !trial.survives(generator) {
+                    self.weighted_mcs += trial.weighted_mcs;
+                    self.trials[lane] = None;
+                    self.lanes.remove(lane);
+                }
+            }
+        }
+    }
+
+    fn release(&mut self, lane: usize) {
+        if let Some((trial, began)) = self.trials[lane].take() {
+            let configuration = self.lanes.lane(lane).configuration();
+            self.leavers.push((trial, configuration, self.lanes.time() - began));
+        }
+        self.lanes.remove(lane);
+    }
+
+    fn close(&mut self) {
+        self.lanes.running().for_each(|lane| self.release(lane));
+        self.is_closed = true;
+    }
+}
