@@ -27,6 +27,8 @@ const NEARBY: f64 = 3.0;
 const OFFSETS_TOLERATED: f64 = 3.0;
 /// The same for a first run that ends the search. The logarithm of a noisy rate is more often too low.
 const OFFSETS_OF_A_HIT: Range<f64> = -3.0..2.0;
+/// So many units probe both sides in any case, so that even a scan of very few has a slope.
+const THOROUGH_UNITS: u32 = 4;
 /// A run is cut off at this miss, and no larger one is believed in choosing the next field.
 const LARGEST_MISS: f64 = 8.0;
 /// The decay counts as exponential if the observation is this many times its delay.
@@ -74,6 +76,7 @@ pub struct RateSearch {
     sampling: Sampling,
     /// Whether the run before the present one was on target.
     is_last: bool,
+    is_thorough: bool,
     /// The sign of the present run's aim.
     side: f64,
     /// d(miss)/dH_b: at first the forecast's, and then the runs' own.
@@ -100,8 +103,9 @@ fn strategy(case: &Case, successes: Option<u32>, last: Option<&Run>) -> Strategy
 }
 
 impl RateSearch {
-    /// Half of the units start on each `side`, ±1, of the guess.
-    pub fn new(guess: &Case, stream: Stream, side: f64) -> Self {
+    /// Half of the units start on each side of the guess.
+    pub fn new(guess: &Case, stream: Stream, index: u32) -> Self {
+        let side = if index.is_multiple_of(2) { -1.0 } else { 1.0 };
         let steepness = forecast::steepness(&guess.model, guess.h_b);
         let successes = careful_successes(steepness);
         let case = &guess.at_field(guess.h_b * (1.0 + side * offset(successes) / steepness));
@@ -112,6 +116,7 @@ impl RateSearch {
             stream,
             sampling,
             is_last: false,
+            is_thorough: index < THOROUGH_UNITS,
             side,
             slope: steepness / guess.h_b,
             shots: Vec::new(),
@@ -167,7 +172,7 @@ impl RateSearch {
             && !self.record.probes.is_empty()
             && !died_out
             && OFFSETS_OF_A_HIT.contains(&(miss / offset(strategy.successes)));
-        if self.is_last || is_hit {
+        if self.is_last || (is_hit && !self.is_thorough) {
             return Some(Conclusion::Done(self.record.clone()));
         }
         if self.shots.len() == MOST_RUNS {

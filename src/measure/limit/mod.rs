@@ -32,7 +32,7 @@ const SHORT_OBSERVATION: f64 = 3e5;
 /// In an observation of fewer settling times, a search usually finds the decay not exponential.
 const SETTLINGS_PER_OBSERVATION: f64 = 15.0;
 /// A search by rates then seldom needs a second run.
-const RUNS_FROM_A_GOOD_GUESS: f64 = 1.15;
+const RUNS_FROM_A_GOOD_GUESS: f64 = 1.3;
 
 #[derive(Serialize, Deserialize)]
 pub enum Search {
@@ -67,8 +67,7 @@ impl Measure for Limit {
         if case.observation_mcs < SHORT_OBSERVATION {
             return Search::ByRuns(Box::new(Staircase::new(&guess, stream)));
         }
-        let side = if index.is_multiple_of(2) { -1.0 } else { 1.0 };
-        Search::ByRates(Box::new(RateSearch::new(&guess, stream, side)))
+        Search::ByRates(Box::new(RateSearch::new(&guess, stream, index)))
     }
 
     fn advance(unit: &mut Search) -> Option<Record> {

@@ -98,3 +98,12 @@ fn a_vector_narrows_the_field_that_the_staircase_alone_finds() {
     assert_estimates_agree(together, alone);
     assert!(together.standard_error() < alone.standard_error());
 }
+
+#[test]
+fn searches_after_the_first_few_end_at_a_guess_that_proves_right() {
+    let system =
+        r#""t": 0.4, "b": 17, "equilibration_mcs": 100, "thresholds": {"nucleation": 0.01}"#;
+    let sample = run::<Limit>(&format!(r#"{{"measure": "limit", {system}, "replicas": 8}}"#));
+    let probes: Vec<usize> = sample.records().map(|record| record.probes.len()).collect();
+    assert!(probes[..4].iter().all(|&count| count > 1) && probes[4..].contains(&1), "{probes:?}");
+}
