@@ -174,3 +174,18 @@ fn formulas_give_nothing_outside_their_range() {
         assert_eq!(phases(0.4).pinned_wulff(b, h_b), None);
     }
 }
+
+#[test]
+fn curve_of_pinned_wulff_droplets_has_the_pinned_minimum_and_its_barrier() {
+    let phases = Coexistence::at(0.4).unwrap();
+    let (pinned, curve) =
+        (phases.pinned_wulff(51.0, 0.03).unwrap(), phases.pinned_wulff_curve(51.0, 0.03).unwrap());
+    assert!(curve.is_sorted_by_key(|&(area, _)| area));
+    let (flat, tall) = curve.split_at(curve.len() / 2);
+    let lowest = flat.iter().map(|&(_, own)| own).fold(f64::MAX, f64::min);
+    let highest = tall.iter().map(|&(_, own)| own).fold(f64::MIN, f64::max);
+    assert!(
+        (lowest - pinned.free_energy).abs() < 0.02
+            && (highest - lowest - pinned.barrier).abs() < 0.1
+    );
+}

@@ -4,8 +4,8 @@
 //! that is in balance with the field costs T²/(2 m H_b) for each unit of its area.
 
 use super::{Coexistence, PinnedDroplet, positive};
-use libm::{acosh, atan2, cosh, sinh, tanh};
-use std::f64::consts::PI;
+use libm::{acosh, atan2, cosh, sin, sinh, tanh};
+use std::f64::consts::{FRAC_PI_2, PI};
 
 impl Coexistence {
     /// R_in = f_int/T: the radius of the circle inscribed in the Wulff shape.
@@ -55,6 +55,28 @@ impl Coexistence {
     pub fn h_crit_wulff(&self, b: f64, h_w: f64) -> Option<f64> {
         positive(h_w)?;
         positive(self.temperature * self.wall_cut(h_w)? / (self.m_coex * b))
+    }
+
+    /// The area and the free energy of Wulff droplets on the baseline b, at a field H_b, in rising order of
+    /// area. Each has the shape that another field would balance, from nearly flat to nearly whole.
+    pub(crate) fn pinned_wulff_curve(&self, b: f64, h_b: f64) -> Option<Vec<(f64, f64)>> {
+        const SHAPES_PER_BRANCH: u32 = 60;
+        let whole = 4.0 * self.area_under(0.0, self.inscribed_radius());
+        let (mut flat, mut tall) = (Vec::new(), Vec::new());
+        for k in 0..SHAPES_PER_BRANCH {
+            let angle = FRAC_PI_2 * (f64::from(k) + 0.5) / f64::from(SHAPES_PER_BRANCH);
+            let field = self.h_spin(b)? * sin(angle);
+            let (droplet, scale) = (self.pinned_wulff(b, field)?, self.wulff_scale(field)?);
+            let at_h_b = |area: f64, free_energy: f64| {
+                (area, free_energy + 2.0 * self.m_coex * (field - h_b) * area)
+            };
+            flat.push(at_h_b(droplet.area, droplet.free_energy));
+            tall.push(at_h_b(
+                scale * scale * whole - droplet.area,
+                droplet.free_energy + droplet.barrier,
+            ));
+        }
+        Some(flat.into_iter().chain(tall.into_iter().rev()).collect())
     }
 
     /// The pinned Wulff droplet, for 0 < H_b ≤ H_b^spin. Its baseline ends at x = b m H_b/T, and

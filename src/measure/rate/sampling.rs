@@ -133,8 +133,13 @@ impl Sampling {
                     let later = self.steps.len() as u32;
                     let branch = if later > 0 { MOST_REPLICAS + later } else { 0 };
                     let (basin, stream) = ((&stage.basin, stage.limit), self.stream.branch(branch));
-                    self.phase =
-                        Phase::Climb(Box::new(Climb::new(basin, paths, self.strategy, stream)));
+                    self.phase = Phase::Climb(Box::new(Climb::new(
+                        basin,
+                        paths,
+                        self.strategy,
+                        stream,
+                        walker,
+                    )));
                 }
                 Ok(false)
             }

@@ -69,7 +69,7 @@ struct High {
 pub struct Walker {
     replica: Replica,
     pub model: Model,
-    h_b: f64,
+    pub h_b: f64,
     pub threshold: u32,
     /// The cost of an MCS of a vector, if its trials may run in one.
     pub picks_per_mcs: Option<f64>,

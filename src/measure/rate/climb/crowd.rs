@@ -47,14 +47,14 @@ impl Crowd {
         generator: &mut ChaCha8Rng,
     ) -> Option<Self> {
         let near_basin = stage.near_basin.filter(|_| !stage.limit.has_seen_stuck())?;
-        let look_mcs = walker.look_delay();
-        let fewest = (walker.picks_per_mcs? + PICKS_PER_HALT / look_mcs) / plan.flips_per_mcs;
+        let (look_mcs, pace) = (walker.look_delay(), plan.pace?);
+        let fewest = (walker.picks_per_mcs? + PICKS_PER_HALT / look_mcs) / pace.flips_per_mcs;
         (f64::from(plan.trials.min(LANES as u32)) >= LEAST_SURPLUS * fewest).then(|| Self {
             lanes: walker.vector(Stream::new(generator.random(), 0)),
             trials: vec![None; LANES],
             fewest: fewest.ceil() as usize,
             near_basin,
-            longest_mcs: LONGEST_STAY * plan.pilot_mcs,
+            longest_mcs: LONGEST_STAY * pace.pilot_mcs,
             look_mcs,
             next_look: None,
             leavers: Vec::new(),

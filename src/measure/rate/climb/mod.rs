@@ -3,13 +3,14 @@
 //! A cycle runs from λ_A over λ_0, and ends back at λ_A or out of the basin. The time to leave is
 //! exactly (mean length of a cycle)/(chance that a cycle leaves), and the trials estimate both. Each
 //! interface and its number of trials are fixed by [`pilots`] that are then thrown away, so the
-//! estimates are unbiased.
+//! estimates are unbiased. For a pinned droplet, its [`landscape`] does that instead.
 //!
 //! Each channel has interfaces of its own, and the one that holds most weight always climbs next. A
 //! trial that reaches another channel's highest interface is handed over with its weight. So every
 //! path is counted once, and every channel is followed until it has come out or is too rare to matter.
 
 mod crowd;
+mod landscape;
 mod pilots;
 mod queue;
 mod trial;
@@ -24,6 +25,7 @@ use super::step::Step;
 use super::strategy::{Failure, Strategy, TrialLimit};
 use super::walker::{Start, Walker};
 use crate::engine::Stream;
+use landscape::Landscape;
 use pilots::{Pilots, Verdict};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -77,6 +79,8 @@ pub struct Climb {
     paths: Paths,
     /// The weight of the channels that were dropped.
     dropped: f64,
+    /// Until the trials belie it.
+    landscape: Option<Landscape>,
     task: Option<Task>,
 }
 
@@ -86,7 +90,12 @@ impl Climb {
         paths: Paths,
         strategy: Strategy,
         stream: Stream,
+        walker: &Walker,
     ) -> Self {
+        let landscape = strategy.window.and_then(|_| {
+            let vapour = walker.up_spins() - walker.up_sites().len() as u32;
+            Landscape::new(&walker.model, walker.h_b, basin.lambda_a.0[0], vapour)
+        });
         Self {
             strategy,
             lambda_a: basin.lambda_a,
@@ -96,6 +105,7 @@ impl Climb {
             interfaces: std::array::from_fn(|_| vec![basin.lambda_0]),
             paths,
             dropped: 0.0,
+            landscape,
             task: None,
         }
     }
@@ -105,15 +115,20 @@ impl Climb {
         match &mut self.task {
             None => {
                 let Some(stage) = self.next_stage() else { return self.finish(walker).map(Some) };
-                let pilots = Pilots::new(&stage, walker, &mut self.generator);
-                self.task = Some(Task::Pilots(stage, pilots));
+                if let Some(landscape) = &self.landscape {
+                    let plan = landscape.plan(stage.front.0[stage.channel], stage.successes);
+                    self.begin_trials(stage, Verdict::Plan(plan), walker);
+                } else {
+                    let pilots = Pilots::new(&stage, walker, &mut self.generator);
+                    self.task = Some(Task::Pilots(stage, pilots));
+                }
             }
             Some(Task::Pilots(stage, pilots)) => {
                 let Some(verdict) = pilots.advance(stage, walker, &mut self.generator)? else {
                     return Ok(None);
                 };
                 if let Some(Task::Pilots(stage, _)) = self.task.take() {
-                    self.after_pilots(stage, verdict, walker);
+                    self.begin_trials(stage, verdict, walker);
                 }
             }
             Some(Task::Trials(stage, trials)) => {
@@ -158,7 +173,7 @@ impl Climb {
         }
     }
 
-    fn after_pilots(&mut self, stage: Stage, verdict: Verdict, walker: &Walker) {
+    fn begin_trials(&mut self, stage: Stage, verdict: Verdict, walker: &Walker) {
         match verdict {
             Verdict::Negligible(at_most) => self.dropped += at_most,
             Verdict::Plan(plan) => {
@@ -174,6 +189,9 @@ impl Climb {
         self.interfaces[stage.channel].push(self.front);
         let height = self.front.0[stage.channel] - self.lambda_a.0[stage.channel];
         trials.add_to(&mut self.paths, stage, if stage.channel == BACK { 0 } else { height });
+        let levels = [stage.front, self.front].map(|front| front.0[stage.channel]);
+        let share = self.paths.waiting[stage.channel].weight() / stage.starts.weight();
+        self.landscape.take_if(|landscape| !landscape.is_borne_out(levels, share));
     }
 
     fn finish(&mut self, walker: &Walker) -> Result<(Step, Vec<Start>), Failure> {

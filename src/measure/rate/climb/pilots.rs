@@ -14,7 +14,7 @@ const MOST_PILOTS: usize = 1_000_000;
 /// About a minute's worth, at one interface.
 const MOST_PILOT_WORK: u64 = 2_000_000_000;
 /// The next interface is the level that one pilot in this many reaches.
-const PILOTS_PER_SUCCESS: usize = 3;
+pub const PILOTS_PER_SUCCESS: usize = 3;
 /// The pilots that must reach it are this share of the successes wanted, since they are thrown away,
 /// but enough to place it within a factor of two.
 const SUCCESSES_PER_RISEN_PILOT: usize = 6;
@@ -29,12 +29,21 @@ const PILOT_HEADROOM: u32 = 10;
 /// usual number, and two more.
 const SUCCESSES_PER_CERTAIN_TRIAL: u32 = 8;
 /// The peak of a pilot that left the basin, and the interface of a channel that has no more.
-const OUT: u32 = u32::MAX;
+pub const OUT: u32 = u32::MAX;
+
+pub fn certain_trials(successes: u32) -> u32 {
+    successes / SUCCESSES_PER_CERTAIN_TRIAL + 2
+}
 
 pub struct Plan {
     pub interface: u32,
     pub trials: u32,
-    /// The pilots' mean time, and their flips in it.
+    pub pace: Option<Pace>,
+}
+
+/// The pilots' mean time, and their flips in it.
+#[derive(Clone, Copy)]
+pub struct Pace {
     pub pilot_mcs: f64,
     pub flips_per_mcs: f64,
 }
@@ -118,7 +127,8 @@ impl Pilots {
             let (interface, trials) = self.aim(stage, wanted);
             let pilot_mcs = self.mcs / self.made as f64;
             let flips_per_mcs = (walker.flips() - self.flips_before) as f64 / self.mcs;
-            return Ok(Some(Verdict::Plan(Plan { interface, trials, pilot_mcs, flips_per_mcs })));
+            let pace = Some(Pace { pilot_mcs, flips_per_mcs });
+            return Ok(Some(Verdict::Plan(Plan { interface, trials, pace })));
         }
         // Fewer than `wanted` have risen, so the chance is hardly above twice that share.
         let chance = (2 * (wanted + self.handed)) as f64 / self.made as f64;
@@ -140,7 +150,7 @@ impl Pilots {
         let through =
             self.peaks.iter().filter(|&&peak| peak >= interface.min(self.far_enough)).count();
         if through == self.made && interface >= self.far_enough {
-            return (OUT, stage.successes / SUCCESSES_PER_CERTAIN_TRIAL + 2);
+            return (OUT, certain_trials(stage.successes));
         }
         let through = through.max(self.handed / HANDED_PER_RISEN);
         (interface, (stage.successes as usize * self.made).div_ceil(through) as u32)
