@@ -213,7 +213,7 @@ fn between_92_and_98_percent_cover_when_a_precision_stops_the_run() {
 }
 
 #[test]
-#[ignore = "takes a core-hour"]
+#[ignore = "takes two core-hours"]
 fn between_92_and_98_percent_cover_in_lanes() {
     assert_coverage(12, &LANES, Replicas::Usual, Geometry::Walls);
 }
