@@ -38,22 +38,17 @@ pub trait Listed: Reportable {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::scan::Scan;
     use crate::unit::Measure;
-    use crate::unit::tests::run;
+    use crate::unit::tests::run_with_saves;
 
     fn assert_resumes<M: Measure>(keys: &str) {
         let scan = format!(
             r#"{{"t": 0.45, "b": 9, "lattice": {{"width": 24, "height": 12}}, "replicas": 1, {keys}}}"#
         );
-        let sample = run::<M>(&scan);
-        let mut unit = M::start(&sample.case, 0);
-        let record = (1u32..).find_map(|step| {
-            if step < 40 || step % 97 == 0 {
-                unit = postcard::from_bytes(&postcard::to_stdvec(&unit).unwrap()).unwrap();
-            }
-            M::advance(&mut unit)
-        });
-        assert_eq!(serde_json::json!(record), serde_json::json!(sample.finished[0].record));
+        let case = Scan::parse(&scan, "test").unwrap().cases.remove(0);
+        let resumed = run_with_saves::<M>(&case, |step| step < 40 || step % 97 == 0);
+        assert_eq!(resumed, run_with_saves::<M>(&case, |_| false));
     }
 
     #[test]

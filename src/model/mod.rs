@@ -152,7 +152,17 @@ impl Model {
 
     /// The same, if no other part of either wall attracts it.
     pub fn lone_patch(&self) -> Option<WallFields> {
-        self.attractive_patch().filter(|walls| walls.h_w1 <= 0.0 && walls.h_w2 <= 0.0)
+        self.attractive_patch().filter(|_| self.has_dry_walls())
+    }
+
+    /// Whether no wall attracts the liquid, but for the patch.
+    pub fn has_dry_walls(&self) -> bool {
+        self.walls.is_none_or(|walls| walls.h_w1 <= 0.0 && walls.h_w2 <= 0.0)
+    }
+
+    /// The rate at which a new step starts at one site of a flat interface, in 2D.
+    pub fn step_rate(&self) -> f64 {
+        libm::exp(-4.0 / self.temperature())
     }
 
     /// Each site's own field.

@@ -66,17 +66,22 @@ fn walls(scan: &Scan) -> String {
     }
 }
 
-fn sampling(scan: &Scan) -> String {
+fn sampling(scan: &Scan, provenance: &Provenance) -> String {
+    const FIRST_STREAM_WITH_CROWDS: u32 = 3;
     const SKIPPING: &str = "in continuous time, skipping rejected attempts";
     const BATCHES: &str = "in continuous time; batches of 256 replicas shared the order of the sites and nothing else, and the intervals allow for their correlation";
     const WINDOW: &str = "where they could neither nucleate nor affect a threshold, lone spins far from the droplet were replaced by their mean";
     const CROWDS: &str = "where that was quicker, up to 256 trajectories within one independent run shared the order of the sites";
+    let mut origins = provenance.origins.keys();
+    let has_crowds = origins.any(|origin| origin.stream_version >= FIRST_STREAM_WITH_CROWDS);
     match (scan.engine(), scan.cases[0].measure) {
         (EngineKind::Reference, _) => "one attempt at a time".into(),
         (EngineKind::Full, _) => SKIPPING.into(),
         (EngineKind::Lanes, MeasureKind::Kinetics) => format!("{BATCHES}; {WINDOW}"),
-        (EngineKind::Fast, MeasureKind::Kinetics) => format!("{SKIPPING}; {WINDOW}"),
-        _ => format!("{SKIPPING}; {WINDOW}; {CROWDS}"),
+        (_, measure) if has_crowds && measure != MeasureKind::Kinetics => {
+            format!("{SKIPPING}; {WINDOW}; {CROWDS}")
+        }
+        _ => format!("{SKIPPING}; {WINDOW}"),
     }
 }
 
@@ -85,7 +90,7 @@ pub(super) fn paragraph(scan: &Scan, provenance: &Provenance, measure: &str) -> 
     let rule = among_cases(scan, |case| {
         Some(if case.model.dynamics == Dynamics::Glauber { "Glauber" } else { "Metropolis" }.into())
     });
-    let engine = sampling(scan);
+    let engine = sampling(scan, provenance);
     let origins = provenance
         .origins
         .keys()

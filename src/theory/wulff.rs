@@ -30,6 +30,10 @@ impl Coexistence {
         quadrature::integrate(|x| self.wulff_y(x).unwrap_or(0.0), from, to, 1e-11).integral
     }
 
+    fn whole_area(&self) -> f64 {
+        4.0 * self.area_under(0.0, self.inscribed_radius())
+    }
+
     /// The area above the chord from −x to x.
     fn cap_area(&self, x: f64) -> f64 {
         2.0 * (self.area_under(0.0, x) - x * self.wulff_y(x).unwrap_or(0.0))
@@ -42,7 +46,7 @@ impl Coexistence {
     /// ΔF* of the critical Wulff droplet, for H_b > 0: in the bulk, or on a uniform wall with field
     /// `h_w` by Winterbottom's construction. Its area is ΔF*/(2 m H_b).
     pub fn nucleation_barrier_wulff(&self, h_b: f64, h_w: Option<f64>) -> Option<f64> {
-        let whole = 4.0 * self.area_under(0.0, self.inscribed_radius());
+        let whole = self.whole_area();
         let area = h_w.map_or(whole, |h_w| {
             let cap =
                 self.wall_cut(h_w).map_or(0.0, |x| self.cap_area(x.min(self.inscribed_radius())));
@@ -61,7 +65,7 @@ impl Coexistence {
     /// area. Each has the shape that another field would balance, from nearly flat to nearly whole.
     pub(crate) fn pinned_wulff_curve(&self, b: f64, h_b: f64) -> Option<Vec<(f64, f64)>> {
         const SHAPES_PER_BRANCH: u32 = 60;
-        let whole = 4.0 * self.area_under(0.0, self.inscribed_radius());
+        let whole = self.whole_area();
         let (mut flat, mut tall) = (Vec::new(), Vec::new());
         for k in 0..SHAPES_PER_BRANCH {
             let angle = FRAC_PI_2 * (f64::from(k) + 0.5) / f64::from(SHAPES_PER_BRANCH);

@@ -49,6 +49,12 @@ pub fn settling_mcs_of(model: &Model, spins: u32) -> f64 {
     settling_mcs_across(model, (1.5 * side_of(model, spins.into())) as u32) / 2.0
 }
 
+/// The span with which the search for a basin begins. A substrate may bury the patch, so there the
+/// search starts short, and lengthens its span to suit the droplet that it finds.
+pub fn first_span_mcs(model: &Model) -> f64 {
+    if model.substrate.is_bare() { settling_mcs(model) } else { settling_mcs_of(model, 0) }
+}
+
 /// The mean count of spins that are the other way, in the vapour or in the liquid.
 fn stray_spins(model: &Model, h_b: f64, in_liquid: bool) -> f64 {
     let (layer, sign) = (f64::from(model.lattice.layer()), if in_liquid { -1.0 } else { 1.0 });

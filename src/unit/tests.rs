@@ -33,26 +33,24 @@ pub fn run<M: Measure>(scan: &str) -> Sample<M::Record> {
     Sample::of(&cases[0], units.collect())
 }
 
-/// Runs one unit, and saves and restores it after every so many steps.
-fn run_with_saves<M: Measure>(case: &Case, steps_per_save: usize) -> M::Record {
+/// Runs one unit, and saves and restores it before each step that `is_saved`. Returns its record as JSON.
+pub fn run_with_saves<M: Measure>(case: &Case, is_saved: fn(u64) -> bool) -> String {
     let mut unit = M::start(case, 0);
-    loop {
-        if let Some(record) = (0..steps_per_save).find_map(|_| M::advance(&mut unit)) {
-            return record;
+    let record = (1..).find_map(|step| {
+        if is_saved(step) {
+            unit = postcard::from_bytes(&postcard::to_stdvec(&unit).unwrap()).unwrap();
         }
-        unit = postcard::from_bytes(&postcard::to_stdvec(&unit).unwrap()).unwrap();
-    }
+        M::advance(&mut unit)
+    });
+    serde_json::to_string(&record).unwrap()
 }
 
 /// Without a window, `full` differs from `fast` only in never using a vector.
 #[track_caller]
 pub fn assert_uses_vector_and_resumes<M: Measure>(scan: &str) {
     let case = Scan::parse(scan, "test").unwrap().cases.remove(0);
-    let record = |engine, steps_per_save| {
-        let case = Case { engine, ..case.clone() };
-        serde_json::to_string(&run_with_saves::<M>(&case, steps_per_save)).unwrap()
-    };
-    let undisturbed = record(EngineKind::Fast, usize::MAX);
-    assert!(record(EngineKind::Lanes, 97) == undisturbed);
-    assert!(record(EngineKind::Full, usize::MAX) != undisturbed);
+    let on = |engine| Case { engine, ..case.clone() };
+    let undisturbed = run_with_saves::<M>(&on(EngineKind::Fast), |_| false);
+    assert!(run_with_saves::<M>(&on(EngineKind::Lanes), |step| step % 97 == 0) == undisturbed);
+    assert!(run_with_saves::<M>(&on(EngineKind::Full), |_| false) != undisturbed);
 }

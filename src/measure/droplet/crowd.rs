@@ -27,10 +27,13 @@ const HIGHEST_T: f64 = 0.95;
 
 /// Whether there is only the one metastable state to find. The copies are too brief to find another.
 fn has_one_state(model: &Model) -> bool {
-    let is_dry = model.walls.is_none_or(|walls| walls.h_w1 <= 0.0 && walls.h_w2 <= 0.0);
     let is_rough = !model.lattice.is_cubic() || model.t >= T_ROUGHENING;
     let is_pinned = 2 * model.b <= model.lattice.width;
-    model.substrate.is_bare() && is_dry && is_rough && is_pinned && model.t <= HIGHEST_T
+    model.substrate.is_bare()
+        && model.has_dry_walls()
+        && is_rough
+        && is_pinned
+        && model.t <= HIGHEST_T
 }
 
 #[derive(Serialize, Deserialize)]

@@ -257,10 +257,35 @@ impl Following {
 }
 
 fn search(case: &Case, strategy: &Strategy) -> BasinSearch {
-    // A substrate may bury the patch. There the search lengthens its span to suit the droplet it finds.
-    let span = match case.model.substrate.is_bare() {
-        true => forecast::settling_mcs(&case.model),
-        false => forecast::settling_mcs_of(&case.model, 0),
-    };
-    BasinSearch::new(span, strategy.horizon_mcs)
+    BasinSearch::new(forecast::first_span_mcs(&case.model), strategy.horizon_mcs)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scan::Scan;
+    use crate::unit::replica::window_for_nucleation;
+
+    /// Those of a run's interfaces at which its trials bore theory out.
+    fn interfaces_from_theory(case: &Case, index: u32) -> Option<usize> {
+        let pilot = super::super::pilot_strategy(case, window_for_nucleation(case));
+        let strategy = Strategy { successes: 40, ..pilot };
+        let (mut sampling, mut interfaces) =
+            (Sampling::new(case, strategy, case.stream(index), 0), None);
+        while sampling.advance().is_none() {
+            if let Phase::Climb(climb) = &sampling.phase {
+                interfaces = interfaces.max(climb.interfaces_from_theory());
+            }
+        }
+        interfaces
+    }
+
+    #[test]
+    fn a_pinned_droplets_trials_bear_out_the_wulff_free_energy() {
+        let scan = r#"{"measure": "rate", "t": 0.41, "b": 12, "h_b": 0.125, "equilibration_mcs": 500,
+                       "lattice": {"width": 80, "height": 48}, "thresholds": {"nucleation": 0.1}}"#;
+        let case = Scan::parse(scan, "test").unwrap().cases.remove(0);
+        let runs: Vec<_> = (0..6).map(|index| interfaces_from_theory(&case, index)).collect();
+        assert!(runs.iter().filter(|&&interfaces| interfaces >= Some(3)).count() >= 4, "{runs:?}");
+    }
 }

@@ -137,6 +137,13 @@ impl Draw {
         self.with_thresholds(system, 1.5 * half_disc..2.5 * half_disc)
     }
 
+    /// A droplet that is rough and pinned, in a window, so that theory places its interfaces.
+    pub fn pinned(&mut self) -> System {
+        let system = self.windowed((80, 48));
+        let (t, b) = (self.uniform(0.39..0.42), self.count(10..=14));
+        self.with_thresholds(System { t, b, ..system }, 0.08..0.12)
+    }
+
     fn with_thresholds(&mut self, system: System, density: Range<f64>) -> System {
         let nucleation = self.uniform(density) * system.free_sites().len() as f64;
         let growth = nucleation * self.uniform(1.2..2.0);

@@ -72,6 +72,8 @@ pub const FAMILIES: [Family; 5] =
     [kinetics::FAMILY, rate::FAMILY, limit::BY_RUNS, limit::BY_RATES, droplet::FAMILY];
 /// Systems in which a vector does much of the work.
 pub const LANES: [Family; 4] = [kinetics::LANES, rate::LANES, limit::LANES, droplet::LANES];
+/// Systems whose interfaces theory places.
+pub const PINNED: [Family; 1] = [rate::PINNED];
 /// The parts of a lifetime, which need substrates that are made for them.
 pub const SHARES: [Family; 1] = [routes::CHANNELS];
 pub const STEPS: [Family; 1] = [routes::STEPS];

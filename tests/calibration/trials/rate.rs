@@ -1,7 +1,7 @@
 //! `rate`, with high barriers and with none.
 
 use super::{Family, MORE_SCANS, Question, Trial, solve, warm, with_lanes};
-use crate::direct::Runs;
+use crate::direct::{Runs, with_lifetime};
 use crate::draw::Draw;
 use crate::system::System;
 use crate::tally::Row;
@@ -19,6 +19,9 @@ pub const FAMILY: Family = Family {
 
 pub const LANES: Family =
     Family { name: "rate_in_lanes", exact: in_lanes, middling: None, ..FAMILY };
+
+pub const PINNED: Family =
+    Family { name: "rate_when_pinned", exact: pinned, middling: None, ..FAMILY };
 
 const DIRECT_REPLICAS: usize = 1500;
 
@@ -46,4 +49,11 @@ fn in_lanes(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     let (system, lifetime) = warm(draw, 1.5e6..5e6)?;
     let runs = Runs::complete(&system, DIRECT_REPLICAS, lifetime, draw)?;
     Some(with_lanes(trials(&system, runs.tau_n.mean(), MORE_SCANS * scans)))
+}
+
+fn pinned(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
+    let (system, lifetime) = (draw.pinned(), draw.log_uniform(2e4..6e4));
+    let system = with_lifetime(System { growth: system.nucleation, ..system }, lifetime, draw)?;
+    let runs = Runs::complete(&system, 2 * DIRECT_REPLICAS / 3, lifetime, draw)?;
+    Some(trials(&system, runs.tau_n.mean(), (MORE_SCANS + 1) * scans))
 }

@@ -5,7 +5,7 @@
 //! it alone decides where a cycle ends, by the same rule as in the first stage.
 
 use super::Stage;
-use super::pilots::Plan;
+use super::plan::Plan;
 use super::queue::Queue;
 use super::trial::Trial;
 use crate::engine::{Configuration, LANES, Lanes, LanesStop, PICKS_PER_HALT, Stream};

@@ -3,7 +3,7 @@
 //! A pinned droplet's size diffuses over its free energy F(n). So its chance of rising from n to n′ before it
 //! falls to λ_A is I(n)/I(n′), where I is the integral of e^(F/T) from λ_A.
 
-use super::pilots::{OUT, PILOTS_PER_SUCCESS, Plan, certain_trials};
+use super::plan::{Plan, TRIALS_PER_SUCCESS};
 use crate::model::Model;
 use libm::{exp, sqrt};
 use serde::{Deserialize, Serialize};
@@ -43,7 +43,7 @@ impl Landscape {
         };
         let mut area = f64::from(lambda_a) - f64::from(vapour);
         let is_pinned = phases.h_crit_wulff(b, model.lone_patch()?.h_w3) < Some(h_b);
-        let is_rough = b * exp(-4.0 / temperature) >= FEWEST_STEPS;
+        let is_rough = b * model.step_rate() >= FEWEST_STEPS;
         if !is_pinned || !is_rough || area < pinned.area / 2.0 || height_of(area)? > HIGHEST_BASIN {
             return None;
         }
@@ -69,15 +69,15 @@ impl Landscape {
     pub fn plan(&self, interface: u32, successes: u32) -> Plan {
         let last = self.lambda_a + self.integrals.len() as u32 - 1;
         if interface >= last {
-            return Plan { interface: OUT, trials: certain_trials(successes), pace: None };
+            return Plan::all_the_way(successes);
         }
-        let wanted = PILOTS_PER_SUCCESS as f64 * self.integral(interface);
+        let wanted = TRIALS_PER_SUCCESS as f64 * self.integral(interface);
         let next = match LEAST_LAST_ODDS * wanted > self.integral(last) {
             true => last,
             false => self.lambda_a + self.integrals.partition_point(|&sum| sum < wanted) as u32,
         };
         let odds = self.integral(next) / self.integral(interface);
-        Plan { interface: next, trials: (f64::from(successes) * odds).ceil() as u32, pace: None }
+        Plan::new(next, (f64::from(successes) * odds).ceil() as u32)
     }
 
     /// Whether about the expected share of the trials rose from one level to the other.
@@ -107,13 +107,20 @@ mod tests {
         assert!(!is_offered(&paper, 0.04, 650) && !is_offered(&paper, 0.0322, 40));
     }
 
-    /// Trials from a basin that was measured at this point, with 30 successes each, rose past these levels
-    /// with the chances 0.26, 0.34, 0.23 and 0.36.
     #[test]
-    fn measured_chances_bear_it_out_and_far_other_ones_do_not() {
-        let landscape = Landscape::new(&Model::paper(0.4, 51), 0.0322, 700, 25).unwrap();
-        let (levels, measured) = ([952, 1630], 0.26 * 0.34 * 0.23 * 0.36);
-        assert!(landscape.is_borne_out(levels, measured));
-        assert!(![0.2, 5.0].iter().any(|factor| landscape.is_borne_out(levels, factor * measured)));
+    fn its_top_is_the_closed_forms_barrier_and_far_other_chances_belie_it() {
+        let (model, h_b) = (Model::paper(0.4, 51), 0.0322);
+        let pinned = model.coexistence().unwrap().pinned_wulff(51.0, h_b).unwrap();
+        let lambda_a = pinned.area as u32;
+        let landscape = Landscape::new(&model, h_b, lambda_a, 0).unwrap();
+        let top = landscape.integrals.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+        assert!((top.ln() - pinned.barrier / model.temperature()).abs() < 0.01);
+
+        let from = lambda_a + 200;
+        let plan = landscape.plan(from, 1000);
+        let expected = 1000.0 / f64::from(plan.trials);
+        let is_borne_out =
+            |factor: f64| landscape.is_borne_out([from, plan.interface], factor * expected);
+        assert!(is_borne_out(1.0) && !is_borne_out(0.2) && !is_borne_out(2.5));
     }
 }

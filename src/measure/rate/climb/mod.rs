@@ -12,6 +12,7 @@
 mod crowd;
 mod landscape;
 mod pilots;
+mod plan;
 mod queue;
 mod trial;
 mod trials;
@@ -27,6 +28,7 @@ use super::walker::{Start, Walker};
 use crate::engine::Stream;
 use landscape::Landscape;
 use pilots::{Pilots, Verdict};
+use plan::Plan;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
@@ -117,7 +119,7 @@ impl Climb {
                 let Some(stage) = self.next_stage() else { return self.finish(walker).map(Some) };
                 if let Some(landscape) = &self.landscape {
                     let plan = landscape.plan(stage.front.0[stage.channel], stage.successes);
-                    self.begin_trials(stage, Verdict::Plan(plan), walker);
+                    self.begin_trials(stage, plan, walker);
                 } else {
                     let pilots = Pilots::new(&stage, walker, &mut self.generator);
                     self.task = Some(Task::Pilots(stage, pilots));
@@ -127,8 +129,12 @@ impl Climb {
                 let Some(verdict) = pilots.advance(stage, walker, &mut self.generator)? else {
                     return Ok(None);
                 };
-                if let Some(Task::Pilots(stage, _)) = self.task.take() {
-                    self.begin_trials(stage, verdict, walker);
+                match (verdict, self.task.take()) {
+                    (Verdict::Negligible(at_most), _) => self.dropped += at_most,
+                    (Verdict::Plan(plan), Some(Task::Pilots(stage, _))) => {
+                        self.begin_trials(stage, plan, walker)
+                    }
+                    _ => {}
                 }
             }
             Some(Task::Trials(stage, trials)) => {
@@ -173,15 +179,15 @@ impl Climb {
         }
     }
 
-    fn begin_trials(&mut self, stage: Stage, verdict: Verdict, walker: &Walker) {
-        match verdict {
-            Verdict::Negligible(at_most) => self.dropped += at_most,
-            Verdict::Plan(plan) => {
-                let tries_on = self.strategy.is_pilot;
-                let trials = Trials::new(&stage, plan, tries_on, walker, &mut self.generator);
-                self.task = Some(Task::Trials(stage, trials));
-            }
-        }
+    fn begin_trials(&mut self, stage: Stage, plan: Plan, walker: &Walker) {
+        let trials = Trials::new(&stage, plan, self.strategy.is_pilot, walker, &mut self.generator);
+        self.task = Some(Task::Trials(stage, trials));
+    }
+
+    /// The interfaces that have been passed, if theory has placed them all.
+    #[cfg(test)]
+    pub fn interfaces_from_theory(&self) -> Option<usize> {
+        self.landscape.as_ref().map(|_| self.interfaces[0].len() - 1)
     }
 
     fn after_trials(&mut self, stage: &Stage, trials: Trials) {

@@ -1,6 +1,7 @@
 //! Trials that only find how high a trial gets, and so place the next interface.
 
 use super::Stage;
+use super::plan::{OUT, Pace, Plan, TRIALS_PER_SUCCESS};
 use crate::measure::rate::Obstacle;
 use crate::measure::rate::channels::{BACK, Channels};
 use crate::measure::rate::strategy::{Failure, Patience};
@@ -13,9 +14,7 @@ use serde::{Deserialize, Serialize};
 const MOST_PILOTS: usize = 1_000_000;
 /// About a minute's worth, at one interface.
 const MOST_PILOT_WORK: u64 = 2_000_000_000;
-/// The next interface is the level that one pilot in this many reaches.
-pub const PILOTS_PER_SUCCESS: usize = 3;
-/// The pilots that must reach it are this share of the successes wanted, since they are thrown away,
+/// The pilots that must reach the next interface are this share of the successes wanted, since they are thrown away,
 /// but enough to place it within a factor of two.
 const SUCCESSES_PER_RISEN_PILOT: usize = 6;
 const FEWEST_RISEN_PILOTS: usize = 4;
@@ -25,28 +24,6 @@ const HANDED_PER_RISEN: usize = 8;
 /// A pilot is followed to half as high again as its interface, and this much more. To go further would
 /// only time its growth.
 const PILOT_HEADROOM: u32 = 10;
-/// Past the point of no return, trials only time the rest of the way. So they are this share of the
-/// usual number, and two more.
-const SUCCESSES_PER_CERTAIN_TRIAL: u32 = 8;
-/// The peak of a pilot that left the basin, and the interface of a channel that has no more.
-pub const OUT: u32 = u32::MAX;
-
-pub fn certain_trials(successes: u32) -> u32 {
-    successes / SUCCESSES_PER_CERTAIN_TRIAL + 2
-}
-
-pub struct Plan {
-    pub interface: u32,
-    pub trials: u32,
-    pub pace: Option<Pace>,
-}
-
-/// The pilots' mean time, and their flips in it.
-#[derive(Clone, Copy)]
-pub struct Pace {
-    pub pilot_mcs: f64,
-    pub flips_per_mcs: f64,
-}
 
 pub enum Verdict {
     Plan(Plan),
@@ -123,12 +100,11 @@ impl Pilots {
         let wanted = (stage.successes as usize / SUCCESSES_PER_RISEN_PILOT)
             .clamp(FEWEST_RISEN_PILOTS, MOST_RISEN_PILOTS);
         let is_enough = self.peaks.len() >= wanted || self.handed >= HANDED_PER_RISEN * wanted;
-        if self.made >= PILOTS_PER_SUCCESS * wanted && is_enough {
-            let (interface, trials) = self.aim(stage, wanted);
+        if self.made >= TRIALS_PER_SUCCESS * wanted && is_enough {
             let pilot_mcs = self.mcs / self.made as f64;
             let flips_per_mcs = (walker.flips() - self.flips_before) as f64 / self.mcs;
             let pace = Some(Pace { pilot_mcs, flips_per_mcs });
-            return Ok(Some(Verdict::Plan(Plan { interface, trials, pace })));
+            return Ok(Some(Verdict::Plan(Plan { pace, ..self.aim(stage, wanted) })));
         }
         // Fewer than `wanted` have risen, so the chance is hardly above twice that share.
         let chance = (2 * (wanted + self.handed)) as f64 / self.made as f64;
@@ -143,16 +119,16 @@ impl Pilots {
     }
 
     /// The level that `wanted` of the pilots reached, and the trials to make towards it.
-    fn aim(&mut self, stage: &Stage, wanted: usize) -> (u32, u32) {
+    fn aim(&mut self, stage: &Stage, wanted: usize) -> Plan {
         self.peaks.sort_unstable();
         let reached = self.peaks.len().checked_sub(wanted).map(|rank| self.peaks[rank]);
         let interface = reached.unwrap_or(stage.front.0[stage.channel] + 1);
         let through =
             self.peaks.iter().filter(|&&peak| peak >= interface.min(self.far_enough)).count();
         if through == self.made && interface >= self.far_enough {
-            return (OUT, certain_trials(stage.successes));
+            return Plan::all_the_way(stage.successes);
         }
         let through = through.max(self.handed / HANDED_PER_RISEN);
-        (interface, (stage.successes as usize * self.made).div_ceil(through) as u32)
+        Plan::new(interface, (stage.successes as usize * self.made).div_ceil(through) as u32)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Stage;
 use super::crowd::Crowd;
-use super::pilots::Plan;
+use super::plan::Plan;
 use super::queue::Queue;
 use super::trial::Trial;
 use crate::measure::rate::level::Levels;

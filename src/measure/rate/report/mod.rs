@@ -176,7 +176,7 @@ fn method(scan: &Scan, lifetimes: &[Lifetime]) -> String {
     };
     format!(
         "The lifetime τ is the mean first time at which the lattice reached {}. It was computed by forward flux sampling, \
-         with interfaces placed by pilot runs, and with the time of the direct runs that located the metastable state added. \
+         with each interface fixed before its trials were made, and with the time of the direct runs that located the metastable state added. \
          {side_by_side}{in_a_row}We averaged the rates of {}, and took the interval by jackknife over them.",
         thresholds::in_words(scan, |case| case.nucleation),
         units_at_each_point(scan, "independent sampling run")
