@@ -168,9 +168,14 @@ pub fn crossing(units: &[Vec<Probe>], span: f64) -> Estimate {
     // Few probes cannot measure the bend, nor does it matter to them; many overrule this.
     let bend =
         units.iter().flatten().map(|(_, response)| response.usual_bend()).fold(0.0, f64::max);
-    let fitted = jackknife(&units, |units| {
-        let probes: Vec<Probe> = units.flatten().copied().collect();
-        Some(line.refitted(&probes, bend.powi(-2))?.crossing)
-    });
+    let refitted = |units: &mut dyn Iterator<Item = &Vec<Probe>>| {
+        line.refitted(&Vec::from_iter(units.flatten().copied()), bend.powi(-2))
+    };
+    // Probes that lie too close together to show η rising say nothing of how far off the root is.
+    let slope = jackknife(&units, |units| Some(refitted(units)?.width.recip()));
+    if slope.low().is_some_and(|low| low <= 0.0) {
+        return Estimate::Undetermined(Reason::NotConverged);
+    }
+    let fitted = jackknife(&units, |units| Some(refitted(units)?.crossing));
     fitted.explaining(Reason::OutOfRange, Reason::NotConverged)
 }

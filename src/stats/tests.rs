@@ -302,6 +302,19 @@ fn crossing_covers_for_rates_and_for_exponential_and_peaked_decays() {
 }
 
 #[test]
+fn probes_too_close_together_to_show_a_slope_seldom_give_a_crossing() {
+    let is_given = |&seed: &u64| {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let mut probe =
+            |x| (x, Response::Rate { ratio: 0.9 * gamma(&mut rng, 100) / 100.0, weight: 1.0 });
+        let units: Vec<_> = (0..6).map(|_| vec![probe(0.99), probe(1.01)]).collect();
+        crossing(&units, 1.0).value().is_some()
+    };
+    // One in forty has a slope that is significant by chance.
+    assert!((0..400).filter(is_given).count() <= 22);
+}
+
+#[test]
 fn jackknife_of_a_mean_is_students_interval_widened_towards_the_skew() {
     let values = [1.0, 4.0, 2.5, 7.0, 3.0];
     let add = |sums: &mut (f64, f64), value: &f64| *sums = (sums.0 + value, sums.1 + 1.0);

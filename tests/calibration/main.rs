@@ -214,13 +214,13 @@ fn between_92_and_98_percent_cover_when_a_precision_stops_the_run() {
 }
 
 #[test]
-#[ignore = "takes two core-hours"]
+#[ignore = "takes three core-hours"]
 fn between_92_and_98_percent_cover_in_lanes() {
     assert_coverage(12, &LANES, Replicas::Usual, Geometry::Walls);
 }
 
 #[test]
-#[ignore = "takes twenty core-minutes"]
+#[ignore = "takes half a core-hour"]
 fn between_92_and_98_percent_cover_where_theory_places_the_interfaces() {
     assert_coverage(14, &PINNED, Replicas::Usual, Geometry::Walls);
 }

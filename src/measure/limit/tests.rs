@@ -27,6 +27,17 @@ fn search_by_rates_finds_the_master_equations_field() {
     assert_field(&limit, 0.1, 0.001);
 }
 
+/// Theory's droplet would be far larger than this threshold, and ten times as sensitive to the field. Its
+/// guess happens to be near, so nothing else would spread the probes. The master equation gives 0.06482.
+#[test]
+fn a_threshold_of_a_few_spins_still_gets_probes_on_both_sides() {
+    let limit = measured(
+        r#""t": 0.2352, "b": 3, "lattice": {"width": 3, "height": 3}, "walls": {"h_w1": -0.5856, "h_w2": 0.8934, "h_w3": -0.5161},
+           "equilibration_mcs": 3.177, "thresholds": {"nucleation_spins": 3}, "observation_mcs": 20309242, "replicas": 100"#,
+    );
+    assert_field(&limit, 0.06482, 0.003);
+}
+
 /// The master equation gives 0.2410. A logistic fit to the same runs lies 0.006 lower.
 #[test]
 fn search_by_runs_finds_the_master_equations_field() {

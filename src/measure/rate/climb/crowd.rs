@@ -143,3 +143,56 @@ impl Crowd {
         self.is_closed = true;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::measure::rate::basin::Basin;
+    use crate::measure::rate::climb::plan::Pace;
+    use crate::measure::rate::population::{Member, Population};
+    use crate::measure::rate::strategy::TrialLimit;
+    use crate::scan::Scan;
+
+    /// Every trial is below its first floor at its first look, and none can reach its second.
+    #[test]
+    fn roulette_in_the_vector_keeps_the_total_weight() {
+        const TRIALS: u32 = 4000;
+        let scan = r#"{"measure": "rate", "t": 0.8, "h_b": 0.01, "walls": "periodic", "equilibration_mcs": 20,
+                       "lattice": {"width": 32, "height": 32}, "thresholds": {"nucleation": 0.9}}"#;
+        let case = Scan::parse(scan, "test").unwrap().cases.remove(0);
+        let strategy = crate::measure::rate::pilot_strategy(&case, None);
+        let mut walker = Walker::new(&case, strategy.order_parameter, None, case.stream(0));
+        while walker.walk(None, &Levels::NEVER, 20.0).is_none() {}
+        let mut starts = Population::default();
+        starts.push(Member { start: walker.start(), ..Member::default() }, 1.0, 0.0);
+        let [lambda_a, lambda_0] = [Levels::default(); 2];
+        let basin = Basin {
+            lambda_a,
+            lambda_0,
+            cycle_mcs: 1.0,
+            span: 1.0,
+            arrival_mcs: 0.0,
+            noise_ceiling: 0.0,
+        };
+        let stage = Stage {
+            channel: 0,
+            starts,
+            front: Levels::NEVER,
+            floors: vec![Levels::NEVER, lambda_a],
+            near_basin: Some(0),
+            limit: TrialLimit::new(&strategy, &basin, &walker),
+            successes: 1,
+            negligible: 0.0,
+        };
+        let pace = Some(Pace { pilot_mcs: 1.0, flips_per_mcs: 1e3 });
+        let plan = Plan { pace, ..Plan::new(u32::MAX, TRIALS) };
+        let (mut generator, mut queue) = (case.stream(1).generator(), Queue::new(TRIALS, 0.5));
+        let mut crowd = Crowd::if_cheaper(&stage, &plan, &walker, &mut generator).unwrap();
+        while !crowd.is_closed {
+            crowd.advance(&stage, &Levels::NEVER, &mut queue, &walker, &mut generator);
+        }
+        let weight: f64 = crowd.leavers.iter().map(|(trial, ..)| trial.weight()).sum();
+        assert!(queue.begun == TRIALS && crowd.leavers.len() < 2200);
+        crate::stats::tests::assert_agree(weight, TRIALS.into(), f64::from(TRIALS).sqrt());
+    }
+}
