@@ -1,5 +1,5 @@
 //! Engines: four ways to sample one stochastic process, in which every site attempts a flip at
-//! rate 1 per MCS. They know nothing of files, threads or measures.
+//! rate 1 per MCS, and one that samples only its equilibrium. They know nothing of files, threads or measures.
 
 mod chacha;
 mod clock;
@@ -11,6 +11,7 @@ mod lanes;
 mod reference;
 mod region;
 mod stream;
+mod tagged;
 #[cfg(test)]
 pub mod tests;
 mod vector;
@@ -20,6 +21,7 @@ pub use cluster::{for_each_cluster, largest_cluster};
 pub use lanes::{Lane, Lanes, LanesStop, MOST_SITES, PICKS_PER_HALT, SpinSums};
 pub use region::Region;
 pub use stream::Stream;
+pub use tagged::{Bias, Link, MOST_ZONES, Tagged};
 pub use vector::{Instructions, LANES};
 pub use window::WindowTerms;
 

@@ -44,6 +44,11 @@ pub enum Reason {
     NoContour,
     NoDecay,
     NoFlatPatch,
+    // The nucleus.
+    NoBarrier,
+    TopBeyondThreshold,
+    TooDeep,
+    NoTour,
 }
 
 impl fmt::Display for Reason {
@@ -168,6 +173,18 @@ impl Reason {
             }
             Self::NoFlatPatch => {
                 "A base, a height and an angle are defined only over the patch \"b\" of a flat wall; on a substrate, use Δm and the density in fields/."
+            }
+            Self::NoBarrier => {
+                "There is no barrier: clusters at the top of F(n) are not rare. Lower the field, or use the rate measure, which also tells competing places apart."
+            }
+            Self::TopBeyondThreshold => {
+                "F(n) is still rising at the nucleation threshold, which leaves only a lower bound; raise the threshold or the field, or enlarge the lattice."
+            }
+            Self::TooDeep => {
+                "Some clusters are rarer than e^−500, which is out of reach; raise the field or the temperature."
+            }
+            Self::NoTour => {
+                "Clusters did not pass between all sizes in time, because a slow change of shape or place holds them; raise the temperature, or use the rate measure."
             }
             Self::NoDecay => {
                 "The centre profile has neither an inflection nor a measurable decay over its first four rows; raise \"observation_mcs\" or \"replicas\"."

@@ -3,6 +3,7 @@
 pub mod droplet;
 pub mod kinetics;
 pub mod limit;
+pub mod nucleus;
 pub mod rate;
 
 use crate::report::Reportable;
@@ -10,13 +11,14 @@ use crate::report::Reportable;
 /// Calls a function that is generic over the measure with the one that a scan asks for.
 macro_rules! with_measure {
     ($scan:expr, $($function:ident)::+($($argument:expr),*)) => {{
-        use $crate::measure::{droplet::Droplet, kinetics::Kinetics, limit::Limit, rate::Rate};
+        use $crate::measure::{droplet::Droplet, kinetics::Kinetics, limit::Limit, nucleus::Nucleus, rate::Rate};
         use $crate::scan::MeasureKind;
         match $scan.measure() {
             MeasureKind::Kinetics => $($function)::+::<Kinetics>($($argument),*),
             MeasureKind::Rate => $($function)::+::<Rate>($($argument),*),
             MeasureKind::Limit => $($function)::+::<Limit>($($argument),*),
             MeasureKind::Droplet => $($function)::+::<Droplet>($($argument),*),
+            MeasureKind::Nucleus => $($function)::+::<Nucleus>($($argument),*),
         }
     }};
 }
@@ -28,6 +30,7 @@ pub enum Measured {
     Lifetimes(Vec<rate::Lifetime>),
     Limits(Vec<limit::FieldLimit>),
     Shapes(Vec<droplet::Shape>),
+    Curves(Vec<nucleus::Curve>),
 }
 
 /// One of the measures above.
@@ -58,6 +61,9 @@ mod tests {
             r#""measure": "rate", "h_b": 0.08, "thresholds": {"nucleation": 0.5}"#,
         );
         assert_resumes::<limit::Limit>(r#""measure": "limit", "observation_mcs": 3e3"#);
+        assert_resumes::<nucleus::Nucleus>(
+            r#""measure": "nucleus", "h_b": 0.12, "thresholds": {"nucleation": 0.5}"#,
+        );
         assert_resumes::<droplet::Droplet>(
             r#""measure": "droplet", "h_b": 0.02, "observation_mcs": 1e5"#,
         );

@@ -5,6 +5,7 @@ mod lattice;
 mod layout;
 mod map;
 mod substrate;
+mod surfaces;
 #[cfg(test)]
 pub mod tests;
 
@@ -13,6 +14,7 @@ pub use lattice::Lattice;
 pub use layout::{Layout, Palette, SOLID};
 pub use map::{Map, MapId, MapValues};
 pub use substrate::{Fields, Substrate};
+pub use surfaces::{MOST_SURFACES, surfaces};
 
 use crate::theory::Coexistence;
 use crate::theory::cubic::CubicPhases;

@@ -86,7 +86,6 @@ fn sampling(scan: &Scan, provenance: &Provenance) -> String {
 }
 
 pub(super) fn paragraph(scan: &Scan, provenance: &Provenance, measure: &str) -> String {
-    let lattice = lattices(scan);
     let rule = among_cases(scan, |case| {
         Some(if case.model.dynamics == Dynamics::Glauber { "Glauber" } else { "Metropolis" }.into())
     });
@@ -100,12 +99,22 @@ pub(super) fn paragraph(scan: &Scan, provenance: &Provenance, measure: &str) -> 
     } else {
         origins.collect::<Vec<_>>().join(" and ")
     };
+    let system = format!(
+        "We simulated the Ising lattice gas of Trobo, Albano and Binder (doi:10.1063/1.5016612) on {} sites, {}, at T = t T_c.",
+        lattices(scan),
+        walls(scan)
+    );
+    let intervals = "All intervals are 95% confidence intervals.";
+    if scan.measure() == MeasureKind::Nucleus {
+        return format!(
+            "{system} {measure} {intervals} The program was ensemble {release}, with seed {}.",
+            scan.seed()
+        );
+    }
     format!(
-        "We simulated the Ising lattice gas of Trobo, Albano and Binder (doi:10.1063/1.5016612) on {lattice} sites, {}, at T = t T_c. \
-         Spins flipped by the {rule} rule at randomly chosen sites, with one attempt per site in each Monte Carlo step (MCS), sampled {engine}. \
+        "{system} Spins flipped by the {rule} rule at randomly chosen sites, with one attempt per site in each Monte Carlo step (MCS), sampled {engine}. \
          Each replica started with all spins down, was equilibrated for {} MCS at H_b = 0, and was then quenched to H_b. {measure} \
-         All intervals are 95% confidence intervals. The program was ensemble {release}, with the {} engine and seed {}.",
-        walls(scan),
+         {intervals} The program was ensemble {release}, with the {} engine and seed {}.",
         among_cases(scan, |case| Some(case.equilibration_mcs.to_string())),
         scan.engine().name(),
         scan.seed(),

@@ -83,6 +83,8 @@ pub enum MeasureKind {
     Limit,
     /// The mean density and shape of the metastable droplet.
     Droplet,
+    /// The free energy of clusters by their size, the critical nucleus and its barrier.
+    Nucleus,
 }
 
 impl MeasureKind {
@@ -92,13 +94,14 @@ impl MeasureKind {
             Self::Rate => "rate",
             Self::Limit => "limit",
             Self::Droplet => "droplet",
+            Self::Nucleus => "nucleus",
         }
     }
 
     /// Changes whenever the same seed would give the measure another record.
     pub fn stream_version(self) -> u32 {
         match self {
-            Self::Kinetics | Self::Rate | Self::Limit | Self::Droplet => 3,
+            Self::Kinetics | Self::Rate | Self::Limit | Self::Droplet | Self::Nucleus => 3,
         }
     }
 
@@ -106,7 +109,7 @@ impl MeasureKind {
         match self {
             Self::Kinetics => 200,
             Self::Rate => 32,
-            Self::Limit => 20,
+            Self::Limit | Self::Nucleus => 20,
             Self::Droplet => 8,
         }
     }
@@ -116,7 +119,7 @@ impl MeasureKind {
         match self {
             Self::Kinetics => 64,
             Self::Rate => 32,
-            Self::Limit | Self::Droplet => 20,
+            Self::Limit | Self::Droplet | Self::Nucleus => 20,
         }
     }
 

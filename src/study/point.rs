@@ -5,6 +5,7 @@ use crate::estimate;
 use crate::measure::Measured;
 use crate::measure::droplet::Shape;
 use crate::measure::kinetics::CaseTimes;
+use crate::measure::nucleus::Curve;
 use crate::report::{Place, words};
 use crate::scan::keys::{self, Setting};
 use crate::scan::{Axes, Scan};
@@ -141,6 +142,18 @@ pub enum Estimates {
         /// Its contact angle, in degrees.
         theta_eff_deg: Estimate,
     },
+    /// From `nuclei.csv`.
+    #[non_exhaustive]
+    Nucleus {
+        /// The runs that count.
+        units: usize,
+        /// The size of the pinned droplet, if there is one.
+        n_stable: Option<u32>,
+        /// The size at the top of the free energy.
+        n_star: Estimate,
+        /// The rise to there, in units of T.
+        barrier: Estimate,
+    },
 }
 
 impl Estimates {
@@ -156,6 +169,7 @@ impl Estimates {
                 .map(|own| Self::Limit { units: own.units, h_b_max: Estimate::of(own.h_b_max) })
                 .collect(),
             Measured::Shapes(all) => all.iter().map(Self::of_shape).collect(),
+            Measured::Curves(all) => all.iter().map(Self::of_curve).collect(),
         }
     }
 
@@ -168,6 +182,15 @@ impl Estimates {
             tau_n_peak: Estimate::of(times.tau_n.peak),
             tail_tau: Estimate::of(times.tail.tau),
             tau_g_mean: Estimate::of(times.tau_g.mean),
+        }
+    }
+
+    fn of_curve(curve: &Curve) -> Self {
+        Self::Nucleus {
+            units: curve.units,
+            n_stable: curve.n_stable,
+            n_star: Estimate::of(curve.n_star),
+            barrier: Estimate::of(curve.barrier),
         }
     }
 

@@ -120,6 +120,15 @@ fn cubic_barrier(model: &Model, phases: CubicPhases, h_b: f64) -> f64 {
     lowest.min(2.0 * f64::from(model.lattice.layer())) * phases.f_int / model.temperature()
 }
 
+/// The spins at the top of that barrier, to a factor of a few. The barrier falls by 2/T with the field for each.
+pub fn critical_size(case: &Case) -> f64 {
+    let (model, h_b) = (&case.model, case.h_b);
+    let fall = barrier(model, (1.0 - FIELD_STEP) * h_b) - barrier(model, h_b);
+    let pinned = model.attractive_patch().map_or(0.0, |_| f64::from(model.b).powi(2) / 4.0);
+    (pinned + fall * model.temperature() / (2.0 * FIELD_STEP * h_b))
+        .min(case.nucleation_spins().into())
+}
+
 /// ln τ, to within a few. It falls steadily with H_b.
 fn ln_lifetime(model: &Model, h_b: f64) -> f64 {
     let attempt_time = match model.attractive_patch() {

@@ -5,7 +5,7 @@
 //!
 //! | Variable | Effect |
 //! |---|---|
-//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,channels,steps,lanes,rate_in_lanes,limit_in_lanes,droplet_in_lanes,rate_when_pinned` |
+//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,channels,steps,lanes,rate_in_lanes,limit_in_lanes,droplet_in_lanes,rate_when_pinned,nucleus` |
 //! | `CALIBRATION_MISSES` | If set, lists each miss with its truth and its scan |
 //! | `CALIBRATION_ANSWERS` | The answers wanted in each row, for a shorter or a longer run |
 //! | `CALIBRATION_SEED` | Draws other systems |
@@ -29,7 +29,7 @@ use std::env;
 use std::ops::RangeInclusive;
 use std::time::Instant;
 use tally::{Row, Tally};
-use trials::{FAMILIES, Family, LANES, PINNED, Replicas, SHARES, STEPS};
+use trials::{FAMILIES, Family, LANES, NUCLEI, PINNED, Replicas, SHARES, STEPS};
 
 const COVERAGE: RangeInclusive<f64> = 0.92..=0.98;
 /// The chance that a small sample of sound intervals fails in one row.
@@ -59,8 +59,13 @@ fn number_from(variable: &str) -> Option<usize> {
 fn is_chosen(family: &Family) -> bool {
     let Ok(names) = env::var("CALIBRATION_ONLY") else { return true };
     for name in names.split(',') {
-        let mut families =
-            FAMILIES.iter().chain(&LANES).chain(&PINNED).chain(&SHARES).chain(&STEPS);
+        let mut families = FAMILIES
+            .iter()
+            .chain(&LANES)
+            .chain(&PINNED)
+            .chain(&NUCLEI)
+            .chain(&SHARES)
+            .chain(&STEPS);
         assert!(families.any(|family| family.name == name), "CALIBRATION_ONLY has no {name:?}");
     }
     names.split(',').any(|name| name == family.name)
@@ -223,6 +228,18 @@ fn between_92_and_98_percent_cover_in_lanes() {
 #[ignore = "takes half a core-hour"]
 fn between_92_and_98_percent_cover_where_theory_places_the_interfaces() {
     assert_coverage(14, &PINNED, Replicas::Usual, Geometry::Walls);
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn a_quick_sample_of_nuclei_covers() {
+    assert_sample_covers(15, &NUCLEI, &[12], Geometry::Substrates);
+}
+
+#[test]
+#[ignore = "takes half a core-hour"]
+fn between_92_and_98_percent_of_barriers_cover() {
+    assert_coverage(16, &NUCLEI, Replicas::Usual, Geometry::Substrates);
 }
 
 #[test]

@@ -248,9 +248,12 @@ fn check_system(checker: &Checker, case: &Case, field_key: &str) -> Result<(), B
         "needs a patch with \"b\" above 0; use \"h_b\"",
     )?;
     checker.require(
-        measure != MeasureKind::Rate || case.h_b > 0.0,
+        !matches!(measure, MeasureKind::Rate | MeasureKind::Nucleus) || case.h_b > 0.0,
         field_key,
-        "must be above 0 for the rate measure: at 0 the vapour is stable",
+        format_args!(
+            "must be above 0 for the {} measure: at 0 the vapour is stable",
+            measure.name()
+        ),
     )
 }
 

@@ -180,7 +180,10 @@ fn rules_of_measures() -> Vec<Value> {
             "then": {"allOf": [absent("h_b"), absent("b_h_b")]},
             "else": {"oneOf": [given("h_b"), given("b_h_b")]},
         }),
-        rule(is("measure", "rate"), json!({"properties": {"h_b": positive, "b_h_b": positive}})),
+        rule(
+            json!({"anyOf": [is("measure", "rate"), is("measure", "nucleus")]}),
+            json!({"properties": {"h_b": positive, "b_h_b": positive}}),
+        ),
         rule(json!({"not": is_kinetics()}), json!({"allOf": [below_critical, absent("fit_h_b")]})),
         rule(given("settling_mcs"), is("measure", "droplet")),
     ]

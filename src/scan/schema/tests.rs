@@ -117,7 +117,7 @@ fn schema_and_parser_accept_the_same_scans() {
         null, true, -101, -100, -1, 0, 1e-4, 1e-3, 0.05, 0.1, 0.5, 0.6, 1, 2, 3, 5.5, 7.0, 100, 101,
         453, 454, 1e7, 2e7, 3e7, 1e18, u64::MAX, 1e20, 1e30, 1e31,
         "", " ", "..", "a.b", "a/b", "a\\b", "a\tb", "é", "x".repeat(200), "x".repeat(201),
-        "kinetics", "rate", "limit", "droplet", "periodic", "glauber", "reference", "ball", "absent",
+        "kinetics", "rate", "limit", "droplet", "nucleus", "periodic", "glauber", "reference", "ball", "absent",
         [], [0], [0.4], [5, 9], [5.5], [0.4, 1], [-1, 1], [null], [[1]], {}, {"x": 1}, {"from": 0.1},
         {"from": 1, "to": 3, "step": 1}, {"from": 0, "to": 0.4, "step": 0.2},
         {"from": 1, "to": 3, "step": 0.5}, {"from": 1, "to": 500, "step": 250},

@@ -4,6 +4,7 @@
 mod droplet;
 mod kinetics;
 mod limit;
+mod nucleus;
 mod precision;
 mod rate;
 mod routes;
@@ -74,6 +75,7 @@ pub const FAMILIES: [Family; 5] =
 pub const LANES: [Family; 4] = [kinetics::LANES, rate::LANES, limit::LANES, droplet::LANES];
 /// Systems whose interfaces theory places.
 pub const PINNED: [Family; 1] = [rate::PINNED];
+pub const NUCLEI: [Family; 1] = [nucleus::FAMILY];
 /// The parts of a lifetime, which need substrates that are made for them.
 pub const SHARES: [Family; 1] = [routes::CHANNELS];
 pub const STEPS: [Family; 1] = [routes::STEPS];

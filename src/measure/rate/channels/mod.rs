@@ -6,7 +6,6 @@
 //! the noise of a rate, and not its mean.
 
 mod occupancy;
-mod surfaces;
 mod zone;
 
 pub use occupancy::{Gain, Occupancy};
@@ -14,7 +13,7 @@ pub use zone::{Zone, ZoneKind};
 
 use super::level::{Levels, MOST_CHANNELS};
 use crate::engine::{for_each_cluster, largest_cluster};
-use crate::model::Model;
+use crate::model::{Model, surfaces};
 use serde::{Deserialize, Serialize};
 
 /// The channel of a cluster that leans on nothing.
@@ -69,7 +68,7 @@ impl Channels {
     }
 
     pub fn of_basin(model: &Model, occupancy: &Occupancy, gain: Option<&Gain>) -> Self {
-        let (surfaces, mut droplets) = (surfaces::surfaces(model), occupancy.droplets(model));
+        let (surfaces, mut droplets) = (surfaces(model), occupancy.droplets(model));
         let mut channels = Self::single(model);
         if surfaces.is_empty() && droplets.is_empty() {
             return channels;

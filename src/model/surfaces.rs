@@ -1,6 +1,6 @@
 //! The parts of a substrate that draw the liquid, from its geometry alone.
 
-use crate::model::{Layout, Model};
+use super::{Layout, Model};
 use std::cmp::Reverse;
 
 /// A site's grade is its attraction in these steps, rounded up.
@@ -9,8 +9,9 @@ const GRADES_PER_UNIT: f64 = 4.0;
 const NEUTRAL_GRADE: u8 = 4;
 /// That of a wall that is wet at any temperature.
 const HIGHEST_GRADE: u8 = 8;
-/// The most attractive surfaces have a channel each. The rest share two.
-pub const MOST_DISTINCT: usize = 5;
+/// The most attractive surfaces are told apart. The rest make two more.
+const MOST_DISTINCT: usize = 5;
+pub const MOST_SURFACES: usize = MOST_DISTINCT + 2;
 /// More equal pieces than this, such as impurities, are one surface.
 const MOST_TWINS: usize = 2;
 

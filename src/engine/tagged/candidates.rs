@@ -1,0 +1,131 @@
+//! The sites that could join the tagged cluster or leave it, in lists by their rate.
+//!
+//! A site's list depends on the tagged cluster alone, so the vapour can change without a rate changing.
+
+use super::grid::{COUNTS, Grid, Spin, UNLISTED};
+use serde::{Deserialize, Serialize};
+
+const LISTS_PER_DIRECTION: usize = 32;
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Direction {
+    Grow,
+    Shrink,
+}
+
+impl Direction {
+    pub fn reversed(self) -> Self {
+        if self == Self::Grow { Self::Shrink } else { Self::Grow }
+    }
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct List {
+    /// No site on it has a higher rate.
+    ceiling: f64,
+    sites: Vec<u32>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Candidates {
+    /// Those of one direction, and then of the other.
+    lists: Vec<List>,
+    /// A bit for each list that holds a site.
+    occupied: u64,
+    /// By class, direction and tagged neighbours.
+    list_of: Vec<[[u8; COUNTS]; 2]>,
+}
+
+/// Falling ceilings that lie as closely above the `rates` as so few can.
+fn ceilings(mut rates: Vec<f64>) -> Vec<f64> {
+    rates.sort_by(|a, b| b.total_cmp(a));
+    let mut ratio = 1.02;
+    while rates.len() > LISTS_PER_DIRECTION || ratio == 1.02 {
+        rates.dedup_by(|lower, kept| *lower * ratio >= *kept);
+        ratio *= ratio;
+    }
+    rates
+}
+
+impl Candidates {
+    pub fn new(grid: &Grid) -> Self {
+        let mut lists = vec![List::default(); 2 * LISTS_PER_DIRECTION];
+        let mut list_of = vec![[[UNLISTED; COUNTS]; 2]; grid.class_rates.len()];
+        for direction in [Direction::Grow as usize, Direction::Shrink as usize] {
+            let rates = || grid.class_rates.iter().map(|rates| rates[direction]);
+            let (ceilings, first) =
+                (ceilings(rates().flatten().collect()), direction * LISTS_PER_DIRECTION);
+            (first..).zip(&ceilings).for_each(|(list, &ceiling)| lists[list].ceiling = ceiling);
+            let list = |rate: f64| {
+                (first + ceilings.partition_point(|&ceiling| ceiling >= rate) - 1) as u8
+            };
+            list_of
+                .iter_mut()
+                .zip(rates())
+                .for_each(|(own, rates)| own[direction] = rates.map(list));
+        }
+        list_of.iter_mut().for_each(|own| own[Direction::Grow as usize][0] = UNLISTED);
+        Self { lists, occupied: 0, list_of }
+    }
+
+    fn occupied(&self, direction: Direction) -> impl Iterator<Item = &List> {
+        let first = direction as usize * LISTS_PER_DIRECTION;
+        let mut bits = (self.occupied >> first) as u32;
+        std::iter::from_fn(move || {
+            let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+            bits &= bits - 1;
+            Some(&self.lists[first + lowest])
+        })
+    }
+
+    pub fn rate(&self, direction: Direction) -> f64 {
+        self.occupied(direction).map(|list| list.ceiling * list.sites.len() as f64).sum()
+    }
+
+    /// The site at this position within [`Self::rate`], and its ceiling.
+    pub fn pick(&self, direction: Direction, mut position: f64) -> (u32, f64) {
+        let mut picked = (0, 0.0);
+        for List { ceiling, sites } in self.occupied(direction) {
+            let rate = ceiling * sites.len() as f64;
+            if position < rate {
+                return (sites[((position / ceiling) as usize).min(sites.len() - 1)], *ceiling);
+            }
+            // Only rounding can carry the position beyond the last list.
+            (position, picked) = (position - rate, (sites[0], *ceiling));
+        }
+        picked
+    }
+
+    pub fn tagged_sites(&self) -> Vec<u32> {
+        self.occupied(Direction::Shrink).flat_map(|list| &list.sites).copied().collect()
+    }
+
+    /// Moves a site to the list that it now belongs on.
+    #[inline]
+    pub fn refile(&mut self, grid: &mut Grid, site: u32) {
+        let cell = grid.cell(site);
+        let list_for = |direction: Direction| {
+            self.list_of[usize::from(cell.class)][direction as usize]
+                [usize::from(cell.tagged_neighbours)]
+        };
+        let list = match cell.spin {
+            Spin::Down => list_for(Direction::Grow),
+            Spin::Tagged => list_for(Direction::Shrink),
+            Spin::Up | Spin::Solid => UNLISTED,
+        };
+        if list == cell.list {
+            return;
+        }
+        if let Some(List { sites, .. }) = self.lists.get_mut(usize::from(cell.list)) {
+            grid.cell_mut(sites[sites.len() - 1]).slot = cell.slot;
+            sites.swap_remove(cell.slot as usize);
+            self.occupied &= !(u64::from(sites.is_empty()) << cell.list);
+        }
+        if let Some(List { sites, .. }) = self.lists.get_mut(usize::from(list)) {
+            grid.cell_mut(site).slot = sites.len() as u32;
+            sites.push(site);
+            self.occupied |= 1 << list;
+        }
+        grid.cell_mut(site).list = list;
+    }
+}
