@@ -113,6 +113,21 @@ pub struct Configuration {
     window: Region,
 }
 
+impl Configuration {
+    /// For an engine with this window, which grows to hold every droplet. Lone spins outside it are left out.
+    pub fn new(model: &Model, mut up_sites: Vec<u32>, terms: Option<WindowTerms>) -> Self {
+        let Some(terms) = terms else {
+            return Self { up_sites, window: Region::whole(model.lattice) };
+        };
+        let window = terms.region.around_droplets(model, &up_sites);
+        up_sites.retain(|&site| {
+            let [column, row, _] = model.lattice.position(site);
+            (window.left..window.right).contains(&column) && row < window.top
+        });
+        Self { up_sites, window }
+    }
+}
+
 /// One lattice, its clock and its random numbers. Serialising it saves the trajectory exactly.
 #[derive(Serialize, Deserialize)]
 pub enum Engine {

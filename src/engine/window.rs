@@ -4,7 +4,7 @@
 //! other flip happens, anywhere. The rectangle grows to keep a margin around the droplet.
 //! `docs/method.md` gives the bound on the error, which holds for one patch on a flat wall in 2D.
 
-use super::Region;
+use super::{Region, for_each_cluster};
 use crate::model::{Lattice, Model};
 use libm::exp;
 use serde::{Deserialize, Serialize};
@@ -70,6 +70,17 @@ impl Region {
             top,
             ..self
         }
+    }
+
+    /// The same around every droplet among these spins.
+    pub(super) fn around_droplets(mut self, model: &Model, up_sites: &[u32]) -> Self {
+        for_each_cluster(model, up_sites, |cluster| {
+            for &site in cluster.iter().filter(|_| cluster.len() >= DROPLET_SIZE) {
+                let [column, row, _] = model.lattice.position(site);
+                self = self.with_margin_around(column, row, model.lattice);
+            }
+        });
+        self
     }
 
     /// The count of up spins that stands for those outside this region.

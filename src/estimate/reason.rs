@@ -49,6 +49,9 @@ pub enum Reason {
     TopBeyondThreshold,
     TooDeep,
     NoTour,
+    TrialsTooLong,
+    NoEvenChance,
+    NoDiffusion,
 }
 
 impl fmt::Display for Reason {
@@ -76,6 +79,7 @@ impl Reason {
                 | Self::NoEscape
                 | Self::ManyRoutes
                 | Self::NoFieldFound
+                | Self::NoEvenChance
         )
     }
 
@@ -185,6 +189,15 @@ impl Reason {
             }
             Self::NoTour => {
                 "Clusters did not pass between all sizes in time, because a slow change of shape or place holds them; raise the temperature, or use the rate measure."
+            }
+            Self::TrialsTooLong => {
+                "Trials from the top took too long to grow or fall, so there are no committors; raise the temperature, or use a smaller lattice."
+            }
+            Self::NoEvenChance => {
+                "The mean committor does not clearly pass ½ near the top of F(n); ask for more \"replicas\". If it stays so, size is a poor coordinate here: use the rate measure."
+            }
+            Self::NoDiffusion => {
+                "Sizes did not spread over the width of the top as a diffusion would, so the classical theory gives nothing; use the rate measure."
             }
             Self::NoDecay => {
                 "The centre profile has neither an inflection nor a measurable decay over its first four rows; raise \"observation_mcs\" or \"replicas\"."

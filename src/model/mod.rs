@@ -113,6 +113,13 @@ impl Model {
         CubicPhases::at(self.t).filter(|_| self.lattice.is_cubic())
     }
 
+    /// The spontaneous magnetisation, in either.
+    pub fn m_coex(&self) -> Option<f64> {
+        self.coexistence()
+            .map(|phases| phases.m_coex())
+            .or(self.cubic_phases().map(|phases| phases.m_coex))
+    }
+
     pub fn free_sites(&self) -> u32 {
         self.lattice.sites() - self.substrate.solid_sites()
     }

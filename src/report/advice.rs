@@ -68,14 +68,11 @@ impl Warnings {
         if has_shared_draw(model) {
             self.add(Advice::SharedDraw);
         }
-        let m_coex = model.coexistence().map(|phases| phases.m_coex());
-        let Some(m_coex) = m_coex.or(model.cubic_phases().map(|phases| phases.m_coex)) else {
-            return;
-        };
+        let Some(m_coex) = model.m_coex() else { return };
         let thermal = f64::from(model.free_sites()) * (1.0 - m_coex) / 2.0;
         if threshold < thermal + REACH_OF_NOISE * thermal.sqrt() {
             self.add_at(&system, Advice::ThresholdInNoise);
-        } else if case.measure != MeasureKind::Droplet
+        } else if !matches!(case.measure, MeasureKind::Droplet | MeasureKind::Nucleus)
             && model.substrate.is_bare()
             && critical_area(model, case.h_b)
                 .or(critical_volume(model, case.h_b))

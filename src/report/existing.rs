@@ -57,7 +57,7 @@ fn could_be_a_result(name: &str) -> bool {
         (place, extension),
         (".", "csv" | "md" | "tex")
             | ("figures", "svg" | "csv")
-            | ("fields", "npy" | "vtk")
+            | ("fields" | "nuclei", "npy" | "vtk")
             | ("substrate", "npy")
     )
 }

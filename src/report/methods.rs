@@ -78,14 +78,19 @@ fn sampling(scan: &Scan, provenance: &Provenance) -> String {
         (EngineKind::Reference, _) => "one attempt at a time".into(),
         (EngineKind::Full, _) => SKIPPING.into(),
         (EngineKind::Lanes, MeasureKind::Kinetics) => format!("{BATCHES}; {WINDOW}"),
-        (_, measure) if has_crowds && measure != MeasureKind::Kinetics => {
+        (_, MeasureKind::Rate | MeasureKind::Limit | MeasureKind::Droplet) if has_crowds => {
             format!("{SKIPPING}; {WINDOW}; {CROWDS}")
         }
         _ => format!("{SKIPPING}; {WINDOW}"),
     }
 }
 
-pub(super) fn paragraph(scan: &Scan, provenance: &Provenance, measure: &str) -> String {
+pub(super) fn paragraph(
+    scan: &Scan,
+    provenance: &Provenance,
+    is_quenched: bool,
+    measure: &str,
+) -> String {
     let rule = among_cases(scan, |case| {
         Some(if case.model.dynamics == Dynamics::Glauber { "Glauber" } else { "Metropolis" }.into())
     });
@@ -104,18 +109,16 @@ pub(super) fn paragraph(scan: &Scan, provenance: &Provenance, measure: &str) -> 
         lattices(scan),
         walls(scan)
     );
-    let intervals = "All intervals are 95% confidence intervals.";
-    if scan.measure() == MeasureKind::Nucleus {
-        return format!(
-            "{system} {measure} {intervals} The program was ensemble {release}, with seed {}.",
-            scan.seed()
-        );
-    }
+    let quench = match is_quenched {
+        true => format!(
+            "Each replica started with all spins down, was equilibrated for {} MCS at H_b = 0, and was then quenched to H_b. ",
+            among_cases(scan, |case| Some(case.equilibration_mcs.to_string()))
+        ),
+        false => String::new(),
+    };
     format!(
         "{system} Spins flipped by the {rule} rule at randomly chosen sites, with one attempt per site in each Monte Carlo step (MCS), sampled {engine}. \
-         Each replica started with all spins down, was equilibrated for {} MCS at H_b = 0, and was then quenched to H_b. {measure} \
-         {intervals} The program was ensemble {release}, with the {} engine and seed {}.",
-        among_cases(scan, |case| Some(case.equilibration_mcs.to_string())),
+         {quench}{measure} All intervals are 95% confidence intervals. The program was ensemble {release}, with the {} engine and seed {}.",
         scan.engine().name(),
         scan.seed(),
     )

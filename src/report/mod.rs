@@ -1,6 +1,7 @@
 //! What every measure's report is made of: tables, figures, warnings and the page.
 
 mod advice;
+pub mod against_barrier;
 pub mod comparison;
 pub mod existing;
 mod files;
@@ -14,6 +15,7 @@ pub mod replay_files;
 mod sweep;
 pub mod table;
 pub mod terminal;
+pub mod theory_curves;
 pub mod thresholds;
 mod warnings;
 pub mod words;
@@ -42,6 +44,9 @@ pub const MOST_PANELS: usize = 4;
 pub trait Reportable: Measure {
     /// Whether its records can be read at other thresholds, so that results must name theirs.
     const HAS_LADDER: bool = false;
+
+    /// Whether its lattices start from all spins down, and are quenched.
+    const IS_QUENCHED: bool = true;
 
     /// Lays out the estimates, of which there is one for each sample and for each of the scan's cases.
     fn report(
@@ -107,7 +112,8 @@ impl Report {
         report.estimates.iter().for_each(|table| report.warnings.explain(table));
         report.figures.retain(Figure::has_data);
         report.add_substrates(scan);
-        report.method = methods::paragraph(scan, &report.provenance, &report.method);
+        report.method =
+            methods::paragraph(scan, &report.provenance, M::IS_QUENCHED, &report.method);
         report.display.retain(|table| !table.is_empty());
         if M::HAS_LADDER {
             let suffix = thresholds::in_title(scan, chosen);

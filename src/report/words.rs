@@ -99,7 +99,17 @@ pub fn interval(estimate: Estimate) -> String {
     }
 }
 
-/// The same, in LaTeX.
+/// The same for a whole number, as `34 (31 to 37)`.
+pub fn count_interval(estimate: Estimate) -> String {
+    match estimate.parts() {
+        [Some(value), Some(low), Some(high)] if low < high => format!("{value} ({low} to {high})"),
+        [Some(value), ..] => value.to_string(),
+        [None, Some(low), _] => format!("≥ {low}"),
+        [None, None, _] => NOTHING.into(),
+    }
+}
+
+/// [`interval`], in LaTeX.
 pub fn latex_interval(estimate: Estimate) -> String {
     match Rounded::new(estimate) {
         Rounded::Even { value, reach } => format!("${value} \\pm {reach}$"),

@@ -50,9 +50,27 @@ impl<T: Clone> Replicates<T> {
     }
 }
 
+impl Replicates<Vec<f64>> {
+    /// Of the sums of `length` numbers, to which `add` adds each unit's own.
+    pub fn of_vectors<U>(units: &[U], length: usize, add: impl Fn(&mut Vec<f64>, &U)) -> Self {
+        let less = |whole: &Vec<f64>, part: &Vec<f64>| {
+            whole.iter().zip(part).map(|(a, b)| a - b).collect()
+        };
+        Self::of_sums(units, vec![0.0; length], add, less)
+    }
+}
+
 impl<T> Replicates<T> {
     pub fn map<V>(&self, f: impl Fn(&T) -> V) -> Replicates<V> {
         Replicates { whole: f(&self.whole), without: self.without.iter().map(f).collect() }
+    }
+
+    /// With another sum over the same units.
+    pub fn zip<'a, V>(&'a self, other: &'a Replicates<V>) -> Replicates<(&'a T, &'a V)> {
+        Replicates {
+            whole: (&self.whole, &other.whole),
+            without: self.without.iter().zip(&other.without).collect(),
+        }
     }
 
     pub fn estimate(&self, statistic: impl Fn(&T) -> Option<f64>) -> Estimate {

@@ -153,6 +153,12 @@ pub enum Estimates {
         n_star: Estimate,
         /// The rise to there, in units of T.
         barrier: Estimate,
+        /// The size at which the mean committor is ½.
+        n_half: Estimate,
+        /// Of spins to the critical nucleus, in an MCS.
+        attachment_rate: Estimate,
+        /// The logarithm of the lifetime by Becker and Döring's theory.
+        ln_tau_classical: Estimate,
     },
 }
 
@@ -191,6 +197,9 @@ impl Estimates {
             n_stable: curve.n_stable,
             n_star: Estimate::of(curve.n_star),
             barrier: Estimate::of(curve.barrier),
+            n_half: Estimate::of(curve.committors.n_half),
+            attachment_rate: Estimate::of(curve.classical.attachment_rate),
+            ln_tau_classical: Estimate::of(curve.classical.ln_tau),
         }
     }
 

@@ -31,9 +31,13 @@ impl SphericalCap {
             height_min,
             height_max,
             theta_min: 2.0 * libm::atan(height_min),
-            volume: PI * height_min * (3.0 + height_min * height_min) / 6.0,
+            volume: Self::volume_at(height_min),
             barrier: 4.0 / 3.0 * reduced_field * half_gap * half_gap * half_gap,
         })
+    }
+
+    pub(crate) fn volume_at(height: f64) -> f64 {
+        PI * height * (3.0 + height * height) / 6.0
     }
 
     /// 1 + h² − H̃ h (1 + h²/3): the free energy of a cap of any height.

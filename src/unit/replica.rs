@@ -4,6 +4,9 @@ use crate::engine::{Configuration, Engine, Stop, Stream, Until, WindowTerms};
 use crate::scan::Case;
 use serde::{Deserialize, Serialize};
 
+/// About the events that an engine handles before it pauses, whether or not any is a flip.
+pub const WORK_PER_PAUSE: u64 = 1 << 18;
+
 #[derive(Serialize, Deserialize)]
 pub struct Replica {
     pub engine: Engine,

@@ -6,6 +6,8 @@ use super::grid::{COUNTS, Grid, Spin, UNLISTED};
 use serde::{Deserialize, Serialize};
 
 const LISTS_PER_DIRECTION: usize = 32;
+/// Rates within this ratio share a list.
+const FINEST_RATIO: f64 = 1.02;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Direction {
@@ -32,26 +34,30 @@ pub struct Candidates {
     lists: Vec<List>,
     /// A bit for each list that holds a site.
     occupied: u64,
-    /// By class, direction and tagged neighbours.
-    list_of: Vec<[[u8; COUNTS]; 2]>,
+    /// By class, [`Spin`] and tagged neighbours.
+    list_of: Vec<[[u8; COUNTS]; 4]>,
 }
 
 /// Falling ceilings that lie as closely above the `rates` as so few can.
 fn ceilings(mut rates: Vec<f64>) -> Vec<f64> {
     rates.sort_by(|a, b| b.total_cmp(a));
-    let mut ratio = 1.02;
-    while rates.len() > LISTS_PER_DIRECTION || ratio == 1.02 {
+    let mut ratio = FINEST_RATIO;
+    loop {
         rates.dedup_by(|lower, kept| *lower * ratio >= *kept);
+        if rates.len() <= LISTS_PER_DIRECTION {
+            return rates;
+        }
         ratio *= ratio;
     }
-    rates
 }
 
 impl Candidates {
     pub fn new(grid: &Grid) -> Self {
         let mut lists = vec![List::default(); 2 * LISTS_PER_DIRECTION];
-        let mut list_of = vec![[[UNLISTED; COUNTS]; 2]; grid.class_rates.len()];
-        for direction in [Direction::Grow as usize, Direction::Shrink as usize] {
+        let mut list_of = vec![[[UNLISTED; COUNTS]; 4]; grid.class_rates.len()];
+        for (direction, spin) in [(Direction::Grow, Spin::Down), (Direction::Shrink, Spin::Tagged)]
+        {
+            let direction = direction as usize;
             let rates = || grid.class_rates.iter().map(|rates| rates[direction]);
             let (ceilings, first) =
                 (ceilings(rates().flatten().collect()), direction * LISTS_PER_DIRECTION);
@@ -62,9 +68,9 @@ impl Candidates {
             list_of
                 .iter_mut()
                 .zip(rates())
-                .for_each(|(own, rates)| own[direction] = rates.map(list));
+                .for_each(|(own, rates)| own[spin as usize] = rates.map(list));
         }
-        list_of.iter_mut().for_each(|own| own[Direction::Grow as usize][0] = UNLISTED);
+        list_of.iter_mut().for_each(|own| own[Spin::Down as usize][0] = UNLISTED);
         Self { lists, occupied: 0, list_of }
     }
 
@@ -101,21 +107,11 @@ impl Candidates {
     }
 
     /// Moves a site to the list that it now belongs on.
-    #[inline]
+    #[inline(always)]
     pub fn refile(&mut self, grid: &mut Grid, site: u32) {
         let cell = grid.cell(site);
-        let list_for = |direction: Direction| {
-            self.list_of[usize::from(cell.class)][direction as usize]
-                [usize::from(cell.tagged_neighbours)]
-        };
-        let list = match cell.spin {
-            Spin::Down => list_for(Direction::Grow),
-            Spin::Tagged => list_for(Direction::Shrink),
-            Spin::Up | Spin::Solid => UNLISTED,
-        };
-        if list == cell.list {
-            return;
-        }
+        let list = self.list_of[usize::from(cell.class)][cell.spin as usize]
+            [usize::from(cell.tagged_neighbours)];
         if let Some(List { sites, .. }) = self.lists.get_mut(usize::from(cell.list)) {
             grid.cell_mut(sites[sites.len() - 1]).slot = cell.slot;
             sites.swap_remove(cell.slot as usize);

@@ -1,11 +1,13 @@
 //! The sites, their flip rates, and the search for a cluster.
 
-use crate::model::{Layout, Palette, SOLID};
+use crate::model::{Layout, Model, Palette, SOLID};
 use serde::{Deserialize, Serialize};
 
 /// Counts of up neighbours, from none to six.
 pub const COUNTS: usize = 7;
 pub const UNLISTED: u8 = u8::MAX;
+/// A site is at the low end of an axis, at its high end, or between.
+const PLACES: usize = 3 * 3 * 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Spin {
@@ -21,13 +23,16 @@ pub struct Cell {
     pub spin: Spin,
     pub class: u8,
     pub tagged_neighbours: u8,
+    /// Tagged or not.
+    pub up_neighbours: u8,
     pub zone: u8,
     /// How strongly it draws the liquid; 0 in the bulk.
     pub grade: u8,
     /// Its place among the candidates.
     pub list: u8,
     pub slot: u32,
-    is_at_edge: bool,
+    /// Among the [`PLACES`].
+    place: u8,
     /// Only during a search.
     is_found: bool,
 }
@@ -36,8 +41,10 @@ pub struct Cell {
 pub struct Grid {
     palette: Palette,
     h_b: f64,
-    /// By site, and then a solid one for all that lies beyond a wall.
+    /// By site, and then a solid layer that stands for all beyond either wall.
     cells: Vec<Cell>,
+    /// By place: what to add to a site for each of its neighbours.
+    steps: [[i32; 6]; PLACES],
     /// By class, whether the spin is up, and its up neighbours: the class's highest flip rate.
     pub class_rates: Vec<[[f64; COUNTS]; 2]>,
     pub coordination: usize,
@@ -45,29 +52,49 @@ pub struct Grid {
     found: Vec<u32>,
 }
 
+/// Along x, y and z, first down and then up. The square lattice has no step along z.
+fn steps_from(place: usize, model: &Model) -> [i32; 6] {
+    let lattice = model.lattice;
+    let strides = [1, lattice.layer(), lattice.width].map(|stride| stride as i32);
+    std::array::from_fn(|k| {
+        let (axis, is_up) = (k / 2, k % 2 == 1);
+        let step = if is_up { strides[axis] } else { -strides[axis] };
+        let is_at_end = place / [1, 3, 9][axis] % 3 == if is_up { 2 } else { 0 };
+        match (is_at_end, axis == 1 && model.walls.is_some()) {
+            (true, false) => step * (1 - lattice.sides()[axis] as i32),
+            (true, true) if !is_up => lattice.sites() as i32,
+            _ => step,
+        }
+    })
+}
+
 impl Grid {
     pub fn new(Layout { palette, classes }: Layout, h_b: f64) -> Self {
         let lattice = palette.model.lattice;
         let cell = |(site, class): (u32, u8)| {
-            let mut places = lattice.position(site).into_iter().zip(lattice.sides());
+            let along = lattice.position(site).into_iter().zip(lattice.sides());
+            let places = along.map(|(at, side)| u8::from(at > 0) + u8::from(at + 1 == side));
             Cell {
                 spin: if class == SOLID { Spin::Solid } else { Spin::Down },
-                class,
+                class: if class == SOLID { 0 } else { class },
                 tagged_neighbours: 0,
+                up_neighbours: 0,
                 zone: 0,
                 grade: 0,
                 list: UNLISTED,
                 slot: 0,
-                is_at_edge: places.any(|(at, side)| side > 1 && (at == 0 || at + 1 == side)),
+                place: places.rfold(0, |place, own| 3 * place + own),
                 is_found: false,
             }
         };
+        let beyond = std::iter::repeat_n(SOLID, lattice.layer() as usize);
         let rates = |class| {
             [false, true]
                 .map(|up| std::array::from_fn(|k| palette.class_rate(class, up, k as u8, h_b)))
         };
         Self {
-            cells: (0..).zip(classes.into_iter().chain([SOLID])).map(cell).collect(),
+            cells: (0..).zip(classes.into_iter().chain(beyond)).map(cell).collect(),
+            steps: std::array::from_fn(|place| steps_from(place, &palette.model)),
             class_rates: (0..palette.class_count()).map(rates).collect(),
             coordination: lattice.coordination().into(),
             palette,
@@ -78,7 +105,7 @@ impl Grid {
     }
 
     pub fn sites(&self) -> u32 {
-        self.cells.len() as u32 - 1
+        self.palette.model.lattice.sites()
     }
 
     pub fn cell(&self, site: u32) -> Cell {
@@ -89,56 +116,47 @@ impl Grid {
         &mut self.cells[site as usize]
     }
 
+    /// Leaves the counts of tagged neighbours to the caller.
+    #[inline]
     pub fn set(&mut self, site: u32, spin: Spin) {
         let before = std::mem::replace(&mut self.cell_mut(site).spin, spin);
-        self.up_spins =
-            self.up_spins + u32::from(before == Spin::Down) - u32::from(spin == Spin::Down);
+        let change = i8::from(before == Spin::Down) - i8::from(spin == Spin::Down);
+        self.up_spins = self.up_spins.wrapping_add_signed(change.into());
+        for &neighbour in &self.around(site)[..self.coordination] {
+            let count = &mut self.cell_mut(neighbour).up_neighbours;
+            *count = count.wrapping_add_signed(change);
+        }
     }
 
     /// The two neighbours along x, y and z in turn. The square lattice has only the first four.
-    #[inline]
+    #[inline(always)]
     pub fn around(&self, site: u32) -> [u32; 6] {
-        let (model, beyond) = (&self.palette.model, self.sites());
-        let (width, layer) = (model.lattice.width, model.lattice.layer());
-        let pair = |stride: u32| [site.wrapping_sub(stride), site + stride];
-        let mut pairs =
-            [pair(1), pair(layer), if self.coordination == 6 { pair(width) } else { [beyond; 2] }];
-        if self.cell(site).is_at_edge {
-            let (position, sides) = (model.lattice.position(site), model.lattice.sides());
-            for (axis, stride) in
-                [1, layer, width].into_iter().enumerate().take(self.coordination / 2)
-            {
-                let (across, wraps) =
-                    ((sides[axis] - 1) * stride, axis != 1 || model.walls.is_none());
-                if position[axis] == 0 {
-                    pairs[axis][0] = if wraps { site + across } else { beyond };
-                }
-                if position[axis] + 1 == sides[axis] {
-                    pairs[axis][1] = if wraps { site - across } else { beyond };
-                }
-            }
+        let mut around = [site; 6];
+        for (other, step) in around.iter_mut().zip(self.steps[usize::from(self.cell(site).place)]) {
+            *other = other.wrapping_add_signed(step);
         }
-        std::array::from_fn(|k| pairs[k / 2][k % 2])
+        around
     }
 
-    /// Tagged or not.
-    pub fn up_neighbours(&self, site: u32) -> u8 {
-        let is_up = |other: u32| matches!(self.cell(other).spin, Spin::Up | Spin::Tagged);
-        self.around(site).into_iter().map(|other| u8::from(is_up(other))).sum()
+    /// The sites with this spin, in order.
+    pub fn sites_with(&self, has: impl Fn(Spin) -> bool) -> Vec<u32> {
+        (0..).zip(&self.cells).filter(|(_, cell)| has(cell.spin)).map(|(site, _)| site).collect()
     }
 
     /// That of a free site.
-    #[inline]
+    #[inline(always)]
     pub fn rate(&self, site: u32, up: bool, up_neighbours: u8) -> f64 {
         let of_class = &self.class_rates[usize::from(self.cell(site).class)];
-        let own = self.palette.own_rate(site, up, up_neighbours, self.h_b);
+        let own = || self.palette.own_rate(site, up, up_neighbours, self.h_b);
+        let own = self.palette.has_ranges().then(own).flatten();
         own.unwrap_or(of_class[usize::from(up)][usize::from(up_neighbours)])
     }
 
     /// Flips a spin away from the tag if its rate exceeds `needed`, unless its cluster would or does exceed `cap`.
     #[inline]
     pub fn attempt(&mut self, site: u32, needed: f64, cap: u32) {
-        let (up, up_neighbours) = (self.cell(site).spin == Spin::Up, self.up_neighbours(site));
+        let Cell { spin, up_neighbours, .. } = self.cell(site);
+        let up = spin == Spin::Up;
         if needed < self.rate(site, up, up_neighbours)
             && (up_neighbours == 0 || self.explore(site, Spin::Up, cap))
         {
@@ -154,7 +172,7 @@ impl Grid {
         self.cell_mut(start).is_found = true;
         let mut explored = 0;
         while explored < self.found.len() && self.found.len() <= most as usize {
-            for other in self.around(self.found[explored]) {
+            for &other in &self.around(self.found[explored])[..self.coordination] {
                 let cell = &mut self.cells[other as usize];
                 if cell.spin == spin && !cell.is_found {
                     cell.is_found = true;

@@ -7,6 +7,8 @@
 //!
 //! The tag keeps growing, or shrinking, for as long as balance allows, which crosses the sizes sooner than
 //! a random walk. It turns at each rejection, and at the rate by which the other direction is the likelier.
+//! Its flips have Glauber's rates, whatever the model's. Under those the rates of growing and of shrinking differ by
+//! little more than the outline's total curvature, which is constant, so the tag seldom has to turn.
 
 mod bias;
 mod candidates;
@@ -20,14 +22,15 @@ pub use zones::MOST_ZONES;
 
 use super::Stream;
 use super::draws::Draws;
-use crate::model::{Layout, Model};
+use crate::model::{Dynamics, Layout, Model};
 use candidates::{Candidates, Direction};
 use grid::{Grid, Spin};
 use serde::{Deserialize, Serialize};
 use zones::{Contact, Zones};
 
 const MOST_CLASSES: u8 = 64;
-/// With each move of the tag, the vapour is stirred along a random walk of this many sites.
+/// Once in so many tries of the tag, the vapour is stirred along a random walk of so many sites.
+const TRIES_PER_STIR: u32 = 6;
 const STIRS_NEAR_TAG: u32 = 3;
 /// Those stirs leave larger clusters alone, whose size would be dear to find.
 const LARGEST_STIRRED: u32 = 32;
@@ -53,12 +56,14 @@ pub struct Tagged {
     size: u32,
     direction: Direction,
     draws: Draws,
+    tries_until_stir: u32,
 }
 
 impl Tagged {
     /// All spins down.
     pub fn new(model: &Model, h_b: f64, stream: Stream) -> Self {
-        let layout = Layout::new(model, MOST_CLASSES);
+        let layout =
+            Layout::new(&Model { dynamics: Dynamics::Glauber, ..model.clone() }, MOST_CLASSES);
         let mut grid = Grid::new(layout, h_b);
         Self {
             zones: Zones::mark(model, &mut grid),
@@ -68,6 +73,7 @@ impl Tagged {
             size: 0,
             direction: Direction::Grow,
             draws: Draws::new(stream),
+            tries_until_stir: 0,
         }
     }
 
@@ -84,6 +90,20 @@ impl Tagged {
         self.grid.up_spins
     }
 
+    /// The sites of all up spins, and those of the tagged cluster. Both are in order.
+    pub fn snapshot(&self) -> (Vec<u32>, Vec<u32>) {
+        let mut tagged = self.candidates.tagged_sites();
+        tagged.sort_unstable();
+        (self.grid.sites_with(|spin| matches!(spin, Spin::Up | Spin::Tagged)), tagged)
+    }
+
+    /// The [`Jump::time`] of the next jump. There must be a tag.
+    pub fn stay(&self, bias: &Bias) -> f64 {
+        let (onward, back) =
+            (self.rate(self.direction, bias), self.rate(self.direction.reversed(), bias));
+        (onward.max(back) + self.release_rate(bias)).recip()
+    }
+
     pub fn jump(&mut self, bias: &Bias) -> Jump {
         if self.size == 0 { self.jump_without_tag(bias) } else { self.jump_with_tag(bias) }
     }
@@ -92,30 +112,47 @@ impl Tagged {
         (self.draws.word() >> 11) as f64 / (1u64 << 53) as f64
     }
 
+    /// The lower size of a step this way.
+    fn lower_size(&self, direction: Direction) -> u32 {
+        self.size - u32::from(direction == Direction::Shrink)
+    }
+
+    /// Each direction has half of the state's weight, so it moves at twice the rate.
+    fn speed(&self, direction: Direction, bias: &Bias) -> f64 {
+        2.0 * bias.speed(self.contact.zone, self.lower_size(direction))
+    }
+
+    #[inline]
+    fn rate(&self, direction: Direction, bias: &Bias) -> f64 {
+        self.speed(direction, bias) * self.candidates.rate(direction)
+    }
+
+    fn release_rate(&self, bias: &Bias) -> f64 {
+        if self.size <= bias.cap { bias.tagging * self.chance_to_be_tagged() } else { 0.0 }
+    }
+
     fn jump_with_tag(&mut self, bias: &Bias) -> Jump {
-        let (size, zone, direction) = (self.size, self.contact.zone, self.direction);
-        let below = |direction: Direction| size - u32::from(direction == Direction::Shrink);
-        // Each direction has half of the state's weight, so it moves at twice the rate.
-        let speed = |direction: Direction| 2.0 * bias.speed(zone, below(direction));
-        let [onward, back] =
-            [direction, direction.reversed()].map(|way| speed(way) * self.candidates.rate(way));
-        let release = match size <= bias.cap {
-            true => bias.tagging * self.chance_to_be_tagged(),
-            false => 0.0,
-        };
+        let direction = self.direction;
+        let (onward, back) = (self.rate(direction, bias), self.rate(direction.reversed(), bias));
+        let release = self.release_rate(bias);
         let total = onward.max(back) + release;
         let position = self.uniform() * total;
         let mut link = None;
         if position < onward {
-            let (site, ceiling) = self.candidates.pick(direction, position / speed(direction));
-            self.stir_near(site, bias.cap.min(LARGEST_STIRRED));
+            link = Some(Link::Step { zone: self.contact.zone, from: self.lower_size(direction) });
+            let (site, ceiling) =
+                self.candidates.pick(direction, position / self.speed(direction, bias));
+            self.tries_until_stir =
+                self.tries_until_stir.checked_sub(1).unwrap_or(TRIES_PER_STIR - 1);
+            if self.tries_until_stir == 0 {
+                self.stir_near(site, bias.cap.min(LARGEST_STIRRED));
+            }
             let needed = self.uniform() * ceiling;
             let has_moved = match direction {
                 Direction::Grow => self.try_to_add(site, needed, bias),
                 Direction::Shrink => self.try_to_remove(site, needed, bias),
             };
             self.direction = if has_moved { direction } else { direction.reversed() };
-            link = Some(Link::Step { zone, from: below(direction) });
         } else if position < total - release {
             self.direction = direction.reversed();
         } else {
@@ -153,7 +190,7 @@ impl Tagged {
         let (site, needed) = (self.zones.site(zone, uniform), self.uniform());
         let cell = self.grid.cell(site);
         if (cell.spin, usize::from(cell.zone)) == (Spin::Down, zone)
-            && self.grid.up_neighbours(site) == 0
+            && cell.up_neighbours == 0
             && needed * self.zones.ceiling(zone) < self.grid.rate(site, false, 0)
         {
             self.set(site, Spin::Tagged);
@@ -205,8 +242,7 @@ impl Tagged {
 
     /// Removes every cluster of more than `cap` spins. There must be no tag.
     pub fn dissolve_above(&mut self, model: &Model, cap: u32) {
-        let is_up = |&site: &u32| self.grid.cell(site).spin == Spin::Up;
-        let up_sites: Vec<u32> = (0..self.grid.sites()).filter(is_up).collect();
+        let up_sites = self.grid.sites_with(|spin| spin == Spin::Up);
         super::for_each_cluster(model, &up_sites, |cluster| {
             if cluster.len() > cap as usize {
                 cluster.iter().for_each(|&site| self.grid.set(site, Spin::Down));

@@ -14,15 +14,9 @@ impl Tagged {
         if needed >= self.grid.rate(site, false, own) {
             return false;
         }
-        let (all, mut joining) = (self.grid.up_neighbours(site), Vec::new());
-        for &other in &self.grid.around(site)[..self.grid.coordination] {
-            if all > own && self.grid.cell(other).spin == Spin::Up && !joining.contains(&other) {
-                if !self.grid.explore(other, Spin::Up, self.size - 1) {
-                    return false;
-                }
-                joining.extend(self.grid.found());
-            }
-        }
+        let all = self.grid.cell(site).up_neighbours;
+        let joining = if all > own { self.clusters_beside(site) } else { Some(Vec::new()) };
+        let Some(joining) = joining else { return false };
         let zone = self.zone_after(site, &joining, 1);
         let reverse = bias.speed(zone, self.size + joining.len() as u32);
         if needed * bias.speed(self.contact.zone, self.size)
@@ -35,6 +29,18 @@ impl Tagged {
         true
     }
 
+    /// The sites of the untagged ones, if each is smaller than the tagged one.
+    fn clusters_beside(&mut self, site: u32) -> Option<Vec<u32>> {
+        let mut sites = Vec::new();
+        for &other in &self.grid.around(site)[..self.grid.coordination] {
+            if self.grid.cell(other).spin == Spin::Up && !sites.contains(&other) {
+                self.grid.explore(other, Spin::Up, self.size - 1).then_some(())?;
+                sites.extend(self.grid.found());
+            }
+        }
+        Some(sites)
+    }
+
     pub(super) fn try_to_remove(&mut self, site: u32, needed: f64, bias: &Bias) -> bool {
         let all = self.grid.cell(site).tagged_neighbours;
         let rate = self.grid.rate(site, true, all);
@@ -45,8 +51,8 @@ impl Tagged {
             return false;
         };
         if self.size > 1 {
-            let around = self.grid.around(site);
-            let own = all - around.iter().filter(|other| leaving.contains(other)).count() as u8;
+            let around = &self.grid.around(site)[..self.grid.coordination];
+            let own = all - leaving.iter().filter(|other| around.contains(other)).count() as u8;
             let zone = self.zone_after(site, &leaving, -1);
             let mut reverse = bias.speed(zone, self.size - 1 - leaving.len() as u32);
             if own < all {

@@ -1,15 +1,65 @@
 //! What falls away from the tagged cluster when one of its spins goes.
 
 use super::grid::{Grid, Spin};
+use std::sync::LazyLock;
 
 /// A search from one side of the gap first stops after this many sites, and then after four times as many.
 const FIRST_SEARCH: u32 = 12;
 
+/// The pairs of neighbours that a corner can join. The square lattice has the first four.
+const CORNERS: [[usize; 2]; 12] = [
+    [0, 2],
+    [0, 3],
+    [1, 2],
+    [1, 3],
+    [0, 4],
+    [0, 5],
+    [1, 4],
+    [1, 5],
+    [2, 4],
+    [2, 5],
+    [3, 4],
+    [3, 5],
+];
+
+/// By the set of corners that join their pairs: a bit for each neighbour that is the first of its group.
+static LEADERS: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let leaders = |joined: usize| {
+        let mut groups = [0, 1, 2, 3, 4, 5];
+        for (_, &[a, b]) in CORNERS.iter().enumerate().filter(|(k, _)| joined >> k & 1 == 1) {
+            let (kept, merged) = (groups[a].min(groups[b]), groups[a].max(groups[b]));
+            groups = groups.map(|own| if own == merged { kept } else { own });
+        }
+        groups.into_iter().fold(0, |bits, leader: u8| bits | 1 << leader)
+    };
+    (0..1 << CORNERS.len()).map(leaders).collect()
+});
+
 impl Grid {
     /// The sites of all but the largest part that is left without `site`, of a cluster of `size`. `None` if
     /// no part is the largest, or another exceeds `cap`.
+    #[inline]
     pub fn parts_cut_off(&mut self, site: u32, size: u32, cap: u32) -> Option<Vec<u32>> {
-        let Some(sides) = self.separate_sides(site) else { return Some(Vec::new()) };
+        let leaders = if self.coordination == 6 {
+            self.leaders::<6, 12>(site)
+        } else {
+            self.leaders::<4, 4>(site)
+        };
+        if leaders.count_ones() < 2 {
+            return Some(Vec::new());
+        }
+        let around = self.around(site).into_iter().enumerate();
+        let sides = around.filter(|(k, _)| leaders >> k & 1 == 1).map(|(_, side)| side).collect();
+        self.smaller_parts(site, sides, size, cap)
+    }
+
+    fn smaller_parts(
+        &mut self,
+        site: u32,
+        sides: Vec<u32>,
+        size: u32,
+        cap: u32,
+    ) -> Option<Vec<u32>> {
         self.cell_mut(site).spin = Spin::Down;
         let (mut parts, last_side) = self.parts_but_one(sides);
         let rest = size as usize - 1 - parts.iter().map(Vec::len).sum::<usize>();
@@ -27,25 +77,17 @@ impl Grid {
             .then(|| parts.concat())
     }
 
-    /// One tagged neighbour from each group that corners do not join, if there are several groups.
-    fn separate_sides(&self, site: u32) -> Option<Vec<u32>> {
-        if self.cell(site).tagged_neighbours < 2 {
-            return None;
-        }
-        let (around, mut group, mut groups) = (self.around(site), [0, 1, 2, 3, 4, 5], 0);
-        let is_tagged = |site: u32| self.cell(site).spin == Spin::Tagged;
-        let tagged = || (0..self.coordination).filter(|&k| is_tagged(around[k]));
-        for later in tagged() {
-            groups += 1;
-            for earlier in tagged().take_while(|earlier| earlier / 2 < later / 2) {
-                let (kept, merged) = (group[earlier], group[later]);
-                if kept != merged && is_tagged(around[earlier] + around[later] - site) {
-                    group = group.map(|own| if own == merged { kept } else { own });
-                    groups -= 1;
-                }
-            }
-        }
-        (groups > 1).then(|| tagged().filter(|&k| group[k] == k).map(|k| around[k]).collect())
+    /// A bit for one tagged neighbour from each group that corners do not join.
+    #[inline(always)]
+    fn leaders<const SIDES: usize, const PAIRS: usize>(&self, site: u32) -> u8 {
+        let around = self.around(site);
+        let is_tagged = |site: u32| usize::from(self.cell(site).spin == Spin::Tagged);
+        let tagged = (0..SIDES).fold(0, |bits, k| bits | is_tagged(around[k]) << k);
+        let joined = (0..PAIRS).fold(0, |bits, k| {
+            let [a, b] = CORNERS[k];
+            bits | (tagged >> a & tagged >> b & is_tagged(around[a] + around[b] - site)) << k
+        });
+        LEADERS[joined] & tagged as u8
     }
 
     /// Searches from each side in turn, ever further, so that the cost is that of the smaller parts.

@@ -1,7 +1,10 @@
 //! From one point's counts to its F(n), its basin and its top.
 
-use super::top::highest;
-use super::{Counts, Record};
+use super::classical::Classical;
+use super::committors::Committors;
+use super::profile::{Pass, clusters, highest, is_barrier};
+use super::record::{Counts, Record};
+use super::top::Top;
 use crate::estimate::{Estimate, Reason};
 use crate::measure::rate::Stopped;
 use crate::scan::Case;
@@ -13,8 +16,6 @@ const FALL: f64 = 3.0;
 const SHALLOWEST_BASIN: f64 = 2.0;
 /// A basin holds a droplet for at least this share of the time. In the cold every full rectangle is a dip.
 const LEAST_OCCUPANCY: f64 = 0.01;
-/// With more clusters than this within 1 T below the top, it is no barrier.
-const MOST_AT_TOP: f64 = 0.1;
 
 pub struct Curve {
     pub case: Case,
@@ -29,33 +30,37 @@ pub struct Curve {
     pub n_stable: Option<u32>,
     pub n_star: Estimate,
     pub barrier: Estimate,
+    /// F at n*.
+    pub free_energy_star: Estimate,
+    pub committors: Committors,
+    pub classical: Classical,
     pub follows_barrier: bool,
     pub precedes_barrier: bool,
 }
 
-/// The time with a tag of each size, from none.
-type Times = Vec<f64>;
-
-fn pooled(units: &[&Counts]) -> Replicates<Times> {
-    let sizes = units.iter().map(|unit| unit.free_energies.len()).min().unwrap_or(0);
-    let add = |sums: &mut Times, unit: &&Counts| {
+/// F by size from 0, as far as half of the units counted. Each chose its range beforehand.
+fn pooled(units: &[&Counts]) -> Replicates<Vec<f64>> {
+    let mut ranges: Vec<usize> = units.iter().map(|unit| unit.free_energies.len()).collect();
+    ranges.sort_unstable();
+    // For each size: the time with such a tag, and the time with none, of the units whose range holds it.
+    let add = |sums: &mut Vec<f64>, unit: &&Counts| {
         let counts = unit.free_energies.iter().map(|&free_energy| (-f64::from(free_energy)).exp());
-        sums.iter_mut()
-            .zip([1.0].into_iter().chain(counts))
-            .for_each(|(sum, count)| *sum += unit.weight * count);
+        for ([tagged, untagged], count) in
+            sums.as_chunks_mut().0.iter_mut().zip([1.0].into_iter().chain(counts))
+        {
+            *tagged += unit.weight * count;
+            *untagged += unit.weight;
+        }
     };
-    let less = |whole: &Times, part: &Times| whole.iter().zip(part).map(|(a, b)| a - b).collect();
-    Replicates::of_sums(units, vec![0.0; sizes + 1], add, less)
+    let sizes = ranges[(ranges.len() - 1) / 2] + 1;
+    Replicates::of_vectors(units, 2 * sizes, add).map(|sums| {
+        sums.as_chunks().0.iter().map(|[tagged, untagged]| (untagged / tagged).ln()).collect()
+    })
 }
 
 /// F(`to`) − F(`from`), where F(0) is 0.
-fn rise(times: &Replicates<Times>, from: usize, to: usize) -> Estimate {
-    times.estimate(|times| Some((times[from] / times[to]).ln()))
-}
-
-/// The mean number of clusters with these sizes.
-fn clusters(free_energies: &[f64]) -> f64 {
-    free_energies.iter().map(|free_energy| (-free_energy).exp()).sum()
+fn rise(curves: &Replicates<Vec<f64>>, from: usize, to: usize) -> Estimate {
+    curves.estimate(|curve| Some(curve[to] - curve[from]))
 }
 
 /// The lowest point below `top` of any dip that is deep enough on both sides, and occupied.
@@ -72,6 +77,14 @@ fn basin(free_energies: &[f64], top: usize) -> Option<usize> {
 
 impl Curve {
     pub fn new(sample: &Sample<Record>) -> Self {
+        Self::of(sample, true)
+    }
+
+    pub(super) fn without_trials(sample: &Sample<Record>) -> Self {
+        Self::of(sample, false)
+    }
+
+    fn of(sample: &Sample<Record>, with_trials: bool) -> Self {
         let (mut units, mut obstacles) = (Vec::new(), Vec::new());
         sample.records().for_each(|record| match record {
             Record::Counted(counts) => units.push(counts),
@@ -79,7 +92,8 @@ impl Curve {
         });
         let stopped = Stopped::of(obstacles.into_iter());
         let voiding = stopped.voiding(sample.finished.len());
-        let absent = Estimate::Undetermined(voiding.unwrap_or(Reason::NoData));
+        let reason = voiding.unwrap_or(Reason::NoData);
+        let absent = Estimate::Undetermined(reason);
         let mut curve = Self {
             case: sample.case.clone(),
             units: 0,
@@ -90,17 +104,21 @@ impl Curve {
             n_stable: None,
             n_star: absent,
             barrier: absent,
+            free_energy_star: absent,
+            committors: Committors::absent(reason),
+            classical: Classical::absent(reason),
             follows_barrier: false,
             precedes_barrier: false,
         };
         if voiding.is_none() && !units.is_empty() {
-            curve.pool(units);
+            let top = curve.keep_agreeing(&mut units);
+            curve.pool(&units, top, with_trials);
         }
         curve
     }
 
-    /// Each unit chose its top before it counted, so keeping those that agree biases nothing.
-    fn pool(&mut self, mut units: Vec<&Counts>) {
+    /// Returns the top that they agree on. Each unit chose its own before it counted, so this biases nothing.
+    fn keep_agreeing(&mut self, units: &mut Vec<&Counts>) -> Top {
         let mut tops: Vec<_> = units.iter().map(|unit| unit.top).collect();
         tops.sort_by_key(|top| top.size);
         let usual = tops[tops.len() / 2];
@@ -114,13 +132,15 @@ impl Curve {
         };
         self.follows_barrier = most(|unit| unit.top.follows_barrier);
         self.precedes_barrier = most(|unit| unit.precedes_barrier);
+        usual
+    }
 
-        let times = pooled(&units);
-        let values: Vec<f64> =
-            times.whole.iter().map(|time| (times.whole[0] / time).ln()).collect();
-        let stable = basin(&values, usual.size as usize);
+    fn pool(&mut self, units: &[&Counts], usual: Top, with_trials: bool) {
+        let curves = pooled(units);
+        let values = &curves.whole;
+        let stable = basin(values, usual.size as usize);
         let from = stable.unwrap_or(usual.sought_from.max(1) as usize);
-        let top = highest(&values, from);
+        let top = highest(values, from);
         // A unit's states end at its own top, so its counts may be off by the clusters between the two.
         let between = |unit: &&Counts| {
             let own = (unit.top.size as usize).min(values.len() - 1);
@@ -128,33 +148,48 @@ impl Curve {
         };
         let doubt = (units.iter().map(between).sum::<f64>() / units.len() as f64).ln_1p();
         let last = (top..values.len()).find(|&size| values[size] <= values[top] - FALL);
-        let free_energy = |size: usize| rise(&times, 0, size).widened(doubt, doubt);
+        let free_energy = |size: usize| rise(&curves, 0, size).widened(doubt, doubt);
         self.free_energies = (1..=last.unwrap_or(values.len() - 1)).map(free_energy).collect();
 
-        let near_top =
-            values[1..=top].iter().rev().take_while(|&&value| value > values[top] - 1.0).count();
         self.n_stable = stable.map(|size| size as u32);
-        self.barrier = stable.map_or(free_energy(top), |stable| rise(&times, stable, top));
-        if clusters(&values[top + 1 - near_top..=top]) > MOST_AT_TOP {
-            [self.n_star, self.barrier] = [Estimate::Undetermined(Reason::NoBarrier); 2];
-        } else if top + 1 == values.len() {
+        if !is_barrier(values, top) {
+            return self.withhold(Reason::NoBarrier);
+        }
+        let barrier = stable.map_or(free_energy(top), |stable| rise(&curves, stable, top));
+        if top + 1 == values.len() {
+            self.withhold(Reason::TopBeyondThreshold);
             let at_least =
                 |low| Estimate::from_parts([None, low, None], Reason::TopBeyondThreshold);
-            (self.n_star, self.barrier) =
-                (at_least(Some(top as f64)), at_least(self.barrier.low()));
-        } else {
-            self.n_star = size_at_top(&times, from, top);
+            (self.n_star, self.barrier) = (at_least(Some(top as f64)), at_least(barrier.low()));
+            return;
         }
+        (self.barrier, self.free_energy_star) = (barrier, free_energy(top));
+        self.n_star = size_at_top(&curves, from, top);
+        let too_long =
+            units.iter().filter(|unit| unit.shots.is_none()).map(|_| Reason::TrialsTooLong);
+        if let Some(reason) = Stopped::of(too_long).voiding(units.len()) {
+            (self.committors, self.classical) =
+                (Committors::absent(reason), Classical::absent(reason));
+        } else if with_trials {
+            self.committors = Committors::new(units, Pass::new(values, top));
+            self.classical = Classical::new(units, &curves, top, doubt);
+        }
+    }
+
+    /// All that needs a top.
+    fn withhold(&mut self, reason: Reason) {
+        [self.n_star, self.barrier, self.free_energy_star] = [Estimate::Undetermined(reason); 3];
+        (self.committors, self.classical) = (Committors::absent(reason), Classical::absent(reason));
     }
 }
 
 /// Its interval spans the sizes at which F is not shown to be lower.
-fn size_at_top(times: &Replicates<Times>, from: usize, top: usize) -> Estimate {
-    if let Some(reason) = rise(times, 0, top).reason() {
+fn size_at_top(curves: &Replicates<Vec<f64>>, from: usize, top: usize) -> Estimate {
+    if let Some(reason) = rise(curves, 0, top).reason() {
         return Estimate::without_interval(top as f64, reason);
     }
-    let may_be_top = |&size: &usize| rise(times, size, top).low() <= Some(0.0);
+    let may_be_top = |&size: &usize| rise(curves, size, top).low() <= Some(0.0);
     let low = (from..top).find(may_be_top).unwrap_or(top);
-    let high = (top + 1..times.whole.len()).rfind(may_be_top).unwrap_or(top);
+    let high = (top + 1..curves.whole.len()).rfind(may_be_top).unwrap_or(top);
     Estimate::new(top as f64, low as f64, high as f64)
 }

@@ -2,6 +2,7 @@
 //!
 //! Each link is slowed a little whenever it is tried, as in Wang and Landau's method. That fills every
 //! basin of every zone to one rising level, so the tag finds the lowest way over the barrier by itself.
+//! Once the flood has stopped, the speeds are only retuned between tours.
 
 use crate::engine::{Bias, Link, MOST_ZONES, Tagged};
 use libm::{exp, log, sqrt};
@@ -35,6 +36,7 @@ pub struct Flooding {
     pub times: Vec<f64>,
     /// These are of the present tour. Tries are by step and zone.
     tries: Vec<[u32; MOST_ZONES]>,
+    taggings: u32,
     is_visited: Vec<bool>,
     unvisited: usize,
 }
@@ -44,8 +46,17 @@ impl Flooding {
         let sizes = bias.largest as usize + 1;
         let (times, is_visited) = (vec![0.0; sizes], vec![false; sizes]);
         let tries = vec![[0; MOST_ZONES]; sizes];
-        let mut flooding =
-            Self { bias, deposit, jumps: 0, tours: 0, times, tries, is_visited, unvisited: sizes };
+        let mut flooding = Self {
+            bias,
+            deposit,
+            jumps: 0,
+            tours: 0,
+            times,
+            tries,
+            taggings: 0,
+            is_visited,
+            unvisited: sizes,
+        };
         let speeds = &mut flooding.bias.speeds;
         speeds.resize(sizes - 1, speeds[speeds.len() - 1]);
         flooding.rescale();
@@ -61,14 +72,20 @@ impl Flooding {
         self.jumps += 1;
         if self.deposit > 0.0 {
             self.slow(jump.link);
-        } else if let Some(Link::Step { zone, from }) = jump.link {
-            self.relieve(zone, from as usize);
+        } else {
+            match jump.link {
+                Some(Link::Step { zone, from }) => self.relieve(zone, from as usize),
+                Some(Link::Tagging) => self.taggings = self.taggings.saturating_add(1),
+                None => {}
+            }
         }
         self.unvisited -= usize::from(!std::mem::replace(&mut self.is_visited[size], true));
         let has_toured = self.unvisited == 0 && lattice.size() == 0;
         if has_toured {
+            if self.deposit == 0.0 {
+                self.retune();
+            }
             self.is_visited.fill(false);
-            self.tries.fill([0; MOST_ZONES]);
             (self.unvisited, self.tours) = (self.is_visited.len(), self.tours + 1);
         }
         has_toured
@@ -97,6 +114,21 @@ impl Flooding {
         }
     }
 
+    /// Evens out the tries by all tours so far, with the flood counting as one. A tour's times have the right
+    /// ratios on average at any speeds, so changing those between tours biases nothing.
+    fn retune(&mut self) {
+        let tries = self.tries.as_flattened_mut();
+        let links_tried = tries.iter().filter(|&&tries| tries > 0).count();
+        let usual =
+            tries.iter().map(|&tries| f64::from(tries)).sum::<f64>() / links_tried.max(1) as f64;
+        let earlier = 1.0 + f64::from(self.tours);
+        let factor = |tries: f64| (earlier + 1.0) / (earlier + tries / usual.max(1.0));
+        for (speed, tries) in self.bias.speeds.as_flattened_mut().iter_mut().zip(tries) {
+            *speed *= factor(std::mem::take(tries).into());
+        }
+        self.bias.tagging *= factor(f64::from(std::mem::take(&mut self.taggings)) / TAGGING_SHARE);
+    }
+
     /// For each step, the speed of the zone in which it is commonest.
     fn least_speeds(&self) -> impl Iterator<Item = f64> {
         self.bias.speeds.iter().map(|zones| zones.iter().copied().fold(f64::MAX, f64::min))
@@ -123,10 +155,15 @@ impl Flooding {
         self.deposit * self.jumps as f64 / self.times.len() as f64
     }
 
-    /// F(n) by size from 0, roughly.
+    /// F(n) by size from 0, by the times.
+    pub fn counted_free_energies(&self) -> Vec<f64> {
+        self.times.iter().map(|time| log(self.times[0] / time)).collect()
+    }
+
+    /// The same, roughly, while the flood goes on.
     pub fn free_energies(&self) -> Vec<f64> {
         if self.tours >= MANY_TOURS && self.deposited() < HEADROOM {
-            return self.times.iter().map(|time| log(self.times[0] / time)).collect();
+            return self.counted_free_energies();
         }
         // The flux through a step is its speed, times N(n), times about √n flips per cluster.
         let free_energy = |(size, speed): (u32, f64)| {

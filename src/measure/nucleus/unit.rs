@@ -1,229 +1,150 @@
-//! One independent run: it finds the sizes that matter, learns their speeds, and then counts.
+//! One independent run: a survey of the sizes, a count of their times, and trials from near the top.
 
-use super::descent::{Descent, Fate};
-use super::flooding::Flooding;
-use super::top::Top;
-use super::{Counts, Obstacle, Record};
-use crate::engine::{Bias, Stream, Tagged, largest_cluster};
-use crate::model::{Model, Site};
+use super::drawing::Drawing;
+use super::profile::{Pass, highest, is_barrier};
+use super::record::{Counts, Obstacle, Record};
+use super::survey::Survey;
+use super::trials::{Ending, Ends, Trials};
+use crate::engine::Stream;
 use crate::scan::Case;
 use serde::{Deserialize, Serialize};
 
 const JUMPS_PER_ADVANCE: u32 = 1 << 16;
-const FIRST_LARGEST: u32 = 8;
-/// The range grows by the first factor until clusters leave it for good, and then by the second if need be.
-const WIDENING: [f64; 2] = [1.4, 1.15];
-/// So many in a row must reach the threshold.
-const DESCENTS: u32 = 4;
-/// In units of T below the top: the range is widened short of the first, and cut at the second. The rough curve
-/// is known to about 1 T, and the final one must fall by 3.
-const FALL: [f64; 2] = [4.5, 5.5];
-/// Each round of learning deposits this share of the last one's, until it changes the speeds by under 1 T.
-const COOLING: f64 = 1.0 / 3.0;
-const FEWEST_JUMPS_IN_ROUND: u64 = 20_000;
 /// Of plain attempts, before the count. They settle the vapour that the tag has not been near.
 const SWEEPS: u64 = 32;
-/// The count ends with a tour, once it has had both. A tour adds a variance of about 2 to F(n*).
-pub(super) const FEWEST_TOURS: u32 = 10;
-const FEWEST_JUMPS: u64 = 1_000_000;
-/// A tour is given up after so many jumps: a fixed part, and a part for each n², which is fifty times the usual.
+/// The count ends with a tour, once it has had the tours and the jumps of one of these. A tour adds a variance of
+/// about 1.3 to F(n*), so twenty units of four give a standard error of 0.13.
+const ENOUGH: [(u32, u64); 2] = [(16, 400_000), (4, 8_000_000)];
+/// Configurations are drawn after the first part of the count, which places them. It is one in so many.
+const PARTS: u32 = 3;
+/// A tour is given up after so many jumps: a fixed part, and a part for each n², which is hundreds of times the usual.
 const MOST_JUMPS_PER_TOUR: [f64; 2] = [2e8, 200.0];
 /// In units of T. Deeper, and the speeds would leave the range of a float.
 const MOST_DEPTH: f64 = 500.0;
+/// A trial has fallen at a size whose classical committor is below this.
+const NO_RETURN: f64 = 1e-4;
+/// The survey's branches count up from 1.
+const DRAWING_BRANCH: u32 = 1 << 20;
+const TRIALS_BRANCH: u32 = DRAWING_BRANCH + 1;
 
 #[derive(Serialize, Deserialize)]
-enum Task {
-    Learn,
-    /// To the largest size, for a descent. So many have reached the threshold from there.
-    Rise(u32),
-    Descend(u32, Box<Descent>),
+enum Stage {
+    Survey,
     /// So many attempts are still to be made.
     Stir(u64),
-    Count,
+    Count(Option<Box<Drawing>>),
+    Trials(Box<Trials>),
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Unit {
-    model: Model,
-    threshold: u32,
-    /// No cluster need be, or can be, larger.
-    limit: u32,
+    case: Case,
     stream: Stream,
-    forks: u32,
-    lattice: Tagged,
-    flooding: Flooding,
-    top: Top,
-    barrier: f64,
-    /// The sizes at which descents stuck.
-    traps: Vec<u32>,
-    /// The largest at which one halted, if only for a while.
-    last_halt: u32,
-    is_way_clear: bool,
-    task: Task,
-}
-
-/// While the range grows, about half a million jumps fill 30 T of it, or more for a very wide one.
-fn first_deposit(largest: u32) -> f64 {
-    let sizes = f64::from(largest);
-    (sizes * sizes / 2e4).clamp(0.25, 16.0) / sizes
-}
-
-/// The most free sites that hang together.
-fn room(model: &Model) -> u32 {
-    if model.free_sites() == model.lattice.sites() {
-        return model.free_sites();
-    }
-    let sites = (0..).zip(model.substrate.sites(model.lattice));
-    let free: Vec<u32> =
-        sites.filter(|&(_, kind)| kind == Site::Free).map(|(site, _)| site).collect();
-    largest_cluster(model, &free, |_| true).len() as u32
+    /// The count goes on with its lattice and its speeds.
+    survey: Survey,
+    stage: Stage,
 }
 
 impl Unit {
     pub fn new(case: &Case, stream: Stream) -> Self {
-        let (model, threshold) = (&case.model, case.nucleation_spins());
-        let limit = threshold.min(room(model));
-        let largest = FIRST_LARGEST.min(limit);
-        Self {
-            model: model.clone(),
-            threshold,
-            limit,
-            stream,
-            forks: 0,
-            lattice: Tagged::new(model, case.h_b, stream),
-            flooding: Flooding::new(Bias::even(largest, 1, 1.0), first_deposit(largest)),
-            top: Top { size: 1, ..Top::default() },
-            barrier: 0.0,
-            traps: Vec::new(),
-            last_halt: 0,
-            is_way_clear: false,
-            task: Task::Learn,
-        }
+        Self { case: case.clone(), stream, survey: Survey::new(case, stream), stage: Stage::Survey }
     }
 
     pub fn advance(&mut self) -> Option<Record> {
-        if (0..JUMPS_PER_ADVANCE).any(|_| self.step()) {
-            return Some(Record::Counted(self.counts()));
+        let survey = &mut self.survey;
+        match &mut self.stage {
+            Stage::Survey => {
+                let mut step = |_| {
+                    survey.step();
+                    survey.is_done()
+                };
+                if (0..JUMPS_PER_ADVANCE).any(&mut step) {
+                    self.stage = Stage::Stir(SWEEPS * u64::from(self.case.model.lattice.sites()));
+                }
+            }
+            Stage::Stir(0) => self.stage = Stage::Count(None),
+            Stage::Stir(left) => {
+                let attempts = (*left).min(JUMPS_PER_ADVANCE.into());
+                survey.lattice.stir(attempts as u32, survey.flooding.bias.cap);
+                *left -= attempts;
+            }
+            Stage::Count(drawing) => {
+                let parts = if drawing.is_some() { 1 } else { PARTS };
+                let step = |_| {
+                    let Survey { lattice, flooding, .. } = survey;
+                    drawing.iter_mut().for_each(|drawing| drawing.see(lattice, &flooding.bias));
+                    flooding.step(lattice)
+                        && ENOUGH.iter().any(|&(tours, jumps)| {
+                            parts * flooding.tours >= tours
+                                && u64::from(parts) * flooding.jumps >= jumps
+                        })
+                };
+                if (0..JUMPS_PER_ADVANCE).any(step) {
+                    let drawing = drawing.take();
+                    return self.after_part_of_count(drawing);
+                }
+            }
+            Stage::Trials(trials) => {
+                let shots = match trials.advance()? {
+                    Ending::Done(shots) => Some(shots),
+                    Ending::TooLong => None,
+                };
+                return Some(Record::Counted(Counts { shots, ..self.counts() }));
+            }
         }
-        let (flooding, [fixed, each]) = (&self.flooding, MOST_JUMPS_PER_TOUR);
+        self.obstacle().map(Record::Stopped)
+    }
+
+    fn obstacle(&self) -> Option<Obstacle> {
+        let (flooding, [fixed, each]) = (&self.survey.flooding, MOST_JUMPS_PER_TOUR);
         let allowed = fixed + each * f64::from(flooding.bias.largest).powi(2);
         if flooding.depth() > MOST_DEPTH {
-            Some(Record::Stopped(Obstacle::TooRare))
+            return Some(Obstacle::TooRare);
+        }
+        (flooding.jumps as f64 > allowed * f64::from(flooding.tours + 1))
+            .then_some(Obstacle::NoTour)
+    }
+
+    fn after_part_of_count(&mut self, drawing: Option<Box<Drawing>>) -> Option<Record> {
+        let Survey { flooding, top, limit, .. } = &self.survey;
+        let (free_energies, largest) = (flooding.counted_free_energies(), flooding.bias.largest);
+        let top = highest(&free_energies, top.sought_from as usize);
+        let pass = Pass::new(&free_energies, top);
+        let Some(drawing) = drawing else {
+            let drawing = Drawing::new(&pass, largest, self.stream.branch(DRAWING_BRANCH));
+            self.stage = Stage::Count(Some(Box::new(drawing)));
+            return None;
+        };
+        if top as u32 == *limit || !is_barrier(&free_energies, top) {
+            return Some(Record::Counted(self.counts()));
+        }
+        // As far again beyond the range, unless a further basin would hold the trials there.
+        let beyond = if self.survey.precedes_barrier() {
+            0
         } else {
-            let is_lost = flooding.jumps as f64 > allowed * f64::from(flooding.tours + 1);
-            is_lost.then_some(Record::Stopped(Obstacle::NoTour))
-        }
+            (largest - top as u32).max(largest / 4)
+        };
+        let ends =
+            Ends { fallen: pass.size_below(NO_RETURN), grown: (largest + beyond).min(*limit) };
+        let stream = self.stream.branch(TRIALS_BRANCH);
+        let trials = Trials::new(&self.case, stream, drawing.drawn, ends, flooding.jumps);
+        self.stage = Stage::Trials(Box::new(trials));
+        None
     }
 
-    /// Whether the count is over.
-    fn step(&mut self) -> bool {
-        let (flooding, lattice) = (&mut self.flooding, &mut self.lattice);
-        match &mut self.task {
-            Task::Count => {
-                return flooding.step(lattice)
-                    && flooding.tours >= FEWEST_TOURS
-                    && flooding.jumps >= FEWEST_JUMPS;
-            }
-            Task::Learn => {
-                if flooding.step(lattice) && flooding.jumps >= FEWEST_JUMPS_IN_ROUND {
-                    self.after_round();
-                }
-            }
-            &mut Task::Rise(grown) if lattice.size() == flooding.bias.largest => {
-                self.descend(grown)
-            }
-            Task::Rise(_) => _ = flooding.step(lattice),
-            Task::Descend(grown, descent) => {
-                if let (grown, Some(fate)) = (*grown, descent.step()) {
-                    // A halt on the way back is in the basin below.
-                    let halt = if matches!(fate, Fate::Fell) { 0 } else { descent.halted_at };
-                    self.last_halt = self.last_halt.max(halt);
-                    self.after_descent(fate, grown);
-                }
-            }
-            Task::Stir(0) => self.task = Task::Count,
-            Task::Stir(attempts) => {
-                lattice.stir(1, flooding.bias.cap);
-                *attempts -= 1;
-            }
-        }
-        false
-    }
-
-    fn descend(&mut self, grown: u32) {
-        self.forks += 1;
-        let (fork, bias) = (
-            self.lattice.fork(self.stream.branch(self.forks)),
-            Bias::even(self.limit, self.top.size, 0.0),
-        );
-        self.task =
-            Task::Descend(grown, Box::new(Descent::new(fork, bias, self.threshold, self.barrier)));
-    }
-
-    fn after_descent(&mut self, fate: Fate, grown: u32) {
-        let mut largest = self.flooding.bias.largest;
-        match fate {
-            Fate::Grew if grown + 1 < DESCENTS => return self.descend(grown + 1),
-            Fate::Grew => self.is_way_clear = true,
-            Fate::Fell => largest = self.widened(largest),
-            Fate::Stuck(size) => {
-                self.traps.push(size);
-                largest = self.widened(largest.max(size));
-            }
-        }
-        self.begin_round(largest, first_deposit(largest));
-    }
-
-    fn widened(&self, largest: u32) -> u32 {
-        let factor = WIDENING[usize::from(self.is_way_clear)];
-        self.limit.min((factor * f64::from(largest)).ceil() as u32)
-    }
-
-    fn begin_round(&mut self, largest: u32, deposit: f64) {
-        let bias = Bias { largest, cap: self.top.size, ..self.flooding.bias.clone() };
-        (self.flooding, self.task) = (Flooding::new(bias, deposit), Task::Learn);
-    }
-
-    fn after_round(&mut self) {
-        let (free_energies, before) = (self.flooding.free_energies(), self.top);
-        let (largest, deposit) = (self.flooding.bias.largest, self.flooding.deposit);
-        self.top = before.revised(&free_energies, &self.traps);
-        self.barrier = free_energies[self.top.size as usize];
-        if self.top.size < before.size {
-            self.lattice.dissolve_above(&self.model, self.top.size);
-        }
-        self.is_way_clear |= largest == self.limit;
-        let [least, most] = FALL.map(|fall| {
-            (self.top.size..=largest)
-                .find(|&size| free_energies[size as usize] < self.barrier - fall)
-        });
-        if self.top.sought_from != before.sought_from {
-            // The new basin changes every speed, so the round must be made again.
-            self.begin_round(largest, first_deposit(largest));
-        } else if !self.is_way_clear {
-            self.begin_round(largest, deposit);
-            self.task = Task::Rise(0);
-        } else if least.is_none() && largest < self.limit {
-            self.begin_round(self.widened(largest), deposit);
-        } else if self.flooding.deposited() > 1.0 {
-            self.begin_round(most.unwrap_or(largest), COOLING * deposit);
-        } else {
-            self.begin_round(most.unwrap_or(largest), 0.0);
-            self.task = Task::Stir(SWEEPS * u64::from(self.model.lattice.sites()));
-        }
-    }
-
+    /// With no trials.
     fn counts(&self) -> Counts {
-        let Flooding { times, tours, bias, .. } = &self.flooding;
+        let flooding = &self.survey.flooding;
         Counts {
-            weight: times[0],
-            free_energies: times[1..]
+            weight: flooding.times[0],
+            free_energies: flooding.counted_free_energies()[1..]
                 .iter()
-                .map(|time| libm::log(times[0] / time) as f32)
+                .map(|&own| own as f32)
                 .collect(),
-            top: self.top,
-            precedes_barrier: self.last_halt > bias.largest,
-            tours: *tours,
+            top: self.survey.top,
+            precedes_barrier: self.survey.precedes_barrier(),
+            tours: flooding.tours,
+            shots: Some(Vec::new()),
         }
     }
 }

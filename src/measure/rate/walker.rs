@@ -5,12 +5,9 @@ use super::level::Levels;
 use crate::engine::{Configuration, Lanes, Stop, Stream, Until, WindowTerms};
 use crate::model::Model;
 use crate::scan::Case;
-use crate::unit::replica::Replica;
+use crate::unit::replica::{Replica, WORK_PER_PAUSE};
 use crate::unit::vector;
 use serde::{Deserialize, Serialize};
-
-/// About the events that an engine handles before it pauses, whether or not any is a flip.
-const WORK_PER_PAUSE: u64 = 1 << 18;
 
 /// A look at the clusters costs in proportion to the up spins, so it waits an MCS for each so many of
 /// them, up to the life of a small cluster.

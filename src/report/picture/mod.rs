@@ -1,6 +1,7 @@
 //! Pictures of the lattice: its substrate, and values over its sites.
 
 mod arrays;
+mod density;
 mod figure;
 mod plane;
 mod text;

@@ -4,26 +4,13 @@ use super::figures::DENSITY_LEVELS;
 use crate::chart::{Figure, Series};
 use crate::measure::droplet::Profiles;
 use crate::model::Model;
-use crate::report::picture::{Picture, Plane, contours, height_map};
+use crate::report::picture::{Picture, Plane, height_map};
 use crate::report::words::label;
 
 pub fn figures(model: &Model, profiles: &Profiles, heading: &str) -> Vec<Figure> {
     let (lattice, picture) = (model.lattice, Picture::of(model));
-    let densities = || profiles.region.sites(lattice).zip(profiles.density.iter().copied());
-    // The square favours a slice through the droplet over one along a wall's thin film.
-    let (mut by_z, mut by_y) =
-        (vec![0.0; lattice.depth as usize], vec![0.0; lattice.height as usize]);
-    let mut heights: Vec<_> = Plane::Plan(0).positions(lattice).map(|place| (place, 0.0)).collect();
-    for (site, rho) in densities() {
-        let [_, y, z] = lattice.position(site);
-        by_z[z as usize] += rho * rho;
-        by_y[y as usize] += rho * rho;
-        heights[(site % lattice.layer()) as usize].1 += rho;
-    }
-    let weight = |plane: Plane| match plane {
-        Plane::Side(z) => by_z[z as usize],
-        Plane::Plan(y) => by_y[y as usize],
-    };
+    let densities: Vec<_> =
+        profiles.region.sites(lattice).zip(profiles.density.iter().copied()).collect();
     // Levels within the vapour's own density would fill the panel.
     let mut sorted = profiles.density.iter().copied().filter(|&rho| rho > 0.0).collect::<Vec<_>>();
     sorted.sort_by(f64::total_cmp);
@@ -31,18 +18,19 @@ pub fn figures(model: &Model, profiles: &Profiles, heading: &str) -> Vec<Figure>
     let levels: Vec<f64> =
         DENSITY_LEVELS.into_iter().filter(|&level| level > 2.0 * vapour).collect();
     let slice = |name: &str, caption: &str, plane: Plane| {
-        let seen = densities().filter(|&(site, _)| plane.holds(lattice, site));
-        let values: Vec<_> =
-            seen.map(|(site, rho)| (plane.projection(lattice, site), rho)).collect();
         (picture.panel(name, caption, plane))
             .with(picture.areas(plane, false).map(Series::guide))
-            .with(contours("$ρ$", &levels, &values))
+            .with(picture.density_contours(plane, &densities, &levels))
             .heading(label(&[heading, &plane.name(lattice)], ""))
     };
-    let side = Plane::best(lattice.depth, Plane::Side, weight);
+    let [side, plan] = picture.planes_through(&densities);
     let mut figures = vec![slice("density_map", "The mean density ρ, true to scale.", side)];
     if lattice.is_cubic() {
-        let plan = Plane::best(lattice.height, Plane::Plan, weight);
+        let mut heights: Vec<_> =
+            Plane::Plan(0).positions(lattice).map(|place| (place, 0.0)).collect();
+        densities
+            .iter()
+            .for_each(|&(site, rho)| heights[(site % lattice.layer()) as usize].1 += rho);
         figures.push(slice("density_plan", "The mean density from above.", plan));
         let caption = "The mean height of the liquid: the sum of ρ along y.";
         figures.push(height_map(caption, lattice, &heights).heading(heading));

@@ -7,6 +7,7 @@ use super::channels::{Zone, ZoneKind};
 use super::{Lifetime, Rate, Record, Stopped, Verdict};
 use crate::chart::Axis;
 use crate::estimate::{Estimate, Reason};
+use crate::report::against_barrier::{AgainstBarrier, BarrierLine, SHAPES, shape_names};
 use crate::report::comparison::{depinning_barriers, h_spin, regime};
 use crate::report::table::Table;
 use crate::report::words::{self, interval, maybe};
@@ -15,34 +16,11 @@ use crate::report::{
     by_system, spread, thresholds, units_at_each_point,
 };
 use crate::scan::{Axes, Case, ChosenThresholds, Scan, keys};
-use crate::stats::{Line, line};
 use crate::unit::Sample;
 
 const LIFETIME_AXIS: &str = "$τ$ (MCS)";
-const SHAPES: [&str; 2] = ["circle", "Wulff"];
-/// Below a barrier of about T, the time to grow matters as much as the barrier does.
-const LOWEST_BARRIER: f64 = 1.5;
 /// A standard error of ln τ above this comes of a few runs, so it is itself poorly known.
 const UNCERTAIN_ERROR: f64 = 0.3;
-
-/// [`SHAPES`] as people read them. Files say `circle` in three dimensions too.
-fn shape_names<'a>(lifetimes: impl IntoIterator<Item = &'a Lifetime>) -> [&'static str; 2] {
-    let is_cubic = lifetimes.into_iter().all(|lifetime| lifetime.case.model.lattice.is_cubic());
-    if is_cubic { ["sphere", SHAPES[1]] } else { SHAPES }
-}
-
-/// (ΔF₂/T, ln τ) for one of [`SHAPES`].
-fn against_barrier(system: &[Lifetime], shape: usize) -> Vec<(f64, Estimate)> {
-    let pinned = system.iter().filter(|lifetime| {
-        barriers(lifetime)[1] >= Some(LOWEST_BARRIER) && lifetime.ln_tau.value().is_some()
-    });
-    pinned.filter_map(|lifetime| Some((barriers(lifetime)[shape]?, lifetime.ln_tau))).collect()
-}
-
-/// The line of ln τ against the barrier, whose slope is 1 if the barrier is right.
-fn barrier_line(system: &[Lifetime], shape: usize) -> Option<Line> {
-    line(&against_barrier(system, shape))
-}
 
 fn barriers(lifetime: &Lifetime) -> [Option<f64>; 2] {
     depinning_barriers(&lifetime.case.model, lifetime.case.h_b)
@@ -56,14 +34,23 @@ impl Reportable for Rate {
         _: ChosenThresholds,
     ) -> Report {
         let (axes, systems) = (&scan.axes, by_system(lifetimes, |lifetime| &lifetime.case));
+        let against_barrier =
+            AgainstBarrier(lifetimes.iter().map(|own| (&own.case, own.ln_tau)).collect());
+        let lines = against_barrier.lines();
         let mut report = Report {
             answer: systems.iter().take(MOST_PANELS).map(|system| answer(axes, system)).collect(),
-            display: vec![shown_rates(axes, lifetimes), shown_fits(axes, &systems)],
-            estimates: vec![rates(lifetimes), fits(&systems)],
-            figures: figures::against_field(axes, &spread(systems, MOST_CURVES)),
+            display: vec![shown_rates(axes, lifetimes), shown_fits(axes, &lines)],
+            estimates: vec![rates(lifetimes), fits(&lines)],
+            figures: vec![figures::against_field(axes, &spread(systems, MOST_CURVES))],
             method: method(scan, lifetimes),
             ..Report::default()
         };
+        report.figures.extend(against_barrier.figures(
+            axes,
+            "barrier",
+            "The lifetime",
+            "ln($τ$ / MCS)",
+        ));
         lifetimes.iter().for_each(|lifetime| warn(lifetime, &mut report.warnings));
         if let Some(sweep) = Sweep::shown(scan) {
             let ln_tau: Vec<Estimate> = lifetimes.iter().map(|lifetime| lifetime.ln_tau).collect();
@@ -108,7 +95,9 @@ fn shown_rates(axes: &Axes, lifetimes: &[Lifetime]) -> Table {
         .named(axes, &[], |lifetime| &lifetime.case)
         .interval("ln τ", |lifetime| lifetime.ln_tau)
         .column("τ", |lifetime| maybe(lifetime.ln_tau.value().map(f64::exp), 2));
-    for (shape, name) in shape_names(lifetimes).into_iter().enumerate() {
+    for (shape, name) in
+        shape_names(lifetimes.iter().map(|lifetime| &lifetime.case)).into_iter().enumerate()
+    {
         if lifetimes.iter().any(|lifetime| barriers(lifetime)[shape].is_some()) {
             let barrier = |lifetime: &&Lifetime| maybe(barriers(lifetime)[shape], 3);
             table = table.column(&format!("ΔF₂/T {name}"), barrier);
@@ -120,29 +109,21 @@ fn shown_rates(axes: &Axes, lifetimes: &[Lifetime]) -> Table {
         .with_constants_in_title()
 }
 
-/// The lines that there are: each with its system, and its place in [`SHAPES`].
-fn barrier_lines<'a>(systems: &[&'a [Lifetime]]) -> Vec<(&'a [Lifetime], usize, Line)> {
-    let lines = |&system: &&'a [Lifetime]| {
-        [0, 1].map(|shape| Some((system, shape, barrier_line(system, shape)?)))
-    };
-    systems.iter().flat_map(lines).flatten().collect()
-}
-
-fn fits(systems: &[&[Lifetime]]) -> Table {
-    Table::of("barrier_fits", barrier_lines(systems))
-        .systems(|(system, ..)| &system[0].case)
-        .column("shape", |&(_, shape, _)| SHAPES[shape].to_lowercase())
-        .estimate("slope", |(.., line)| line.slope)
-        .column("intercept", |(.., line)| line.intercept)
-        .column("p_value", |(.., line)| line.p_value)
+fn fits(lines: &[BarrierLine]) -> Table {
+    Table::of("barrier_fits", lines)
+        .systems(|fit| fit.case)
+        .column("shape", |fit| SHAPES[fit.shape].to_lowercase())
+        .estimate("slope", |fit| fit.line.slope)
+        .column("intercept", |fit| fit.line.intercept)
+        .column("p_value", |fit| fit.line.p_value)
         .build()
 }
 
-fn shown_fits(axes: &Axes, systems: &[&[Lifetime]]) -> Table {
-    Table::of("Slope of ln τ against ΔF₂/T", barrier_lines(systems))
-        .named(axes, &[keys::H_B], |(system, ..)| &system[0].case)
-        .column("shape", |&(system, shape, _)| shape_names(system)[shape])
-        .interval("slope", |(.., line)| line.slope)
+fn shown_fits(axes: &Axes, lines: &[BarrierLine]) -> Table {
+    Table::of("Slope of ln τ against ΔF₂/T", lines)
+        .named(axes, &[keys::H_B], |fit| fit.case)
+        .column("shape", |fit| shape_names([fit.case])[fit.shape])
+        .interval("slope", |fit| fit.line.slope)
         .build()
         .with_constants_in_title()
 }
