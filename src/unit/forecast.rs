@@ -139,8 +139,12 @@ fn ln_lifetime(model: &Model, h_b: f64) -> f64 {
 }
 
 /// −d ln τ/d ln H_b, and at least 1.
-pub fn steepness(model: &Model, h_b: f64) -> f64 {
-    ((ln_lifetime(model, (1.0 - FIELD_STEP) * h_b) - ln_lifetime(model, h_b)) / FIELD_STEP).max(1.0)
+pub fn steepness(case: &Case) -> f64 {
+    let (model, h_b) = (&case.model, case.h_b);
+    // The field speeds nucleation by 2/T for each spin of the nucleus, which the threshold bounds.
+    let steepest = 2.0 * f64::from(case.nucleation_spins()) * h_b / model.temperature();
+    let fall = ln_lifetime(model, (1.0 - FIELD_STEP) * h_b) - ln_lifetime(model, h_b);
+    (fall / FIELD_STEP).min(steepest).max(1.0)
 }
 
 /// The field at which ln τ is `sought`, or the end of the range that comes nearest.

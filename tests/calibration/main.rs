@@ -5,7 +5,7 @@
 //!
 //! | Variable | Effect |
 //! |---|---|
-//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,channels,steps,lanes,rate_in_lanes,limit_in_lanes,droplet_in_lanes,rate_when_pinned,nucleus` |
+//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,channels,steps,lanes,rate_in_lanes,limit_in_lanes,droplet_in_lanes,rate_when_pinned,nucleus,nucleus_when_wide` |
 //! | `CALIBRATION_MISSES` | If set, lists each miss with its truth and its scan |
 //! | `CALIBRATION_ANSWERS` | The answers wanted in each row, for a shorter or a longer run |
 //! | `CALIBRATION_SEED` | Draws other systems |
@@ -29,7 +29,7 @@ use std::env;
 use std::ops::RangeInclusive;
 use std::time::Instant;
 use tally::{Row, Tally};
-use trials::{FAMILIES, Family, LANES, NUCLEI, PINNED, Replicas, SHARES, STEPS};
+use trials::{FAMILIES, Family, LANES, NUCLEI, PINNED, Replicas, SHARES, STEPS, WIDE_NUCLEI};
 
 const COVERAGE: RangeInclusive<f64> = 0.92..=0.98;
 /// The chance that a small sample of sound intervals fails in one row.
@@ -64,6 +64,7 @@ fn is_chosen(family: &Family) -> bool {
             .chain(&LANES)
             .chain(&PINNED)
             .chain(&NUCLEI)
+            .chain(&WIDE_NUCLEI)
             .chain(&SHARES)
             .chain(&STEPS);
         assert!(families.any(|family| family.name == name), "CALIBRATION_ONLY has no {name:?}");
@@ -238,8 +239,14 @@ fn a_quick_sample_of_nuclei_covers() {
 
 #[test]
 #[ignore = "takes half a core-hour"]
-fn between_92_and_98_percent_of_barriers_cover() {
+fn between_92_and_98_percent_cover_for_tiny_nuclei() {
     assert_coverage(16, &NUCLEI, Replicas::Usual, Geometry::Substrates);
+}
+
+#[test]
+#[ignore = "takes half a core-hour"]
+fn between_92_and_98_percent_cover_for_wide_nuclei() {
+    assert_coverage(17, &WIDE_NUCLEI, Replicas::Usual, Geometry::Substrates);
 }
 
 #[test]
@@ -266,7 +273,7 @@ fn assert_coverage(seed: u64, families: &'static [Family], replicas: Replicas, g
         }
         let coverage = count.coverage();
         let is_sound =
-            COVERAGE.contains(&coverage) || row.is_one_sided() && coverage > *COVERAGE.end();
+            COVERAGE.contains(&coverage) || row.may_cover_more() && coverage > *COVERAGE.end();
         (!is_sound).then(|| format!("{}: {:.1}% cover", row.label(), 100.0 * coverage))
     });
     assert_sound(&tally, complaints);

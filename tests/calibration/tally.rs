@@ -24,6 +24,11 @@ pub enum Row {
     LimitByRates,
     DeltaM,
     Barrier,
+    CriticalSize,
+    HalfSize,
+    Spread,
+    AttachmentRate,
+    ClassicalLifetime,
     Share,
     StepTime,
     BackChance,
@@ -45,6 +50,11 @@ impl Row {
             Self::LimitByRates => "`limit` by rates",
             Self::DeltaM => "Δm",
             Self::Barrier => "The barrier of `nucleus`",
+            Self::CriticalSize => "n*",
+            Self::HalfSize => "The size with a committor of ½",
+            Self::Spread => "The committors' spread",
+            Self::AttachmentRate => "The attachment rate",
+            Self::ClassicalLifetime => "The classical ln τ",
             Self::Share => "A channel's share",
             Self::StepTime => "A step's time",
             Self::BackChance => "A step's chance of going back",
@@ -54,6 +64,11 @@ impl Row {
 
     pub fn is_one_sided(self) -> bool {
         matches!(self, Self::LifetimeBound | Self::MeanBound | Self::OtherBounds)
+    }
+
+    /// An interval of whole sizes cannot be narrower than one, nor that of a spread reach below 0.
+    pub fn may_cover_more(self) -> bool {
+        self.is_one_sided() || matches!(self, Self::CriticalSize | Self::Spread)
     }
 
     /// Where an answer counts if it is only a bound.

@@ -49,6 +49,10 @@ impl Answer {
         !self.is_estimate() && self.low.or(self.high).is_some()
     }
 
+    pub fn as_truth(&self) -> Option<Truth> {
+        Some(Truth { value: self.value?, error: (self.high? - self.low?) / (2.0 * Z_95) })
+    }
+
     /// The estimate's error in standard errors: its own on the truth's side, and the truth's.
     pub fn deviation(&self, truth: Truth) -> Option<f64> {
         let value = self.value.filter(|_| self.is_estimate())?;

@@ -9,6 +9,7 @@ mod lanes;
 mod library;
 mod longer;
 mod maps;
+mod nucleus;
 mod page;
 mod precision;
 mod results;

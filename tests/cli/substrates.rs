@@ -14,6 +14,7 @@ fn every_measure_runs_in_shards_on_a_substrate_and_in_three_dimensions() {
         for (keys, file, column) in [
             (format!(r#""h_b": {strong}"#), "points", "tau_n_mean"),
             (format!(r#""measure": "rate", "h_b": {strong}"#), "rates", "ln_tau"),
+            (format!(r#""measure": "nucleus", "h_b": {strong}"#), "free_energy", "free_energy"),
             (r#""measure": "limit", "observation_mcs": 100"#.into(), "limits", "h_b_max"),
             (
                 format!(r#""measure": "droplet", "h_b": {weak}, "observation_mcs": 2000"#),

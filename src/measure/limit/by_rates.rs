@@ -106,10 +106,7 @@ impl RateSearch {
     /// Half of the units start on each side of the guess.
     pub fn new(guess: &Case, stream: Stream, index: u32) -> Self {
         let side = if index.is_multiple_of(2) { -1.0 } else { 1.0 };
-        // The field speeds nucleation by 2/T for each spin of the nucleus, which the threshold bounds.
-        let steepest =
-            2.0 * f64::from(guess.nucleation_spins()) * guess.h_b / guess.model.temperature();
-        let steepness = forecast::steepness(&guess.model, guess.h_b).min(steepest.max(1.0));
+        let steepness = forecast::steepness(guess);
         let successes = careful_successes(steepness);
         let case = &guess.at_field(guess.h_b * (1.0 + side * offset(successes) / steepness));
         let strategy = strategy(case, Some(successes), None);

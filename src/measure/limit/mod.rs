@@ -107,7 +107,7 @@ impl Measure for Limit {
             f64::from(by_runs::RUNS)
                 * forecast::replica_seconds(&guess, case.thresholds().nucleation)
         } else {
-            let successes = by_rates::careful_successes(forecast::steepness(model, guess.h_b));
+            let successes = by_rates::careful_successes(forecast::steepness(&guess));
             let runs = if model.lone_patch().is_some() { RUNS_FROM_A_GOOD_GUESS } else { 2.0 };
             runs * forecast::sampling_seconds(&guess, successes)
         }

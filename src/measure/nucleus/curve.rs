@@ -2,7 +2,7 @@
 
 use super::classical::Classical;
 use super::committors::Committors;
-use super::profile::{Pass, clusters, highest, is_barrier};
+use super::profile::{Pass, SHALLOWEST_BASIN, clusters, highest, is_barrier};
 use super::record::{Counts, Record};
 use super::top::Top;
 use crate::estimate::{Estimate, Reason};
@@ -11,9 +11,8 @@ use crate::scan::Case;
 use crate::stats::Replicates;
 use crate::unit::Sample;
 
-/// In units of T: how far below its top the curve is given, and the shallowest dip that is a basin.
+/// In units of T: how far below its top the curve is given.
 const FALL: f64 = 3.0;
-const SHALLOWEST_BASIN: f64 = 2.0;
 /// A basin holds a droplet for at least this share of the time. In the cold every full rectangle is a dip.
 const LEAST_OCCUPANCY: f64 = 0.01;
 

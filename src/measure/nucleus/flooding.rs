@@ -127,6 +127,17 @@ impl Flooding {
             *speed *= factor(std::mem::take(tries).into());
         }
         self.bias.tagging *= factor(f64::from(std::mem::take(&mut self.taggings)) / TAGGING_SHARE);
+        // In this unit of time, tours weigh about as their jumps do. The first has only the flood's rough unit,
+        // and could outweigh all others.
+        self.rescale();
+        if self.tours == 0 {
+            self.times.fill(0.0);
+        }
+    }
+
+    /// Those that the times are of, once the flood has stopped.
+    pub fn counted_tours(&self) -> u32 {
+        self.tours.saturating_sub(1)
     }
 
     /// For each step, the speed of the zone in which it is commonest.
@@ -150,9 +161,9 @@ impl Flooding {
             .for_each(|speed| *speed = ceiling.min(*speed * scale));
     }
 
-    /// In units of T: what an average link has been slowed by.
-    pub fn deposited(&self) -> f64 {
-        self.deposit * self.jumps as f64 / self.times.len() as f64
+    /// In units of T: what so many jumps slow an average link by.
+    pub fn deposited_by(&self, jumps: u64) -> f64 {
+        self.deposit * jumps as f64 / self.times.len() as f64
     }
 
     /// F(n) by size from 0, by the times.
@@ -162,7 +173,7 @@ impl Flooding {
 
     /// The same, roughly, while the flood goes on.
     pub fn free_energies(&self) -> Vec<f64> {
-        if self.tours >= MANY_TOURS && self.deposited() < HEADROOM {
+        if self.tours >= MANY_TOURS && self.deposited_by(self.jumps) < HEADROOM {
             return self.counted_free_energies();
         }
         // The flux through a step is its speed, times N(n), times about √n flips per cluster.

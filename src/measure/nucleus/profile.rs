@@ -3,10 +3,14 @@
 //! A cluster's size steps up and down over F. The step from n to n + 1 has the resistance e^F(n), over the
 //! rate of attachment, and the resistances add.
 
-use libm::exp;
+use libm::{exp, log};
 
 /// With more clusters than this within 1 T below the top, it is no barrier.
 const MOST_AT_TOP: f64 = 0.1;
+/// In units of T. A shallower dip is no basin.
+pub const SHALLOWEST_BASIN: f64 = 2.0;
+/// In units of T. A later barrier that is lower by more adds about a twentieth to the lifetime, or less.
+const NEGLIGIBLY_LOWER: f64 = 3.0;
 
 /// The first of the sizes from `from` at which F is highest.
 pub fn highest(free_energies: &[f64], from: usize) -> usize {
@@ -24,6 +28,17 @@ pub fn is_barrier(free_energies: &[f64], top: usize) -> bool {
     let is_near = |value: &&f64| **value > free_energies[top] - 1.0;
     let near = free_energies[1..=top].iter().rev().take_while(is_near).count();
     clusters(&free_energies[top + 1 - near..=top]) <= MOST_AT_TOP
+}
+
+/// Whether a basin that is more stable than the state before `top` follows it, and then a barrier that matters.
+pub fn rises_again(free_energies: &[f64], top: usize) -> bool {
+    let (mut states, mut lowest) = (0.0, f64::MAX);
+    free_energies[top + 1..].iter().any(|&own| {
+        (states, lowest) = (states + exp(-own), lowest.min(own));
+        states > 1.0
+            && own - lowest >= SHALLOWEST_BASIN
+            && own + log(states) > free_energies[top] - NEGLIGIBLY_LOWER
+    })
 }
 
 /// The way from a basin over a top.

@@ -18,7 +18,7 @@ pub struct Counts {
     /// From n = 1, among the states whose other clusters are no larger than its own `top`.
     pub free_energies: Vec<f32>,
     pub top: Top,
-    /// Whether a growing cluster halted beyond its range.
+    /// Whether a further barrier follows the top.
     pub precedes_barrier: bool,
     pub tours: u32,
     /// `None` if the trials took too long. Empty if the unit found no top to start them from.

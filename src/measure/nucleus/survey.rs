@@ -13,11 +13,12 @@ const FIRST_LARGEST: u32 = 8;
 const WIDENING: [f64; 2] = [1.4, 1.15];
 /// So many in a row must reach the threshold.
 const DESCENTS: u32 = 4;
-/// In units of T below the top: the range is widened short of the first, and cut at the second. The rough curve
-/// is known to about 1 T, and the final one must fall by 3.
-const FALL: [f64; 2] = [4.5, 5.5];
-/// Each round of learning deposits this share of the last one's, until it changes the speeds by under 1 T.
+/// In units of T below the top: the range is widened short of the first, and cut at the second. The final curve
+/// must fall by 3, and the noise of the rough one overstates its fall by up to 3 more.
+const FALL: [f64; 2] = [5.5, 6.5];
+/// Each round of learning deposits this share of the last one's, until it changes the speeds by so many T.
 const COOLING: f64 = 1.0 / 3.0;
+const LAST_DEPOSITED: f64 = 0.5;
 const FEWEST_JUMPS_IN_ROUND: u64 = 20_000;
 
 #[derive(Serialize, Deserialize)]
@@ -46,6 +47,8 @@ pub struct Survey {
     /// The largest at which one halted, if only for a while.
     last_halt: u32,
     is_way_clear: bool,
+    /// Those of the last round of learning.
+    earlier_jumps: u64,
     task: Task,
 }
 
@@ -84,6 +87,7 @@ impl Survey {
             traps: Vec::new(),
             last_halt: 0,
             is_way_clear: false,
+            earlier_jumps: 0,
             task: Task::Learn,
         }
     }
@@ -162,6 +166,9 @@ impl Survey {
             self.lattice.dissolve_above(&self.model, self.top.size);
         }
         self.is_way_clear |= largest == self.limit;
+        // A round that was short by luck deposited little, however rough the speeds still are.
+        let jumps = self.flooding.jumps;
+        let usual_jumps = jumps.max(std::mem::replace(&mut self.earlier_jumps, jumps));
         // In the cold a deep dip can lie between two peaks that are about as high.
         let [least, most] = FALL.map(|fall| {
             let last_high = free_energies.iter().rposition(|&own| own >= self.barrier - fall)?;
@@ -175,7 +182,7 @@ impl Survey {
             self.task = Task::Rise;
         } else if least.is_none() && largest < self.limit {
             self.begin_round(self.widened(largest), deposit);
-        } else if self.flooding.deposited() > 1.0 {
+        } else if self.flooding.deposited_by(usual_jumps) > LAST_DEPOSITED {
             self.begin_round(most.unwrap_or(largest), COOLING * deposit);
         } else {
             self.begin_round(most.unwrap_or(largest), 0.0);

@@ -1,7 +1,7 @@
 //! One independent run: a survey of the sizes, a count of their times, and trials from near the top.
 
 use super::drawing::Drawing;
-use super::profile::{Pass, highest, is_barrier};
+use super::profile::{Pass, highest, is_barrier, rises_again};
 use super::record::{Counts, Obstacle, Record};
 use super::survey::Survey;
 use super::trials::{Ending, Ends, Trials};
@@ -75,7 +75,7 @@ impl Unit {
                     drawing.iter_mut().for_each(|drawing| drawing.see(lattice, &flooding.bias));
                     flooding.step(lattice)
                         && ENOUGH.iter().any(|&(tours, jumps)| {
-                            parts * flooding.tours >= tours
+                            parts * flooding.counted_tours() >= tours
                                 && u64::from(parts) * flooding.jumps >= jumps
                         })
                 };
@@ -134,16 +134,16 @@ impl Unit {
 
     /// With no trials.
     fn counts(&self) -> Counts {
-        let flooding = &self.survey.flooding;
+        let Survey { flooding, top, .. } = &self.survey;
+        let free_energies = flooding.counted_free_energies();
+        let counted_top = highest(&free_energies, top.sought_from as usize);
         Counts {
             weight: flooding.times[0],
-            free_energies: flooding.counted_free_energies()[1..]
-                .iter()
-                .map(|&own| own as f32)
-                .collect(),
-            top: self.survey.top,
-            precedes_barrier: self.survey.precedes_barrier(),
-            tours: flooding.tours,
+            free_energies: free_energies[1..].iter().map(|&own| own as f32).collect(),
+            top: *top,
+            precedes_barrier: self.survey.precedes_barrier()
+                || rises_again(&free_energies, counted_top),
+            tours: flooding.counted_tours(),
             shots: Some(Vec::new()),
         }
     }

@@ -3,6 +3,8 @@
 use crate::system::System;
 
 pub struct State {
+    /// One of its configurations.
+    pub word: usize,
     pub up_spins: usize,
     /// The logarithm of its Boltzmann weight, with all spins down at zero.
     pub ln_weight: f64,
@@ -87,6 +89,7 @@ impl Chain {
                 (state_of[word ^ (1 << site)], system.flip_rate(flip_energy(word, site)))
             };
             State {
+                word,
                 up_spins: word.count_ones() as usize,
                 ln_weight: (members as f64).ln() - energy / system.temperature(),
                 flips: (0..sites).map(flip).collect(),

@@ -1,43 +1,72 @@
 //! Clusters of a tiny lattice, by a sum over all of its states.
 
+use super::chain::Chain;
+use super::cholesky::Cholesky;
 use crate::system::System;
 
 pub struct Clusters {
-    /// By the size of the largest cluster, and then by a cluster's size. Size 0 counts the states.
-    weights: Vec<Vec<f64>>,
+    /// With no states lumped, since a cluster's size is asked of each.
+    chain: Chain,
+    /// For each state: a 0, which stands for the state itself, and the size of each cluster.
+    sizes: Vec<Vec<usize>>,
 }
 
 impl Clusters {
     pub fn new(system: &System) -> Self {
         let sites = system.free_sites();
-        let bit = |site: usize| 1u32 << sites.iter().position(|&own| own == site).unwrap();
-        let around: Vec<u32> =
+        let bit = |site: usize| 1usize << sites.iter().position(|&own| own == site).unwrap();
+        let around: Vec<usize> =
             sites.iter().map(|&site| system.neighbours(site).into_iter().map(bit).sum()).collect();
-        let fields: Vec<f64> = sites.iter().map(|&site| system.field(site)).collect();
-        let members = |set: u32| (0..around.len()).filter(move |k| set >> k & 1 == 1);
-        let mut weights = vec![vec![0.0; sites.len() + 1]; sites.len() + 1];
-        for state in 0..1u32 << sites.len() {
-            let gain = |k: usize| 2.0 * (fields[k] - f64::from((around[k] & !state).count_ones()));
-            let weight = (members(state).map(gain).sum::<f64>() / system.temperature()).exp();
-            let (mut left, mut sizes) = (state, vec![0]);
+        let members = |set: usize| (0..around.len()).filter(move |k| set >> k & 1 == 1);
+        let sizes_in = |word: usize| {
+            let (mut left, mut sizes) = (word, vec![0]);
             while left != 0 {
-                let grow = |cluster: u32, _| {
-                    members(cluster).fold(cluster, |all, k| all | around[k] & state)
+                let grow = |cluster: usize, _| {
+                    members(cluster).fold(cluster, |all, k| all | around[k] & word)
                 };
                 let cluster = members(left).fold(1 << left.trailing_zeros(), grow);
                 sizes.push(cluster.count_ones() as usize);
                 left &= !cluster;
             }
-            let largest = sizes.iter().copied().fold(0, usize::max);
-            sizes.into_iter().for_each(|size| weights[largest][size] += weight);
-        }
-        Self { weights }
+            sizes
+        };
+        let chain = Chain::lumped_by(system, &[(0..sites.len()).collect()]);
+        Self { sizes: chain.0.iter().map(|state| sizes_in(state.word)).collect(), chain }
     }
 
-    /// F(n) by size from 0, for a metastable state that ends at `top`.
+    /// By size: the sum of `quantity` over all clusters, with their states' weights, for a metastable state that
+    /// ends at `top`.
+    fn sums(&self, top: usize, quantity: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut sums = vec![0.0; self.chain.0[0].flips.len() + 1];
+        for (index, (state, sizes)) in self.chain.0.iter().zip(&self.sizes).enumerate() {
+            let largest = sizes.iter().copied().fold(0, usize::max);
+            for &size in sizes.iter().filter(|&&size| largest <= top.max(size)) {
+                sums[size] += state.ln_weight.exp() * quantity(index);
+            }
+        }
+        sums
+    }
+
+    /// F(n) by size from 0.
     pub fn free_energies(&self, top: usize) -> Vec<f64> {
-        let sum =
-            |size: usize| self.weights[..=top.max(size)].iter().map(|row| row[size]).sum::<f64>();
-        (0..self.weights.len()).map(|size| (sum(0) / sum(size)).ln()).collect()
+        let sums = self.sums(top, |_| 1.0);
+        sums.iter().map(|sum| (sums[0] / sum).ln()).collect()
+    }
+
+    /// By size from 0: the mean chance that all spins are up before all are down. `None` if rounding would spoil it.
+    pub fn committors(&self, top: usize) -> Option<Vec<f64>> {
+        const LONGEST_WAIT: f64 = 1e11;
+        let transient = self.chain.0.len() - 1;
+        let times =
+            Cholesky::new(&self.chain, transient)?.dwell_times(&self.chain.all_down()[..transient]);
+        // By detailed balance, the time spent in a state is its weight times its chance of a return to the start.
+        let returns = |index: usize| {
+            times
+                .get(index)
+                .map_or(0.0, |time| time / times[0] / self.chain.0[index].ln_weight.exp())
+        };
+        let (returning, all) = (self.sums(top, returns), self.sums(top, |_| 1.0));
+        let means = returning.iter().zip(all).map(|(returning, all)| 1.0 - returning / all);
+        (times.iter().sum::<f64>() < LONGEST_WAIT).then(|| means.collect())
     }
 }

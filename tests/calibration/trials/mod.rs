@@ -76,6 +76,7 @@ pub const LANES: [Family; 4] = [kinetics::LANES, rate::LANES, limit::LANES, drop
 /// Systems whose interfaces theory places.
 pub const PINNED: [Family; 1] = [rate::PINNED];
 pub const NUCLEI: [Family; 1] = [nucleus::FAMILY];
+pub const WIDE_NUCLEI: [Family; 1] = [nucleus::WIDE];
 /// The parts of a lifetime, which need substrates that are made for them.
 pub const SHARES: [Family; 1] = [routes::CHANNELS];
 pub const STEPS: [Family; 1] = [routes::STEPS];

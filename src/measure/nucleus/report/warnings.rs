@@ -19,7 +19,7 @@ enum Caution {
     )]
     EarlierBarrier,
     #[error(
-        "There are several barriers. The curve ends after the highest, but growing clusters halted again beyond it, which the committors and the classical lifetime leave out; the rate measure times each step."
+        "There are several barriers. The curve ends after the top of F(n), but growing clusters halt again beyond it. The classical lifetime leaves out that wait; the rate measure times each step."
     )]
     LaterBarrier,
     #[error(

@@ -1,14 +1,11 @@
-use super::*;
+//! F(n), against sums over states and against plain runs.
+
+use super::{Curve, measured};
 use crate::engine::{Engine, EngineKind, Until, for_each_cluster};
 use crate::model::{Model, Site};
 use crate::stats::Moments;
 use crate::stats::tests::assert_agree;
-use crate::unit::tests::run;
 use std::collections::BTreeSet;
-
-fn measured(keys: &str) -> Curve {
-    Curve::new(&run::<Nucleus>(&format!(r#"{{"measure": "nucleus", "replicas": 12, {keys}}}"#)))
-}
 
 /// F(n) from n = 1, by a sum over every state. Its energy comes from the bonds, not from any flip rate.
 fn enumerated(model: &Model, h_b: f64, top: usize) -> Vec<f64> {

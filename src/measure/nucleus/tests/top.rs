@@ -1,0 +1,112 @@
+//! The committors, the attachment rate and the classical lifetime.
+
+use super::measured;
+use crate::estimate::Estimate;
+use crate::measure::nucleus::classical::attachment_rate;
+use crate::measure::nucleus::committors::Committors;
+use crate::measure::nucleus::profile::Pass;
+use crate::measure::nucleus::record::{Counts, Shot, look_time};
+use crate::measure::nucleus::top::Top;
+use crate::measure::rate::Rate;
+use crate::stats::tests::assert_agree;
+use crate::unit::Measure;
+use crate::unit::tests::run;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+const TOP: usize = 100;
+/// The deviation of the parabola's Gaussian, in spins.
+const SIGMA: f64 = 12.0;
+
+fn parabola() -> Vec<f64> {
+    (0..=2 * TOP).map(|size| 40.0 - ((size as f64 - TOP as f64) / SIGMA).powi(2) / 2.0).collect()
+}
+
+#[track_caller]
+fn assert_sharply(estimate: Estimate, expected: f64, largest_error: f64) {
+    let error = estimate.standard_error().unwrap();
+    assert!(error < largest_error, "{estimate:?}");
+    assert_agree(estimate.value().unwrap(), expected, error);
+}
+
+/// The size follows Becker and Döring's own master equation.
+#[test]
+fn the_attachment_rate_is_that_of_a_size_that_steps_up_and_down() {
+    const RATE: f64 = 7.0;
+    const STEP_MCS: f64 = 1.0 / 1024.0;
+    let curve = parabola();
+    let (mut chances, mut time) = (vec![0.0; curve.len()], 0.0);
+    chances[TOP] = 1.0;
+    let variances = (0..14).map(|look| {
+        while time < look_time(look) {
+            let flux =
+                |n: usize| RATE * (chances[n] - chances[n + 1] * (curve[n + 1] - curve[n]).exp());
+            for (size, flux) in Vec::from_iter((0..2 * TOP).map(flux)).into_iter().enumerate() {
+                chances[size] -= flux * STEP_MCS;
+                chances[size + 1] += flux * STEP_MCS;
+            }
+            time += STEP_MCS;
+        }
+        let moment =
+            |power| (0..).zip(&chances).map(|(n, p)| p * f64::from(n).powi(power)).sum::<f64>();
+        moment(2) - moment(1).powi(2)
+    });
+    let width = Pass::new(&curve, TOP).width();
+    assert!((width / SIGMA / std::f64::consts::TAU.sqrt() - 1.0).abs() < 1e-6);
+    // Steps of one spin differ from diffusion by about 1/σ².
+    assert!((attachment_rate(width, variances).unwrap() / RATE - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn the_spread_of_committors_leaves_out_the_noise_of_their_trials() {
+    let mut generator = ChaCha8Rng::seed_from_u64(1);
+    for spread in [0.0, 0.1, 0.3] {
+        let mut shot = || {
+            let size = generator.random_range(90..=115);
+            let side = if generator.random() { spread } else { -spread };
+            let committor = 0.5 + side + 0.015 * (f64::from(size) - 103.0);
+            let grown = (0..16).filter(|_| generator.random_bool(committor)).count() as u32;
+            Shot { size, trials: 16, grown, critical: None }
+        };
+        let unit = |_| Counts {
+            weight: 1.0,
+            free_energies: Vec::new(),
+            top: Top::default(),
+            precedes_barrier: false,
+            tours: 1,
+            shots: Some((0..200).map(|_| shot()).collect()),
+        };
+        let units: Vec<Counts> = (0..20).map(unit).collect();
+        let committors = Committors::new(&Vec::from_iter(&units), Pass::new(&parabola(), TOP));
+        assert_sharply(committors.n_half, 103.0, 0.8);
+        assert_sharply(committors.spread, spread, 0.015);
+    }
+}
+
+/// As T → 0 the critical clusters are the six of three spins. Each of the four bent ones fills its corner at the rate 1
+/// and loses an end at the rate 2. The two straight ones can only shrink.
+#[test]
+fn in_the_cold_the_mean_committor_of_three_spins_is_two_ninths() {
+    let curve = measured(
+        r#""temperature": 0.23, "h_b": 1.4, "walls": "periodic", "lattice": {"width": 8, "height": 8}, "thresholds": {"nucleation": 0.5}"#,
+    );
+    assert_eq!(curve.n_star.parts(), [Some(3.0); 3]);
+    assert_sharply(curve.barrier, (16.0 - 6.0 * 1.4) / 0.23 - (6.0 * 64.0_f64).ln(), 0.02);
+    let at_top = curve.committors.means.iter().find(|&&(size, _)| size == 3.0).unwrap();
+    assert_sharply(at_top.1, 2.0 / 9.0, 0.035);
+}
+
+/// The theory is not exact, so it is allowed a fifth. A factor of 2 in the attachment rate would show.
+#[test]
+fn the_classical_lifetime_is_near_that_of_forward_flux() {
+    const ALLOWED: f64 = 0.2;
+    let keys = r#""temperature": 1.5, "h_b": 0.2, "walls": "periodic", "lattice": {"width": 24, "height": 24},
+        "thresholds": {"nucleation": 0.4}, "equilibration_mcs": 0, "dynamics": "glauber""#;
+    let sample = run::<Rate>(&format!(r#"{{"measure": "rate", "replicas": 80, {keys}}}"#));
+    let (flux, curve) = (Rate::estimate(&sample, Default::default()).ln_tau, measured(keys));
+    let classical = curve.classical.ln_tau;
+    let error = flux.standard_error().unwrap().hypot(classical.standard_error().unwrap());
+    let excess = classical.value().unwrap() - flux.value().unwrap();
+    assert!(error < 0.09 && excess.abs() < ALLOWED + 3.0 * error, "{classical:?} against {flux:?}");
+    assert!(curve.committors.spread.high() < Some(0.2));
+}
