@@ -252,6 +252,32 @@ fn homogeneous_rate_in_three_dimensions_matches_the_published_ones() {
     assert!([5.81e-10, 4.10e-10].iter().all(|&rate| (ln_rate - f64::ln(rate)).abs() < LN_2));
 }
 
+/// Against the same rates of Ryu and Cai, with the same factor of 2.
+#[test]
+#[ignore = "takes a minute"]
+fn classical_rates_match_the_published_ones() {
+    for (keys, sites, published) in [
+        (
+            r#""temperature": 1.5, "h_b": 0.05, "lattice": {"width": 64, "height": 64}"#,
+            4096.0,
+            &[2.78e-19][..],
+        ),
+        (
+            r#""temperature": 2.662, "h_b": 0.589, "lattice": {"width": 20, "height": 20, "depth": 20}"#,
+            8000.0,
+            &[5.81e-10, 4.10e-10],
+        ),
+    ] {
+        let summary = summary(&format!(
+            r#""measure": "nucleus", {keys}, "walls": "periodic", "thresholds": {{"nucleation": 0.4}}"#
+        ));
+        let (ln_tau, error) = estimate(&summary["nuclei"][0], "ln_tau_classical");
+        let rate = (-ln_tau).exp() / sites;
+        println!("Classical: {rate:.2e} ± {:.0}% against {published:?}", 100.0 * error);
+        assert!(published.iter().all(|theirs| (rate / theirs).ln().abs() < LN_2));
+    }
+}
+
 /// As T → 0 the rate is e^(−Γ/T)/A, where Γ is the energy of the smallest cluster that goes on growing,
 /// and A follows from the ways to make it and to leave it. In the middle of a range of fields, the
 /// first correction is of the order of e^(−1/T) or less.

@@ -14,6 +14,17 @@ pub const AGREEMENT: &str = "A value agrees if our 95% interval meets the paper'
 pub const CAUSES: &str = "A cause is marked as checked only if this run computed it and found it to hold. Every other cause is a guess.";
 pub const TABLES: &str = "Our H_b^max is the field at which half of the replicas nucleate within the paper's 2e7 MCS. Each row is allowed the error that the paper gives it. Where our interval is a little lopsided, ± is its longer side, and verdicts use the true ends. θ_min follows from the field, so it is not judged again.";
 
+pub const BEYOND: [&str; 2] = [
+    "Beyond the paper",
+    "These studies measure what the paper only calculates. They are new results, so none is counted above. In a checkout their results are in results/published, and docs/findings.md says what they show.",
+];
+/// The names of their scans, and what each measures.
+pub const STUDIES: [(&str, &str); 3] = [
+    ("nucleus", "The free energy of the pinned droplet, as in Fig. 13"),
+    ("disc_limit", "The limit of metastability on a disc, as in Appendix B"),
+    ("disc_nucleus", "The depinning barrier on a disc, as in Appendix B"),
+];
+
 /// The claims of one kind.
 pub struct Part {
     pub kind: Kind,
@@ -128,13 +139,18 @@ impl Outcome {
         let parts = PARTS.iter().map(|Part { kind, title, introduction }| {
             format!("\n## {title}\n\n{introduction}\n\n{}", self.claims_table(*kind).markdown())
         });
+        let studies = STUDIES.map(|(name, subject)| {
+            format!("- [{subject}](../published/{name}): `ensemble example {name}`\n")
+        });
+        let [beyond, introduction] = BEYOND;
         format!(
             "# {TITLE}\n\nWritten by `ensemble paper`, release {RELEASE}. `index.html` has this page with every figure, `figures/` each figure\n\
-             and its numbers, and `data/` each scan's estimates.\n\n{summary}\n## Tables I and II\n\n{TABLES}\n{}{}\n{}\n\n## Rules\n\n{AGREEMENT} {CAUSES}\n\n{}",
+             and its numbers, and `data/` each scan's estimates.\n\n{summary}\n## Tables I and II\n\n{TABLES}\n{}{}\n{}\n\n## Rules\n\n{AGREEMENT} {CAUSES}\n\n{}\n## {beyond}\n\n{introduction}\n\n{}",
             tables.collect::<String>(),
             parts.collect::<String>(),
             self.remark,
-            list(&RULES)
+            list(&RULES),
+            studies.concat()
         )
     }
 }

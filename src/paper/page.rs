@@ -2,7 +2,7 @@
 
 use super::claims::{Claim, Kind, RULES, Verdict};
 use super::evidence::Run;
-use super::outcome::{AGREEMENT, CAUSES, Outcome, PARTS, Part, TABLES, TITLE};
+use super::outcome::{AGREEMENT, BEYOND, CAUSES, Outcome, PARTS, Part, STUDIES, TABLES, TITLE};
 use super::tables::Comparison;
 use super::{OWNER, Panels};
 use crate::chart::Figure;
@@ -21,7 +21,8 @@ const GALLERIES: [(&str, &str); 5] = [
 
 pub fn index(outcome: &Outcome, panels: &Panels, runs: &[Run]) -> String {
     let summary = outcome.summary();
-    let headings = summary.iter().map(|(title, _)| *title).chain(["Rules", "Figures", "Methods"]);
+    let headings =
+        summary.iter().map(|(title, _)| *title).chain(["Rules", "Figures", BEYOND[0], "Methods"]);
     let body = html! {
         p {
             "We repeated the simulations of M. L. Trobo, E. V. Albano and K. Binder, "
@@ -43,6 +44,11 @@ pub fn index(outcome: &Outcome, panels: &Panels, runs: &[Run]) -> String {
         dl { @for (name, rule) in RULES { dt { (name) } dd { (symbols(rule)) } } }
         h2 #figures { "Figures" }
         (figures(panels))
+        h2 id=(anchor(BEYOND[0])) { (BEYOND[0]) }
+        p { (BEYOND[1]) }
+        ul { @for (name, subject) in STUDIES { li {
+            a href={ "../published/" (name) "/report.html" } { (subject) } ": " code { "ensemble example " (name) }
+        } } }
         h2 #methods { "Methods" }
         p { code { "ensemble paper" } ", release " (RELEASE) ", ran these scans and wrote this page. Their estimates are in " code { "data/" } "." }
         @for run in runs { details { summary { (run.scan().name) } p { (symbols(&run.results.report.method)) } } }

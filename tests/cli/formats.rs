@@ -10,6 +10,9 @@ const FIXTURES: [(&str, &str); 4] = [
     ("droplet", "droplets.csv"),
 ];
 
+/// It came with format 3.
+const NUCLEUS: (&str, &str) = ("nucleus", "nuclei.csv");
+
 fn with_fixture(format: u32, measure: &str) -> Workspace {
     let workspace = Workspace::new("");
     let fixture = format!("tests/fixtures/format-{format}/{measure}");
@@ -30,9 +33,8 @@ fn rewrite_journal(workspace: &Workspace, from: &str, to: &str) {
 /// Estimates are made afresh, so they may move within the interval that they had.
 #[test]
 fn every_format_opens_and_gives_the_columns_that_it_gave() {
-    for (format, (measure, file)) in
-        [1, 2, 3].into_iter().flat_map(|f| FIXTURES.map(|one| (f, one)))
-    {
+    let fixtures = [1, 2, 3].into_iter().flat_map(|format| FIXTURES.map(|one| (format, one)));
+    for (format, (measure, file)) in fixtures.chain([(3, NUCLEUS)]) {
         let (workspace, file) = (with_fixture(format, measure), format!("old/{file}"));
         let stored = workspace.rows(&file);
         assert!(!workspace.expect(0, "scan old/scan.json --out old").stderr.contains("running"));
@@ -64,7 +66,8 @@ fn follows_an_estimate(column: &str, measure: &str) -> bool {
 /// If this fails on purpose, raise the measure's stream version. It also shows that machines agree.
 #[test]
 fn todays_streams_draw_the_same_numbers_as_ever() {
-    let todays = FIXTURES.into_iter().chain([("hot", "replicas.csv"), ("lanes", "replicas.csv")]);
+    let todays =
+        FIXTURES.into_iter().chain([("hot", "replicas.csv"), ("lanes", "replicas.csv"), NUCLEUS]);
     for (measure, file) in todays {
         let workspace = with_fixture(3, measure);
         workspace.expect(0, "scan old/scan.json --out new");

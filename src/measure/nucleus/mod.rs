@@ -54,9 +54,11 @@ impl Measure for Nucleus {
     }
 
     fn cost(case: &Case) -> f64 {
-        const LEAST_SECONDS: f64 = 0.3;
-        /// For the square of the critical size.
-        const SECONDS: f64 = 2e-6;
-        LEAST_SECONDS + SECONDS * forecast::critical_size(case).powi(2)
+        /// A fixed part, and those for the critical size and for its square. They are rough fits to measured times.
+        const SECONDS: [f64; 3] = [0.3, 2e-3, 1e-6];
+        const DEARER_IF_CUBIC: f64 = 2.5;
+        let size = forecast::critical_size(case);
+        let factor = if case.model.lattice.is_cubic() { DEARER_IF_CUBIC } else { 1.0 };
+        SECONDS[0] + factor * size * (SECONDS[1] + size * SECONDS[2])
     }
 }

@@ -11,6 +11,8 @@ const MOST_AT_TOP: f64 = 0.1;
 pub const SHALLOWEST_BASIN: f64 = 2.0;
 /// In units of T. A later barrier that is lower by more adds about a twentieth to the lifetime, or less.
 const NEGLIGIBLY_LOWER: f64 = 3.0;
+/// A classical committor that is as good as 0.
+const NO_RETURN: f64 = 1e-4;
 
 /// The first of the sizes from `from` at which F is highest.
 pub fn highest(free_energies: &[f64], from: usize) -> usize {
@@ -72,6 +74,12 @@ impl Pass {
     pub fn committor(&self, size: usize) -> f64 {
         let behind = |step: usize| self.resistances.get(step).map_or(1.0, |sum| sum / self.width());
         size.checked_sub(self.basin + 1).map_or(0.0, behind)
+    }
+
+    /// The last size from which a cluster has hardly any way back to the top. Its own step counts too: in the cold a
+    /// single spin may be the top, and the step to it from nothing has no resistance in this theory.
+    pub fn size_of_no_return(&self) -> u32 {
+        self.size_below(NO_RETURN).saturating_sub(1).max(self.basin as u32)
     }
 
     /// The last size whose classical committor is below this.

@@ -21,8 +21,6 @@ const PARTS: u32 = 3;
 const MOST_JUMPS_PER_TOUR: [f64; 2] = [2e8, 200.0];
 /// In units of T. Deeper, and the speeds would leave the range of a float.
 const MOST_DEPTH: f64 = 500.0;
-/// A trial has fallen at a size whose classical committor is below this.
-const NO_RETURN: f64 = 1e-4;
 /// The survey's branches count up from 1.
 const DRAWING_BRANCH: u32 = 1 << 20;
 const TRIALS_BRANCH: u32 = DRAWING_BRANCH + 1;
@@ -124,8 +122,7 @@ impl Unit {
         } else {
             (largest - top as u32).max(largest / 4)
         };
-        let ends =
-            Ends { fallen: pass.size_below(NO_RETURN), grown: (largest + beyond).min(*limit) };
+        let ends = Ends { fallen: pass.size_of_no_return(), grown: (largest + beyond).min(*limit) };
         let stream = self.stream.branch(TRIALS_BRANCH);
         let trials = Trials::new(&self.case, stream, drawing.drawn, ends, flooding.jumps);
         self.stage = Stage::Trials(Box::new(trials));

@@ -83,17 +83,23 @@ fn the_spread_of_committors_leaves_out_the_noise_of_their_trials() {
     }
 }
 
-/// As T → 0 the critical clusters are the six of three spins. Each of the four bent ones fills its corner at the rate 1
-/// and loses an end at the rate 2. The two straight ones can only shrink.
+/// As T → 0, above H_b = 2, a single spin gains a neighbour at the rate 4 and vanishes at the rate 1. Below that, the
+/// critical clusters are the six of three spins. Each of the four bent ones fills its corner at the rate 1 and loses an end
+/// at the rate 2, and the two straight ones can only shrink.
 #[test]
-fn in_the_cold_the_mean_committor_of_three_spins_is_two_ninths() {
-    let curve = measured(
-        r#""temperature": 0.23, "h_b": 1.4, "walls": "periodic", "lattice": {"width": 8, "height": 8}, "thresholds": {"nucleation": 0.5}"#,
-    );
-    assert_eq!(curve.n_star.parts(), [Some(3.0); 3]);
-    assert_sharply(curve.barrier, (16.0 - 6.0 * 1.4) / 0.23 - (6.0 * 64.0_f64).ln(), 0.02);
-    let at_top = curve.committors.means.iter().find(|&&(size, _)| size == 3.0).unwrap();
-    assert_sharply(at_top.1, 2.0 / 9.0, 0.035);
+fn in_the_cold_the_top_and_its_committor_are_those_of_the_smallest_clusters() {
+    for (h_b, side, size, energy, shapes, committor) in [
+        (2.5, 4, 1.0, 8.0 - 2.0 * 2.5, 1, 4.0 / 5.0),
+        (1.4, 8, 3.0, 16.0 - 6.0 * 1.4, 6, 2.0 / 9.0),
+    ] {
+        let curve = measured(&format!(
+            r#""temperature": 0.23, "h_b": {h_b}, "walls": "periodic", "lattice": {{"width": {side}, "height": {side}}}, "thresholds": {{"nucleation": 0.5}}"#
+        ));
+        assert_eq!(curve.n_star.parts(), [Some(size); 3]);
+        assert_sharply(curve.barrier, energy / 0.23 - f64::from(shapes * side * side).ln(), 0.02);
+        let at_top = curve.committors.means.iter().find(|&&(own, _)| own == size).unwrap();
+        assert_sharply(at_top.1, committor, 0.035);
+    }
 }
 
 /// The theory is not exact, so it is allowed a fifth. A factor of 2 in the attachment rate would show.
