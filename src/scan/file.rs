@@ -101,7 +101,8 @@ impl MeasureKind {
     /// Changes whenever the same seed would give the measure another record.
     pub fn stream_version(self) -> u32 {
         match self {
-            Self::Kinetics | Self::Rate | Self::Limit | Self::Droplet | Self::Nucleus => 3,
+            Self::Kinetics | Self::Rate | Self::Droplet | Self::Nucleus => 3,
+            Self::Limit => 4,
         }
     }
 

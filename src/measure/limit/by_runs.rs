@@ -20,6 +20,11 @@ const AFTER_TURN: f64 = -0.7;
 const AFTER_STRAIGHT: f64 = 1.5;
 /// No step is longer than half of the field, or half of this.
 const SMALL_FIELD: f64 = 0.1;
+/// Over a rise that is far narrower than the step, turns and straight runs can alternate for ever, and the step then
+/// grows. So if the field has decided every fate up to this turn, the staircase begins again between the two fates,
+/// with a step that is at most so many times shorter.
+const TURNS_BEFORE_NARROWING: usize = 8;
+const MOST_NARROWING: f64 = 8.0;
 /// After so many turns it is near the answer, and the mean of so many last fields is nearer still.
 const TURNS_BEFORE_VECTOR: usize = 12;
 /// Keeps the replicas' streams clear of those of a search by rates that came before.
@@ -90,12 +95,28 @@ impl Staircase {
         self.turns += usize::from(turned);
         self.flips += self.replica.engine.flips() as f64;
         self.mcs += self.case.equilibration_mcs + self.replica.engine.time();
+        if turned && self.turns == TURNS_BEFORE_NARROWING {
+            self.narrow_if_sharp();
+        }
         if self.turns == TURNS_BEFORE_VECTOR && self.is_vector_cheaper() {
             self.begin_batch();
         } else {
             self.replica = replica(&self.case, self.stream, self.record.probes.len());
         }
         None
+    }
+
+    fn narrow_if_sharp(&mut self) {
+        let fields = |fate: bool| {
+            let has_fate = move |probe: &&Probe| matches!(probe.response, Response::Outcome(own) if own == fate);
+            self.record.probes.iter().filter(has_fate).map(|probe| probe.h_b)
+        };
+        let below = fields(false).fold(f64::MIN, f64::max);
+        let above = fields(true).fold(f64::MAX, f64::min);
+        if below < above && above - below < self.step.abs() {
+            self.step = ((above - below) / 2.0).max(self.step.abs() / MOST_NARROWING);
+            (self.case.h_b, self.turns) = (below.midpoint(above), 0);
+        }
     }
 
     fn is_vector_cheaper(&self) -> bool {

@@ -61,6 +61,21 @@ fn half_nucleate_at_the_field_that_direct_runs_find() {
     assert_agree(share, 0.5, 0.5 * (1.0 / replicas + 1.0 / useful_runs).sqrt());
 }
 
+/// Thousands of droplets grow at once, so the chance rises within 1% of the field. The first guess is five times too low.
+#[test]
+fn direct_runs_close_in_on_a_sharp_rise() {
+    let system = r#""t": 0.8, "walls": "periodic", "lattice": {"width": 160, "height": 160}, "equilibration_mcs": 0, "observation_mcs": 3,
+        "thresholds": {"nucleation": 0.5}"#;
+    let field = measured(&format!(r#"{system}, "replicas": 8"#)).h_b_max;
+    assert!(field.standard_error().is_some_and(|error| error < 0.002), "{field:?}");
+    let [below, above] = [0.99, 1.01].map(|factor| {
+        let h_b = factor * field.value().unwrap();
+        let sample = run::<Kinetics>(&format!(r#"{{{system}, "h_b": {h_b}, "replicas": 40}}"#));
+        sample.records().filter(|record| record.watched < 3.0).count()
+    });
+    assert!(below < 12 && above > 28, "{below} and {above} of 40");
+}
+
 #[test]
 fn no_field_is_given_where_none_divides_the_replicas() {
     let too_weak = r#""t": 0.5, "b": 2, "lattice": {"width": 4, "height": 3}, "thresholds": {"nucleation": 0.5}"#;
