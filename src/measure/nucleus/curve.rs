@@ -122,7 +122,7 @@ impl Curve {
         tops.sort_by_key(|top| top.size);
         let usual = tops[tops.len() / 2];
         units.retain(|unit| {
-            (unit.top.sought_from..=unit.free_energies.len() as u32).contains(&usual.size)
+            unit.top.agrees_with(usual) && usual.size as usize <= unit.free_energies.len()
         });
         (self.units, self.dissenters) = (units.len(), tops.len() - units.len());
         self.tours = units.iter().map(|unit| unit.tours).sum();

@@ -6,9 +6,11 @@ use serde::{Deserialize, Serialize};
 /// A cluster that shrinks to this share of its start has fallen back.
 const FALLEN: f64 = 0.8;
 /// It is stuck after so many jumps with no new height: a fixed part, and a part for each n². The first pair
-/// notices a barrier of about 2 T. The second is for after a high one, beside which such a dip hardly matters.
+/// notices a barrier of 5 T to 8 T. The second is for after a high one, beside which such a dip hardly matters.
+/// The third notices about 2 T, and is for where there seems to be no barrier at all.
 const LEAST_PATIENCE: [f64; 2] = [1e4, 2.0];
 const MOST_PATIENCE: [f64; 2] = [2e6, 16.0];
+const CLOSE_LOOK: [f64; 2] = [2e3, 0.05];
 
 pub enum Fate {
     Grew,
@@ -27,14 +29,14 @@ pub struct Descent {
     idle_jumps: f64,
     /// The last size at which it halted for longer than the least patience.
     pub halted_at: u32,
-    /// About the jumps that the barrier behind it would take.
-    jumps_behind: f64,
+    /// About the jumps that the barrier behind it would take. `None` for a close look.
+    jumps_behind: Option<f64>,
 }
 
 impl Descent {
-    /// `bias` is even, and `barrier` is the highest so far.
-    pub fn new(lattice: Tagged, bias: Bias, threshold: u32, barrier: f64) -> Self {
-        let (start, jumps_behind) = (lattice.size(), libm::exp(barrier));
+    /// `bias` is even, and `barrier` is the highest so far. With none, it takes a close look.
+    pub fn new(lattice: Tagged, bias: Bias, threshold: u32, barrier: Option<f64>) -> Self {
+        let (start, jumps_behind) = (lattice.size(), barrier.map(libm::exp));
         Self {
             lattice,
             bias,
@@ -53,8 +55,8 @@ impl Descent {
         self.idle_jumps = if size > self.highest { 0.0 } else { self.idle_jumps + 1.0 };
         self.highest = self.highest.max(size);
         let square = f64::from(self.highest) * f64::from(self.highest);
-        let [least, most] =
-            [LEAST_PATIENCE, MOST_PATIENCE].map(|[fixed, each]| fixed + each * square);
+        let [least, most, close] =
+            [LEAST_PATIENCE, MOST_PATIENCE, CLOSE_LOOK].map(|[fixed, each]| fixed + each * square);
         if self.idle_jumps > least {
             self.halted_at = self.highest;
         }
@@ -63,7 +65,8 @@ impl Descent {
         } else if f64::from(size) < FALLEN * f64::from(self.start) {
             Some(Fate::Fell)
         } else {
-            (self.idle_jumps > self.jumps_behind.clamp(least, most)).then_some(Fate::Stuck(size))
+            let patience = self.jumps_behind.map_or(close, |jumps| jumps.clamp(least, most));
+            (self.idle_jumps > patience).then_some(Fate::Stuck(size))
         }
     }
 }

@@ -32,14 +32,15 @@ pub fn is_barrier(free_energies: &[f64], top: usize) -> bool {
     clusters(&free_energies[top + 1 - near..=top]) <= MOST_AT_TOP
 }
 
-/// Whether a basin that is more stable than the state before `top` follows it, and then a barrier that matters.
-pub fn rises_again(free_energies: &[f64], top: usize) -> bool {
-    let (mut states, mut lowest) = (0.0, f64::MAX);
-    free_energies[top + 1..].iter().any(|&own| {
-        (states, lowest) = (states + exp(-own), lowest.min(own));
-        states > 1.0
-            && own - lowest >= SHALLOWEST_BASIN
-            && own + log(states) > free_energies[top] - NEGLIGIBLY_LOWER
+/// The bottom of a basin beyond `top`, if it is more stable than the state before, and its barrier matters.
+pub fn later_basin(free_energies: &[f64], top: usize) -> Option<usize> {
+    let (mut states, mut bottom) = (0.0, top);
+    (top + 1..free_energies.len()).find_map(|size| {
+        let own = free_energies[size];
+        states += exp(-own);
+        bottom = if own < free_energies[bottom] { size } else { bottom };
+        let matters = states > 1.0 && own + log(states) > free_energies[top] - NEGLIGIBLY_LOWER;
+        (matters && own - free_energies[bottom] >= SHALLOWEST_BASIN).then_some(bottom)
     })
 }
 

@@ -2,6 +2,7 @@
 
 use super::descent::{Descent, Fate};
 use super::flooding::Flooding;
+use super::profile::{is_barrier, later_basin};
 use super::top::Top;
 use crate::engine::{Bias, Stream, Tagged, largest_cluster};
 use crate::model::{Model, Site};
@@ -47,6 +48,9 @@ pub struct Survey {
     /// The largest at which one halted, if only for a while.
     last_halt: u32,
     is_way_clear: bool,
+    /// Whether the way was clear once with no barrier on it, and whether there is one now.
+    has_doubted: bool,
+    has_barrier: bool,
     /// Those of the last round of learning.
     earlier_jumps: u64,
     task: Task,
@@ -87,6 +91,8 @@ impl Survey {
             traps: Vec::new(),
             last_halt: 0,
             is_way_clear: false,
+            has_doubted: false,
+            has_barrier: false,
             earlier_jumps: 0,
             task: Task::Learn,
         }
@@ -129,8 +135,9 @@ impl Survey {
             self.lattice.fork(self.stream.branch(self.forks)),
             Bias::even(self.limit, self.top.size, 0.0),
         );
+        let barrier = (self.has_barrier || !self.has_doubted).then_some(self.barrier);
         self.task =
-            Task::Descend(grown, Box::new(Descent::new(fork, bias, self.threshold, self.barrier)));
+            Task::Descend(grown, Box::new(Descent::new(fork, bias, self.threshold, barrier)));
     }
 
     fn after_descent(&mut self, fate: Fate, grown: u32) {
@@ -157,10 +164,24 @@ impl Survey {
         (self.flooding, self.task) = (Flooding::new(bias, deposit), Task::Learn);
     }
 
+    /// Descents slip over a barrier of several T, so their finding none is not believed at once.
+    fn doubt(&mut self, free_energies: &[f64]) {
+        if let Some(bottom) = later_basin(free_energies, self.top.size as usize) {
+            self.traps.push(bottom as u32);
+            self.top = self.top.revised(free_energies, &self.traps);
+        } else if !self.has_doubted {
+            (self.has_doubted, self.is_way_clear) = (true, false);
+        }
+    }
+
     fn after_round(&mut self) {
         let (free_energies, before) = (self.flooding.free_energies(), self.top);
         let (largest, deposit) = (self.flooding.bias.largest, self.flooding.deposit);
         self.top = before.revised(&free_energies, &self.traps);
+        self.has_barrier = is_barrier(&free_energies, self.top.size as usize);
+        if self.is_way_clear && !self.has_barrier {
+            self.doubt(&free_energies);
+        }
         self.barrier = free_energies[self.top.size as usize];
         if self.top.size < before.size {
             self.lattice.dissolve_above(&self.model, self.top.size);

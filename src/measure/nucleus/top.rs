@@ -9,6 +9,9 @@ use serde::{Deserialize, Serialize};
 
 /// In units of T: with less than this over ln n, a top is as likely as all the sizes below it, to a factor of 20.
 const LEAST_BARRIER: f64 = 3.0;
+/// Rough tops of one barrier differ by less than this factor, and so many spins more.
+const MOST_RATIO: u32 = 3;
+const MOST_GAP: u32 = 20;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Top {
@@ -20,6 +23,14 @@ pub struct Top {
 }
 
 impl Top {
+    /// Whether a unit that chose this one has the `usual` one's metastable state.
+    pub fn agrees_with(self, usual: Self) -> bool {
+        let is_within_reach = |size: u32, other: u32| size <= MOST_RATIO * other + MOST_GAP;
+        self.sought_from <= usual.size
+            && is_within_reach(self.size, usual.size)
+            && is_within_reach(usual.size, self.size)
+    }
+
     /// `free_energies` are normalised up to the present top, and clusters have stuck at the `traps`.
     pub fn revised(mut self, free_energies: &[f64], traps: &[u32]) -> Self {
         let present = (self.size as usize).min(free_energies.len() - 1);

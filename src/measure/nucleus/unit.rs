@@ -1,7 +1,7 @@
 //! One independent run: a survey of the sizes, a count of their times, and trials from near the top.
 
 use super::drawing::Drawing;
-use super::profile::{Pass, highest, is_barrier, rises_again};
+use super::profile::{Pass, highest, is_barrier, later_basin};
 use super::record::{Counts, Obstacle, Record};
 use super::survey::Survey;
 use super::trials::{Ending, Ends, Trials};
@@ -139,7 +139,7 @@ impl Unit {
             free_energies: free_energies[1..].iter().map(|&own| own as f32).collect(),
             top: *top,
             precedes_barrier: self.survey.precedes_barrier()
-                || rises_again(&free_energies, counted_top),
+                || later_basin(&free_energies, counted_top).is_some(),
             tours: flooding.counted_tours(),
             shots: Some(Vec::new()),
         }

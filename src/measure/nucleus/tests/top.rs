@@ -1,6 +1,6 @@
 //! The committors, the attachment rate and the classical lifetime.
 
-use super::measured;
+use super::{Curve, Nucleus, measured};
 use crate::estimate::Estimate;
 use crate::measure::nucleus::classical::attachment_rate;
 use crate::measure::nucleus::committors::Committors;
@@ -115,4 +115,16 @@ fn the_classical_lifetime_is_near_that_of_forward_flux() {
     let excess = classical.value().unwrap() - flux.value().unwrap();
     assert!(error < 0.09 && excess.abs() < ALLOWED + 3.0 * error, "{classical:?} against {flux:?}");
     assert!(curve.committors.spread.high() < Some(0.2));
+}
+
+/// The film on the disc forms with no barrier, and the droplet's own is so low that a growing cluster hardly halts there.
+#[test]
+#[ignore = "slow; CI runs it"]
+fn a_low_barrier_is_found_beyond_a_film_that_has_none() {
+    let keys = r#""t": 0.6, "b": 9, "h_b": 0.31, "walls": {"h_w1": -0.9}, "lattice": {"width": 20, "height": 16, "depth": 20},
+        "thresholds": {"nucleation": 0.3}, "equilibration_mcs": 0"#;
+    let sample = run::<Nucleus>(&format!(r#"{{"measure": "nucleus", "replicas": 6, {keys}}}"#));
+    let curve = Curve::new(&sample);
+    assert!(curve.n_stable.is_some_and(|size| size > 60) && curve.n_star.value() > Some(400.0));
+    assert!(curve.units >= 4 && curve.barrier.standard_error() < Some(0.3));
 }
