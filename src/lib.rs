@@ -31,6 +31,8 @@ mod measure;
 mod model;
 mod npy;
 mod paper;
+#[cfg(feature = "python")]
+mod python;
 mod report;
 mod root;
 mod scan;

@@ -5,11 +5,11 @@ use super::power_of_ten;
 #[derive(Clone)]
 pub struct Axis {
     pub label: String,
-    logarithmic: bool,
+    pub(super) logarithmic: bool,
     from: Option<f64>,
     to: Option<f64>,
     /// If there are any, they label 0, 1, 2 and so on.
-    words: Vec<String>,
+    pub(super) words: Vec<String>,
 }
 
 impl Axis {
@@ -67,8 +67,8 @@ impl Axis {
 #[derive(Clone, Copy)]
 pub(super) struct Scale {
     logarithmic: bool,
-    low: f64,
-    high: f64,
+    pub low: f64,
+    pub high: f64,
 }
 
 pub(super) struct Tick {

@@ -3,13 +3,13 @@
 use maud::{Markup, html};
 
 /// A stretch of one style. Level 1 is a superscript and −1 a subscript.
-struct Run {
-    text: String,
-    italic: bool,
-    level: i8,
+pub(super) struct Run {
+    pub text: String,
+    pub italic: bool,
+    pub level: i8,
 }
 
-fn runs(markup: &str) -> Vec<Run> {
+pub(super) fn runs(markup: &str) -> Vec<Run> {
     let (mut runs, mut italic, mut level) = (Vec::<Run>::new(), false, 0);
     let mut characters = markup.chars().peekable();
     while let Some(character) = characters.next() {

@@ -95,8 +95,8 @@ fn arrange<'a>(entries: &[Entry<'a>], room: f64) -> Vec<(Entry<'a>, usize, f64)>
 }
 
 impl Figure {
-    fn legend_entries(&self) -> Vec<Entry<'_>> {
-        let listed = self.series.iter().filter(|series| series.naming == Naming::Legend);
+    /// The label and the sense of each kind of arrow that the markers have.
+    pub(super) fn arrows(&self) -> impl Iterator<Item = (&'static str, f64)> {
         let marked =
             || self.series.iter().filter(|series| series.style.is_marker()).flat_map(Series::data);
         let bounds = || marked().filter(|datum| datum.y.is_none());
@@ -106,11 +106,15 @@ impl Figure {
             (bounds().any(|datum| datum.low.is_none()), "at most", -1.0),
             (marked().any(|datum| datum.y.is_some_and(|y| !scale.can_show(y))), "zero", -1.0),
         ];
-        let arrows = arrows.into_iter().filter(|arrow| arrow.0);
+        arrows.into_iter().filter(|arrow| arrow.0).map(|(_, label, sense)| (label, sense))
+    }
+
+    fn legend_entries(&self) -> Vec<Entry<'_>> {
+        let listed = self.series.iter().filter(|series| series.naming == Naming::Legend);
         listed
             .filter(|series| series.style != Style::Frame)
             .map(Entry::Series)
-            .chain(arrows.map(|(_, label, sense)| Entry::Arrow(label, sense)))
+            .chain(self.arrows().map(|(label, sense)| Entry::Arrow(label, sense)))
             .collect()
     }
 

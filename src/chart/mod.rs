@@ -1,8 +1,10 @@
-//! Figures for print, as SVG. They know nothing of physics.
+//! Figures for print, as SVG or as a description that others can draw. They know nothing of physics.
 //!
 //! Labels take a little markup: `$…$` for italics, `_{…}` and `^{…}` for indices.
 
 mod axis;
+#[cfg(feature = "python")]
+mod description;
 mod label;
 mod legend;
 mod outline;

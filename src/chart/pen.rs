@@ -45,10 +45,11 @@ impl Ink {
         }
     }
 
-    fn marker(self) -> &'static str {
+    /// Its place in [`MARKERS`].
+    pub(super) fn marker(self) -> usize {
         match self {
-            Self::Nth(k) | Self::Ordered(k, _) => MARKERS[k % MARKERS.len()],
-            _ => MARKERS[0],
+            Self::Nth(k) | Self::Ordered(k, _) => k % MARKERS.len(),
+            _ => 0,
         }
     }
 }
@@ -96,7 +97,7 @@ pub fn marker(style: Style, ink: Ink, (x, y): (f64, f64)) -> String {
         Style::Crosses => "m-3.5-3.5l7 7m0-7l-7 7",
         Style::Stars => "m-4.4 0h8.8m-6.6-3.8l4.4 7.6m0-7.6l-4.4 7.6",
         Style::Absent => "m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0m-1 4.2l8.4-8.4",
-        _ => ink.marker(),
+        _ => MARKERS[ink.marker()],
     };
     format!("M{} {}{shape}", px(x), px(y))
 }

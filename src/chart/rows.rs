@@ -1,5 +1,6 @@
 //! Stacked rows: one distribution in each, with its label on the left and numbers on the right.
 
+use super::axis::Scale;
 use super::label::{power_of_ten, width};
 use super::panel::Panel;
 use super::pen::{HALF_TEXT, SMALL, px, text};
@@ -15,9 +16,9 @@ const COLUMN_GAP: f64 = 10.0;
 const HEADER_LINE: f64 = 16.0;
 
 /// Text beside the rows.
-struct Column {
-    header: String,
-    cells: Vec<String>,
+pub struct Column {
+    pub header: String,
+    pub cells: Vec<String>,
 }
 
 impl Column {
@@ -40,7 +41,7 @@ pub struct Rows<'a> {
     figure: &'a Figure,
     /// The highest bar of each row.
     peaks: Vec<f64>,
-    columns: Vec<Column>,
+    pub columns: Vec<Column>,
 }
 
 impl<'a> Rows<'a> {
@@ -90,17 +91,18 @@ impl<'a> Rows<'a> {
         (HEADER_LINE * lines.unwrap_or(0) as f64, self.columns.iter().map(Column::width).sum())
     }
 
-    fn row(&self, whole: &Panel, row: usize) -> Panel {
-        let height = whole.height / self.peaks.len() as f64;
+    pub fn scale(&self, row: usize) -> Scale {
         let bars = self
             .figure
             .series
             .iter()
             .filter(|series| series.row == Some(row) && series.style == Style::Bars);
-        let y = Axis::linear("")
-            .from(0.0)
-            .scale(bars.flat_map(Series::data).filter_map(|d| d.high.or(d.y)));
-        Panel { y, top: whole.top + height * row as f64, height, ..*whole }
+        Axis::linear("").from(0.0).scale(bars.flat_map(Series::data).filter_map(|d| d.high.or(d.y)))
+    }
+
+    fn row(&self, whole: &Panel, row: usize) -> Panel {
+        let height = whole.height / self.peaks.len() as f64;
+        Panel { y: self.scale(row), top: whole.top + height * row as f64, height, ..*whole }
     }
 
     /// The part of the panel that a series is drawn in.

@@ -24,7 +24,7 @@ const TICK_PITCH: f64 = 56.0;
 const ARROW_ROOM: f64 = 0.05;
 
 impl Figure {
-    fn scales(&self) -> (Scale, Scale) {
+    pub(super) fn scales(&self) -> (Scale, Scale) {
         let shown = || {
             self.series.iter().filter(|series| !series.is_guide && series.style != Style::Absent)
         };

@@ -4,20 +4,21 @@ mod console;
 mod example;
 mod options;
 mod paper;
-mod progress;
+pub mod progress;
 mod replay;
 mod report;
 mod scan;
 mod signals;
 mod status;
 mod submit;
-mod theory;
+pub mod theory;
 mod time;
 
 use crate::report::terminal::{StandardStream, width_of};
 use crate::scan::BadInput;
 use clap::{CommandFactory, FromArgMatches, Parser};
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 /// Measures how long nucleation takes on any substrate, in the 2D and 3D Ising lattice gas.
@@ -68,26 +69,31 @@ enum Outcome {
 /// ```
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
     let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
-    let command = match parse(&arguments) {
+    ExitCode::from(exit_status(&arguments, None))
+}
+
+/// `launcher` is the script that starts the command, if the running program is an interpreter.
+pub fn exit_status(arguments: &[OsString], launcher: Option<&Path>) -> u8 {
+    let command = match parse(arguments) {
         Ok(command) => command,
         Err(error) => {
             explain(&error);
-            return ExitCode::from(error.exit_code() as u8);
+            return error.exit_code() as u8;
         }
     };
-    match dispatch(command) {
-        Ok(Outcome::Done) => ExitCode::SUCCESS,
+    match dispatch(command, launcher) {
+        Ok(Outcome::Done) => 0,
         Ok(Outcome::Stopped) => {
             let words: Vec<_> = arguments.iter().map(|word| word.to_string_lossy()).collect();
             console::suggest(
                 "Everything so far is saved. To go on, run the same command again:",
                 &words,
             );
-            ExitCode::from(75)
+            75
         }
         Err(error) => {
             console::note(&format!("error: {error:#}"));
-            ExitCode::from(if error.is::<BadInput>() { 2 } else { 1 })
+            if error.is::<BadInput>() { 2 } else { 1 }
         }
     }
 }
@@ -107,13 +113,13 @@ fn explain(error: &clap::Error) {
     }
 }
 
-fn dispatch(command: Command) -> anyhow::Result<Outcome> {
+fn dispatch(command: Command, launcher: Option<&Path>) -> anyhow::Result<Outcome> {
     match command {
         Command::Scan(arguments) => return scan::run(&arguments),
         Command::Paper(arguments) => return paper::run(&arguments),
         Command::Status(arguments) => status::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
-        Command::Submit(arguments) => submit::run(&arguments),
+        Command::Submit(arguments) => submit::run(&arguments, launcher),
         Command::Theory(arguments) => theory::run(&arguments),
         Command::Replay(arguments) => replay::run(&arguments),
         Command::Example(arguments) => example::run(&arguments),

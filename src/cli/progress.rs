@@ -16,6 +16,21 @@ const LONGEST_SILENCE: Duration = Duration::from_secs(1800);
 /// The points whose precision is shown; the widest come first.
 const POINTS_SHOWN: usize = 12;
 
+/// The share of a run that is behind it, and a line on that.
+pub fn share_and_line(progress: Progress, elapsed: Duration, threads: usize) -> (f64, String) {
+    let Progress { units_done, units_left, core_seconds_left, .. } = progress;
+    let seconds = elapsed.as_secs_f64();
+    let seconds_left = core_seconds_left / (threads as u64).min(units_left).max(1) as f64;
+    let line = format!(
+        "{units_done}/{} units in {}; {} to go",
+        units_done + units_left,
+        duration(seconds),
+        duration(seconds_left)
+    );
+    // By time, since the units of two points can differ a thousandfold.
+    (1.0 / (1.0 + seconds_left / seconds), line)
+}
+
 pub struct Display {
     /// Only while units run.
     bar: Option<ProgressBar>,
@@ -60,19 +75,9 @@ impl Display {
     }
 
     fn show_progress(&mut self, progress: Progress) {
-        let (left, elapsed) = (progress.units_left, self.started.elapsed());
-        let seconds_left =
-            progress.core_seconds_left / (self.threads as u64).min(left).max(1) as f64;
-        let line = format!(
-            "{}/{} units in {}; {} to go",
-            progress.units_done,
-            progress.units_done + left,
-            duration(elapsed.as_secs_f64()),
-            duration(seconds_left)
-        );
+        let elapsed = self.started.elapsed();
+        let (share, line) = share_and_line(progress, elapsed, self.threads);
         if std::io::stderr().is_terminal() {
-            // By time, since the units of two points can differ a thousandfold.
-            let share = 1.0 / (1.0 + seconds_left / elapsed.as_secs_f64());
             self.draw_bar(share, line, progress.precisions);
         } else if progress.precisions != self.precisions {
             let changed = self.precision_lines(progress.precisions, |k| {

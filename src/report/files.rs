@@ -42,7 +42,7 @@ impl Report {
         batch.commit()
     }
 
-    fn summary(&self, scan: &Scan, warnings: &[String]) -> Value {
+    pub fn summary(&self, scan: &Scan, warnings: &[String]) -> Value {
         let provenance = &self.provenance;
         let [nucleation, growth] = thresholds::shared_densities(scan, provenance.chosen);
         let origins = provenance.origins.iter().map(|(origin, count)| json!({"release": origin.release, "stream_version": origin.stream_version, "units": count}));

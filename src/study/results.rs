@@ -37,14 +37,22 @@ pub struct Results {
 impl Results {
     /// Estimates from what a results folder holds, finished or not, and changes nothing in it.
     pub fn load(folder: impl AsRef<Path>) -> Result<Self, Error> {
-        fn read<M: Listed>(folder: &Folder, scan: &Scan) -> anyhow::Result<Results> {
+        Self::load_at(&Folder::at(folder.as_ref()), ChosenThresholds::default()).map_err(Error)
+    }
+
+    pub(crate) fn load_at(folder: &Folder, chosen: ChosenThresholds) -> anyhow::Result<Self> {
+        fn read<M: Listed>(
+            folder: &Folder,
+            scan: &Scan,
+            chosen: ChosenThresholds,
+        ) -> anyhow::Result<Results> {
+            M::admit_thresholds(scan, chosen)?;
             let ledger = Ledger::read::<M>(folder, scan)?;
             existing::require_journal::<M>(folder, scan, &ledger.tally)?;
-            Results::new::<M>(scan, &ledger, ChosenThresholds::default(), default_threads())
+            Results::new::<M>(scan, &ledger, chosen, default_threads())
         }
-        let folder = Folder::at(folder.as_ref());
-        let scan = folder.scan().map_err(Error::new)?;
-        with_measure!(scan, read(&folder, &scan)).map_err(Error)
+        let scan = folder.scan()?;
+        with_measure!(scan, read(folder, &scan, chosen))
     }
 
     pub(crate) fn new<M: Listed>(

@@ -18,6 +18,7 @@ use anyhow::{Context, Result, bail};
 use options::{Options, Role};
 use scripts::{Scripts, report_megabytes};
 use slurm::{ARRAY_SCRIPT, REPORT_SCRIPT, Sbatch, Submitted};
+use std::path::Path;
 
 /// Without Slurm, the commands of more shards than this are not all shown.
 const SHARDS_LISTED: u64 = 16;
@@ -46,13 +47,20 @@ pub struct Arguments {
     sbatch: Vec<String>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
+pub fn run(arguments: &Arguments, launcher: Option<&Path>) -> Result<()> {
     let options = Options::read(&arguments.sbatch)?;
     let (scan, folder) = arguments.source.open()?;
-    with_measure!(scan, submit(arguments, &scan, &Sbatch { folder: &folder, options: &options }))
+    let scripts = Scripts::new(arguments, &folder, launcher)?;
+    let sbatch = Sbatch { folder: &folder, options: &options };
+    with_measure!(scan, submit(arguments, &scan, &scripts, &sbatch))
 }
 
-fn submit<M: Reportable>(arguments: &Arguments, scan: &Scan, sbatch: &Sbatch) -> Result<()> {
+fn submit<M: Reportable>(
+    arguments: &Arguments,
+    scan: &Scan,
+    scripts: &Scripts,
+    sbatch: &Sbatch,
+) -> Result<()> {
     let folder = sbatch.folder;
     // This finds foreign records now, not in the morning.
     let mut reader = admit::<M>(folder, scan, Keep::TallyOnly)?;
@@ -63,7 +71,6 @@ fn submit<M: Reportable>(arguments: &Arguments, scan: &Scan, sbatch: &Sbatch) ->
     let jobs = u64::from(arguments.jobs).min(scan.most_batches());
     // A copy under a name of its own, so that later edits and submissions cannot reach these jobs.
     let frozen = format!("slurm/scan-{:08x}.json", scan.checksum());
-    let scripts = Scripts::new(arguments, folder)?;
     let array_script = scripts.array(jobs, &frozen);
     if arguments.dry_run {
         console::note(&format!("Each task's time limit is {}.", arguments.time));
@@ -93,7 +100,7 @@ fn submit<M: Reportable>(arguments: &Arguments, scan: &Scan, sbatch: &Sbatch) ->
     // Only now, so that a submission which Slurm refuses leaves the folder's results alone.
     let report = take_over::<M>(folder, scan, reader.tally())
         .inspect(|note| note.iter().for_each(|note| console::note(note)))
-.and_then(|_| submit_report(sbatch, &scripts, report_megabytes::<M>(scan), &array))
+.and_then(|_| submit_report(sbatch, scripts, report_megabytes::<M>(scan), &array))
         .with_context(|| {
             let path = console::quoted(&folder.path.to_string_lossy());
             format!("job array {} is submitted, but its report is not; run `ensemble report {path}` when it ends", array.id)

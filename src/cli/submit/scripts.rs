@@ -23,8 +23,9 @@ pub struct Scripts<'a> {
 }
 
 impl<'a> Scripts<'a> {
-    pub fn new(arguments: &'a Arguments, folder: &Folder) -> Result<Self> {
-        let program = std::env::current_exe().context("cannot find this program's own path")?;
+    pub fn new(arguments: &'a Arguments, folder: &Folder, launcher: Option<&Path>) -> Result<Self> {
+        let program = launcher.map_or_else(std::env::current_exe, |script| Ok(script.into()));
+        let program = program.context("cannot find this program's own path")?;
         let (program, folder) = (shell_path(&program)?, shell_path(&folder.path)?);
         Ok(Self { arguments, preamble: format!("ensemble={program}\ncd {folder} || exit 1") })
     }

@@ -12,7 +12,7 @@ use anyhow::Result;
 use formulas::{Formulas, Group};
 use serde_json::{Value, json};
 
-#[derive(clap::Args)]
+#[derive(clap::Parser)]
 #[command(allow_negative_numbers = true)]
 pub struct Arguments {
     /// The reduced temperature T/T_c
@@ -36,6 +36,15 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
+    if arguments.json {
+        console::print_verbatim(&format!("{:#}\n", json(arguments)?))
+    } else {
+        console::print(&text(arguments)?)
+    }
+}
+
+/// The regime, if there is a field, and the formulas' values.
+fn evaluate(arguments: &Arguments) -> Result<(Option<&'static str>, Vec<Group>)> {
     let Arguments { t, b, h_b, h_w3, .. } = *arguments;
     let phases = Coexistence::at(t).ok_or_else(|| BadInput(format!("--t is {t}, but liquid and vapour coexist only below T_c; give t = T/T_c from 0.01 to below 1")))?;
     for (flag, value) in
@@ -55,19 +64,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         walls: Some(WallFields { h_w3, ..WallFields::PAPER }),
         ..Model::paper(t, b)
     };
-    let regime = h_b.map(|h_b| regime(&model, h_b));
-    if arguments.json {
-        console::print_verbatim(&format!("{:#}\n", json(arguments, regime, &groups)))
-    } else {
-        console::print(&text(arguments, regime, &groups))
-    }
+    Ok((h_b.map(|h_b| regime(&model, h_b)), groups.into()))
 }
 
-fn json(
-    &Arguments { t, b, h_b, h_w3, .. }: &Arguments,
-    regime: Option<&str>,
-    groups: &[Group],
-) -> Value {
+pub fn json(arguments @ &Arguments { t, b, h_b, h_w3, .. }: &Arguments) -> Result<Value> {
+    let (regime, groups) = evaluate(arguments)?;
     let mut object = json!({"t": t, "b": b, "h_b": h_b, "h_w3": h_w3, "regime": regime});
     for formula in groups.iter().flat_map(|group| &group.formulas) {
         object[formula.key] = json!(formula.value);
@@ -76,14 +77,11 @@ fn json(
         format!("{}: null values are out of range; they need {}.", group.title, group.range)
     };
     object["notes"] = groups.iter().filter(|group| group.is_partial()).map(note).collect();
-    object
+    Ok(object)
 }
 
-fn text(
-    &Arguments { t, b, h_b, h_w3, .. }: &Arguments,
-    regime: Option<&str>,
-    groups: &[Group],
-) -> String {
+fn text(arguments @ &Arguments { t, b, h_b, h_w3, .. }: &Arguments) -> Result<String> {
+    let (regime, groups) = evaluate(arguments)?;
     let field =
         h_b.zip(regime).map_or(String::new(), |(h_b, regime)| format!(", H_b = {h_b} ({regime})"));
     let mut text = format!("t = {t}, b = {b}, H_w3 = {h_w3}{field}\n");
@@ -102,5 +100,5 @@ fn text(
             text += &format!("  Out of range: this needs {}.\n", group.range);
         }
     }
-    text
+    Ok(text)
 }

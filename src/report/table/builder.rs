@@ -1,7 +1,7 @@
 //! Builds a table a column at a time, so that each heading stands with its value.
 
 use super::cell::cells_of;
-use super::{Column, Table, TableCell};
+use super::{Column, ColumnKind, ColumnValue, Table, TableCell};
 use crate::chart::plain;
 use crate::estimate::Estimate;
 use crate::report::Place;
@@ -30,9 +30,9 @@ impl Table {
 }
 
 impl<T> Builder<T> {
-    pub fn column<V: Into<TableCell>>(mut self, heading: &str, value: impl Fn(&T) -> V) -> Self {
+    pub fn column<V: ColumnValue>(mut self, heading: &str, value: impl Fn(&T) -> V) -> Self {
         let cells = self.rows.iter().map(|row| value(row).into()).collect();
-        self.table.columns.push(Column::by_row(heading, cells));
+        self.table.columns.push(Column::by_row(heading, V::KIND, cells));
         self
     }
 
@@ -54,7 +54,9 @@ impl<T> Builder<T> {
                 .for_each(|(part, cell)| part.push(cell));
         }
         let columns = headings.into_iter().zip(parts);
-        self.table.columns.extend(columns.map(|(heading, cells)| Column::by_row(heading, cells)));
+        self.table.columns.extend(
+            columns.map(|(heading, cells)| Column::by_row(heading, ColumnKind::Real, cells)),
+        );
         self
     }
 
@@ -101,7 +103,7 @@ impl<T> Builder<T> {
             axes.naming().filter(|key| !free.contains(key) && is_mentioned(*key)).collect();
         shown.into_iter().fold(self, |builder, key| {
             builder.column(&plain(&key.symbol()), |row| {
-                key.of(case(row)).map_or(NOTHING.into(), TableCell::from)
+                key.of(case(row)).map_or(NOTHING.into(), |value| TableCell::from(value).to_string())
             })
         })
     }

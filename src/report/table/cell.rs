@@ -1,7 +1,7 @@
 //! One value in a table, and the types that fill cells.
 
 use crate::estimate::{Estimate, Reason};
-use crate::scan::keys::Setting;
+use crate::scan::keys::{Domain, Setting};
 use serde_json::Value;
 use std::fmt;
 
@@ -35,6 +35,47 @@ impl fmt::Display for TableCell {
             Self::Text(text) => formatter.write_str(text),
         }
     }
+}
+
+/// What a column holds, even if it has no rows or all its cells are empty.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ColumnKind {
+    Real,
+    Whole,
+    Truth,
+    Text,
+}
+
+impl From<Domain> for ColumnKind {
+    fn from(domain: Domain) -> Self {
+        match domain {
+            Domain::Numbers(..) | Domain::Densities => Self::Real,
+            Domain::Counts(..) => Self::Whole,
+            Domain::Words(_) | Domain::Maps(_) => Self::Text,
+        }
+    }
+}
+
+/// A type that can fill a column.
+pub trait ColumnValue: Into<TableCell> {
+    const KIND: ColumnKind;
+}
+
+macro_rules! column_values {
+    ($($kind:ident: $($value:ty),+;)+) => {
+        $($(impl ColumnValue for $value { const KIND: ColumnKind = ColumnKind::$kind; })+)+
+    };
+}
+
+column_values! {
+    Real: f64, Exact;
+    Whole: u32, usize;
+    Truth: bool;
+    Text: String, &str;
+}
+
+impl<T: ColumnValue> ColumnValue for Option<T> {
+    const KIND: ColumnKind = T::KIND;
 }
 
 /// A number to keep to its last bit. Other numbers keep seven digits, which hides the last-bit

@@ -4,7 +4,7 @@ mod builder;
 mod cell;
 
 pub use builder::Builder;
-pub use cell::{Exact, TableCell};
+pub use cell::{ColumnKind, ColumnValue, Exact, TableCell};
 
 use super::Place;
 use super::terminal::{self, StandardStream};
@@ -21,6 +21,8 @@ const LEADING_COLUMNS: usize = 2;
 #[derive(Clone)]
 struct Column {
     heading: String,
+    #[cfg_attr(not(feature = "python"), expect(dead_code))]
+    kind: ColumnKind,
     cells: Cells,
 }
 
@@ -32,8 +34,8 @@ enum Cells {
 }
 
 impl Column {
-    fn by_row(heading: &str, cells: Vec<TableCell>) -> Self {
-        Self { heading: heading.into(), cells: Cells::ByRow(cells) }
+    fn by_row(heading: &str, kind: ColumnKind, cells: Vec<TableCell>) -> Self {
+        Self { heading: heading.into(), kind, cells: Cells::ByRow(cells) }
     }
 }
 
@@ -53,8 +55,23 @@ impl Table {
         self.rows == 0
     }
 
+    /// Keeps the first rows, and says in its title if that is not all.
+    #[cfg(feature = "python")]
+    pub fn cut_to(mut self, most: usize) -> Self {
+        if self.rows > most {
+            self.name += &format!(" (the first {most} of {} rows)", self.rows);
+            self.rows = most;
+        }
+        self
+    }
+
     pub fn headings(&self) -> impl Iterator<Item = &str> {
         self.columns.iter().map(|column| column.heading.as_str())
+    }
+
+    #[cfg(feature = "python")]
+    pub fn kinds(&self) -> impl Iterator<Item = ColumnKind> {
+        self.columns.iter().map(|column| column.kind)
     }
 
     pub fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = &TableCell>> {
@@ -71,13 +88,24 @@ impl Table {
     }
 
     /// Adds a last column to a table whose rows have places.
-    pub fn append<V: Into<TableCell>>(&mut self, heading: &str, value: impl Fn(&Place) -> V) {
-        let cells = Cells::ByPlace(self.places.iter().map(|place| value(place).into()).collect());
-        self.columns.push(Column { heading: heading.into(), cells });
+    pub fn append<V: ColumnValue>(&mut self, heading: &str, value: impl Fn(&Place) -> V) {
+        self.append_cells(heading, V::KIND, |place| value(place).into());
+    }
+
+    fn append_cells(
+        &mut self,
+        heading: &str,
+        kind: ColumnKind,
+        cell: impl Fn(&Place) -> TableCell,
+    ) {
+        let cells = Cells::ByPlace(self.places.iter().map(cell).collect());
+        self.columns.push(Column { heading: heading.into(), kind, cells });
     }
 
     pub fn append_keys(&mut self, keys: impl IntoIterator<Item = Key>) {
-        keys.into_iter().for_each(|key| self.append(&key.path(), |place| place.setting(key)));
+        for key in keys {
+            self.append_cells(&key.path(), key.domain().into(), |place| place.setting(key).into());
+        }
     }
 
     /// Moves t and b into the title, where they never change.
@@ -86,7 +114,7 @@ impl Table {
         let is_constant =
             |cells: &[TableCell]| cells.len() > 1 && cells.iter().all(|cell| *cell == cells[0]);
         let mut position = 0;
-        self.columns.retain(|Column { heading, cells }| {
+        self.columns.retain(|Column { heading, cells, .. }| {
             position += 1;
             match cells {
                 Cells::ByRow(cells) if position <= LEADING_COLUMNS && is_constant(cells) => {

@@ -1,0 +1,40 @@
+"""The extension, from `src/python/`. Its calls release the GIL."""
+
+from pathlib import Path
+from typing import Literal, TypedDict, final
+
+VERSION: str
+
+class TableText(TypedDict):
+    name: str
+    columns: list[tuple[str, Literal["real", "whole", "truth", "text"]]]
+    csv: bytes
+
+class FigureText(TypedDict):
+    name: str
+    caption: str
+    description: str
+
+class Overview(TypedDict):
+    text: str
+    html: str
+
+class Contents(TypedDict):
+    summary: str
+    overview: Overview
+    tables: list[TableText]
+    arrays: list[tuple[str, bytes]]
+    figures: list[FigureText]
+
+@final
+class Run:
+    def __new__(cls, source: Path | tuple[str, str]) -> Run: ...
+    def finish(
+        self, folder: Path, threads: int | None, time_limit: float | None
+    ) -> Contents | None: ...
+    def take_news(self) -> list[tuple[Literal["progress", "note", "warning"], str, float]]: ...
+    def cancel(self) -> None: ...
+
+def load(folder: Path, nucleation: float | None, growth: float | None) -> Contents: ...
+def main(arguments: list[str], launcher: Path) -> int: ...
+def theory(flags: list[str]) -> str: ...

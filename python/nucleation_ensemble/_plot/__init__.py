@@ -1,0 +1,71 @@
+"""Draws a figure's description with matplotlib. Nothing here knows any figure by name."""
+
+from typing import Literal
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from . import legend, rows, series
+from .description import Axis, Description
+from .labels import typeset
+
+# A longer heading breaks after each semicolon.
+LONGEST_HEADING = 60
+
+
+def draw(figure: Description, ax: Axes | None) -> Axes:
+    if ax is not None:
+        if not isinstance(ax, Axes):
+            raise TypeError(f"ax is of type {type(ax).__name__}; give one matplotlib Axes")
+        _panel(ax, figure)
+        legend.draw(ax, figure, offset=None)
+        return ax
+
+    from matplotlib import pyplot
+
+    page, ax = pyplot.subplots(layout="compressed")
+    key = legend.draw(ax, figure, offset=_panel(ax, figure))
+    if key is not None:
+        _widen(page, key.get_window_extent().width)
+    return ax
+
+
+def _widen(page: Figure, pixels: float) -> None:
+    """So that the legend takes nothing from the panel."""
+    page.set_figwidth(page.get_figwidth() + pixels / page.dpi)
+
+
+def _panel(ax: Axes, figure: Description) -> float:
+    """Returns the width of what it writes on the right, in points."""
+    stacked = figure["rows"]
+    _axis(ax, "x", figure["x"])
+    if stacked is None:
+        _axis(ax, "y", figure["y"])
+    for one in figure["series"]:
+        if stacked is not None and one["style"] == "bars":
+            rows.bars(ax, one, stacked)
+        # The columns beside the rows give the shares.
+        elif one["style"] != "share":
+            series.draw(ax, one)
+    if figure["true_to_scale"]:
+        ax.set_aspect("equal")
+    if heading := typeset(figure["heading"]):
+        is_long = sum(len(run[0]) for run in figure["heading"]) > LONGEST_HEADING
+        ax.set_title(heading.replace("; ", ";\n") if is_long else heading, fontsize="medium")
+    return 0.0 if stacked is None else rows.frame(ax, stacked)
+
+
+def _axis(ax: Axes, name: Literal["x", "y"], axis: Axis) -> None:
+    own = ax.xaxis if name == "x" else ax.yaxis
+    low, high = axis["limits"]
+    if ax.has_data():
+        # What the user has drawn there stays in view.
+        shown = own.get_view_interval()
+        low = min([low, *(end for end in shown if end > 0 or not axis["logarithmic"])])
+        high = max(high, *shown)
+    if axis["words"]:
+        own.set_ticks(range(len(axis["words"])), [typeset(word) for word in axis["words"]])
+    own.set_label_text(typeset(axis["label"]))
+    ax.set(**{f"{name}lim": (low, high)})
+    if axis["logarithmic"]:
+        ax.set(**{f"{name}scale": "log"})

@@ -1,0 +1,126 @@
+"""A dict as the text of a scan file. Its keys and values are checked in Rust, as a file's are."""
+
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from itertools import islice
+from numbers import Integral, Real
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._arguments import as_typed
+from ._errors import ScanError
+
+MAP_KEYS = ("sites_file", "fields_file")
+# The limits of a scan file's points and nesting. Here they stop what has no end.
+MOST_VALUES = 100_000
+MOST_DEPTH = 16
+
+
+def checked(scan: Mapping[str, Any], default_name: str) -> _core.Run:
+    with TemporaryDirectory() as folder:
+        speller = _Speller(Path(folder))
+        text = json.dumps(speller.plain(scan, ()))
+        try:
+            return _core.Run((text, default_name))
+        except ScanError as error:
+            raise ScanError(speller.without_files(str(error))) from None
+
+
+def _refusal(keys: tuple[str, ...], problem: str) -> ScanError:
+    return ScanError(f'"{".".join(filter(None, keys))}" {problem}')
+
+
+def _array(value: Any, keys: tuple[str, ...]) -> NDArray[Any]:
+    if np.ma.is_masked(value):
+        raise _refusal(keys, "has masked values; fill them in, or leave them out")
+    try:
+        return np.asarray(value)
+    except ValueError:
+        raise _refusal(keys, "has rows of different lengths; give an array") from None
+
+
+def _is_path(value: object) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
+class _Speller:
+    """Turns values into JSON's types, and saves maps in a folder until they have been read."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._files: list[Path] = []
+
+    def plain(self, value: Any, keys: tuple[str, ...]) -> object:
+        """`keys` lead to the value; an item of a list adds an empty one."""
+        if len(keys) > MOST_DEPTH:
+            raise _refusal(
+                keys[:1], "is nested too deep, or holds itself; a scan needs four levels"
+            )
+        if value is None or isinstance(value, bool | str):
+            return value
+        if isinstance(value, os.PathLike):
+            return os.fsdecode(value)
+        if keys and keys[-1].strip().lower() in MAP_KEYS:
+            return self._maps(value, keys)
+        if isinstance(value, np.bool_):
+            return bool(value)
+        if isinstance(value, Integral):
+            return int(value)
+        if isinstance(value, Decimal):
+            return str(value)
+        if isinstance(value, Real):
+            # JSON has no NaN, and the word is refused by its key's name.
+            return as_typed(value) if math.isfinite(value) else str(value)
+        if isinstance(value, Mapping):
+            return {str(key): self.plain(item, (*keys, str(key))) for key, item in value.items()}
+        if hasattr(value, "__array__") and not isinstance(value, np.generic):
+            value = _array(value, keys)
+            if value.ndim == 0:
+                return self.plain(value[()], (*keys, ""))
+        if isinstance(value, Iterable) and not isinstance(value, bytes):
+            return self._list(value, keys)
+        raise _refusal(
+            keys, f"is of type {type(value).__name__}; give numbers, text, lists or dicts"
+        )
+
+    def _list(self, values: Iterable[Any], keys: tuple[str, ...]) -> list[object]:
+        items = list(islice(values, MOST_VALUES + 1))
+        if len(items) > MOST_VALUES:
+            raise _refusal(keys, f"has more than the limit of {MOST_VALUES} values; give fewer")
+        return [self.plain(item, (*keys, "")) for item in items]
+
+    def _maps(self, value: Any, keys: tuple[str, ...]) -> str | list[str]:
+        name = keys[-1].strip().lower().removesuffix("_file")
+        is_axis = isinstance(value, list | tuple) and all(
+            _is_path(item) or getattr(item, "ndim", 0) >= 2 for item in value
+        )
+        if is_axis:
+            return [self._map(item, f"{name}-{k}", keys) for k, item in enumerate(value)]
+        return self._map(value, name, keys)
+
+    def _map(self, value: Any, name: str, keys: tuple[str, ...]) -> str:
+        if _is_path(value):
+            return os.fsdecode(value)
+        array = _array(value, keys)
+        if array.dtype.hasobject:
+            raise _refusal(keys, "holds objects; give a path, or an array of numbers or booleans")
+        file = self._folder / str(len(self._files)) / f"{name}.npy"
+        file.parent.mkdir()
+        np.save(file, array)
+        self._files.append(file)
+        return str(file)
+
+    def without_files(self, message: str) -> str:
+        """The user gave arrays, and knows nothing of their files."""
+        for file in self._files:
+            message = message.replace(f'names "{file}", which', "is an array that")
+            message = message.replace(str(file), file.stem)
+        return message

@@ -1,0 +1,49 @@
+//! `nucleation_ensemble._core`, the private extension under the package in `python/`, where
+//! `_core.pyi` gives its types. It only translates, and it never holds the GIL while it works.
+
+mod contents;
+mod errors;
+mod overview;
+mod run;
+
+use crate::cli;
+use crate::scan::BadInput;
+use clap::Parser;
+use errors::without_gil;
+use pyo3::prelude::*;
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::PathBuf;
+
+#[pymodule(name = "_core")]
+mod extension {
+    #[pymodule_export]
+    use super::{contents::load, main, run::Run, theory};
+
+    #[pymodule_export]
+    const VERSION: &str = crate::schedule::RELEASE;
+}
+
+/// The whole command line, for the script `launcher`. It takes the process's signals for good.
+#[pyfunction]
+fn main(python: Python, arguments: Vec<OsString>, launcher: PathBuf) -> PyResult<u8> {
+    without_gil(python, || {
+        let status = cli::exit_status(&arguments, Some(&launcher));
+        // No Rust runtime does this as the interpreter exits.
+        let _ = std::io::stdout().flush();
+        Ok(status)
+    })
+}
+
+/// What `ensemble theory --json` prints, given these flags.
+#[pyfunction]
+fn theory(python: Python, flags: Vec<String>) -> PyResult<String> {
+    without_gil(python, || {
+        let words = ["theory".into()].into_iter().chain(flags);
+        let arguments = cli::theory::Arguments::try_parse_from(words).map_err(|error| {
+            let text = error.to_string();
+            BadInput(text.lines().next().unwrap_or_default().replacen("error: ", "", 1))
+        })?;
+        Ok(cli::theory::json(&arguments)?.to_string())
+    })
+}
