@@ -9,6 +9,10 @@ import pandas as pd
 
 from . import _core
 
+# Before pandas 3.1, the default parser can be wrong in the last bit. Later, this option warns.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
+
 
 def frame(table: _core.TableText) -> pd.DataFrame:
     """Where the table does not give its columns' kinds, pandas guesses them."""
@@ -17,13 +21,12 @@ def frame(table: _core.TableText) -> pd.DataFrame:
     read_as: dict[Any, Any] = {
         heading: str if kind == "text" else float for heading, kind in kinds.items()
     }
-    data = pd.read_csv(
+    data: pd.DataFrame = pd.read_csv(
         io.BytesIO(table["csv"]),
         dtype=read_as,
         keep_default_na=False,
         na_values=[""],
-        # The default parser can be wrong in the last bit.
-        float_precision="round_trip",
+        **EXACT,
     )
     for heading, kind in kinds.items():
         column = data[heading]

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
     from ._core import Contents
 
+FIGURES_NAMED = 10
+
 
 class Results:
     """The results of a scan, from `scan` or `load`. They do not follow later changes to the folder.
@@ -117,9 +119,12 @@ class Results:
     def _inventory(self) -> dict[str, str]:
         """What there is to ask for next."""
         arrays, warnings = len(self._arrays), len(self.summary["warnings"])
+        figures = list(self.figures)
+        if len(figures) > FIGURES_NAMED:
+            figures[FIGURES_NAMED:] = [f"and {len(figures) - FIGURES_NAMED} more in .figures"]
         entries = {
             "Tables": ", ".join(self._tables),
-            "Figures": ", ".join(self.figures),
+            "Figures": ", ".join(figures),
             "Arrays": f"{arrays}, in .arrays" if arrays else "",
             "Warnings": f'{warnings}, in .summary["warnings"]' if warnings else "",
             "Folder": str(self.folder),

@@ -1,12 +1,10 @@
 """Draws a figure's description with matplotlib. Nothing here knows any figure by name."""
 
-from typing import Literal
-
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from . import legend, rows, series
-from .description import Axis, Description
+from . import axes, legend, rows, series
+from .description import Description
 from .labels import typeset
 
 # A longer heading breaks after each semicolon.
@@ -38,9 +36,9 @@ def _widen(page: Figure, pixels: float) -> None:
 def _panel(ax: Axes, figure: Description) -> float:
     """Returns the width of what it writes on the right, in points."""
     stacked = figure["rows"]
-    _axis(ax, "x", figure["x"])
+    axes.set_up(ax, "x", figure["x"], is_of_sites=figure["true_to_scale"])
     if stacked is None:
-        _axis(ax, "y", figure["y"])
+        axes.set_up(ax, "y", figure["y"], is_of_sites=figure["true_to_scale"])
     for one in figure["series"]:
         if stacked is not None and one["style"] == "bars":
             rows.bars(ax, one, stacked)
@@ -53,19 +51,3 @@ def _panel(ax: Axes, figure: Description) -> float:
         is_long = sum(len(run[0]) for run in figure["heading"]) > LONGEST_HEADING
         ax.set_title(heading.replace("; ", ";\n") if is_long else heading, fontsize="medium")
     return 0.0 if stacked is None else rows.frame(ax, stacked)
-
-
-def _axis(ax: Axes, name: Literal["x", "y"], axis: Axis) -> None:
-    own = ax.xaxis if name == "x" else ax.yaxis
-    low, high = axis["limits"]
-    if ax.has_data():
-        # What the user has drawn there stays in view.
-        shown = own.get_view_interval()
-        low = min([low, *(end for end in shown if end > 0 or not axis["logarithmic"])])
-        high = max(high, *shown)
-    if axis["words"]:
-        own.set_ticks(range(len(axis["words"])), [typeset(word) for word in axis["words"]])
-    own.set_label_text(typeset(axis["label"]))
-    ax.set(**{f"{name}lim": (low, high)})
-    if axis["logarithmic"]:
-        ax.set(**{f"{name}scale": "log"})
