@@ -1,12 +1,16 @@
-//! Resuming and reporting must cost in proportion to the records: `cargo bench --bench journal`.
+//! Resuming and reporting must cost in proportion to the records, and loading them in Python little
+//! more: `cargo bench --bench journal`.
 
 use ensemble::unstable::{Folder, Journal, Scan, Shard, Standing};
 use rand::{Rng, SeedableRng};
-use std::ffi::OsString;
+use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
 use std::time::Instant;
 
 const CHILD: &str = "ENSEMBLE_BENCH_CHILD";
+const LOAD: &str = "import sys, nucleation_ensemble as ne
+assert len(ne.load('.').tables['replicas']) == 10**6
+print(open('/proc/self/status').read(), file=sys.stderr)";
 
 /// A finished kinetics scan of ten points, with made-up times.
 fn fill(folder: &Folder, records: u32) -> anyhow::Result<()> {
@@ -41,16 +45,10 @@ fn fill(folder: &Folder, records: u32) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// Seconds and peak megabytes of `ensemble scan` on a finished folder, in a process of its own.
-fn resume(records: u32) -> anyhow::Result<(f64, f64)> {
-    let directory = tempfile::tempdir()?;
-    let folder = Folder::at(directory.path());
-    fill(&folder, records)?;
+/// Seconds and peak megabytes of a process that ends by printing its status.
+fn cost(command: &mut Command) -> anyhow::Result<(f64, f64)> {
     let started = Instant::now();
-    let output = Command::new(std::env::current_exe()?)
-        .env(CHILD, &folder.path)
-        .stdout(Stdio::null())
-        .output()?;
+    let output = command.stdout(Stdio::null()).output()?;
     let (seconds, log) = (started.elapsed().as_secs_f64(), String::from_utf8(output.stderr)?);
     anyhow::ensure!(output.status.success() && !log.contains("bench: running"), "{log}");
     let kilobytes = log.lines().find_map(|line| {
@@ -59,18 +57,41 @@ fn resume(records: u32) -> anyhow::Result<(f64, f64)> {
     Ok((seconds, kilobytes.unwrap_or(f64::NAN) / 1e3))
 }
 
+fn ensemble(folder: &Path, arguments: &[&str]) -> anyhow::Result<(f64, f64)> {
+    cost(Command::new(std::env::current_exe()?).env(CHILD, "").current_dir(folder).args(arguments))
+}
+
+fn show(what: &str, (seconds, megabytes): (f64, f64)) {
+    println!("{what}: {seconds:.2} s, {megabytes:.0} MB");
+}
+
+fn show_ratio(first: (f64, f64), second: (f64, f64)) {
+    println!("Ratio: {:.1}× the time, {:.1}× the memory", second.0 / first.0, second.1 / first.1);
+}
+
 fn main() -> anyhow::Result<ExitCode> {
-    if let Some(path) = std::env::var_os(CHILD) {
-        let scan = Folder::at(&path).scan_path();
-        let arguments: [OsString; 5] =
-            ["ensemble".into(), "scan".into(), scan.into(), "--out".into(), path];
-        let status = ensemble::run(arguments);
+    if std::env::var_os(CHILD).is_some() {
+        let status = ensemble::run(std::env::args_os());
         eprintln!("{}", std::fs::read_to_string("/proc/self/status").unwrap_or_default());
         return Ok(status);
     }
-    let (small, large) = (resume(100_000)?, resume(1_000_000)?);
-    println!("Resuming and reporting 10⁵ records: {:.2} s, {:.0} MB", small.0, small.1);
-    println!("Resuming and reporting 10⁶ records: {:.2} s, {:.0} MB", large.0, large.1);
-    println!("Ratio: {:.1}× the time, {:.1}× the memory", large.0 / small.0, large.1 / small.1);
+    let (few, many) = (tempfile::tempdir()?, tempfile::tempdir()?);
+    fill(&Folder::at(few.path()), 100_000)?;
+    fill(&Folder::at(many.path()), 1_000_000)?;
+    let resume = ["scan", "scan.json", "--out", "."];
+    let (small, large) = (ensemble(few.path(), &resume)?, ensemble(many.path(), &resume)?);
+    show("Resuming and reporting 10⁵ records", small);
+    show("Resuming and reporting 10⁶ records", large);
+    show_ratio(small, large);
+
+    let report = ensemble(many.path(), &["report", "."])?;
+    show("Reporting 10⁶ records", report);
+    match cost(Command::new("python3").args(["-c", LOAD]).current_dir(&many)) {
+        Ok(python) => {
+            show("Loading them in Python, with every data frame", python);
+            show_ratio(report, python);
+        }
+        Err(error) => println!("Python is left out, since python3 could not load them:\n{error}"),
+    }
     Ok(ExitCode::SUCCESS)
 }

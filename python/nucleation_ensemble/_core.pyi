@@ -1,24 +1,30 @@
 """The extension, from `src/python/`. Its calls release the GIL."""
 
 from pathlib import Path
-from typing import Literal, TypedDict, final
+from typing import Literal, TypedDict, final, type_check_only
+
+__all__ = ["VERSION", "Run", "load", "main", "theory"]
 
 VERSION: str
 
+@type_check_only
 class TableText(TypedDict):
     name: str
     columns: list[tuple[str, Literal["real", "whole", "truth", "text"]]]
     csv: bytes
 
+@type_check_only
 class FigureText(TypedDict):
     name: str
     caption: str
     description: str
 
+@type_check_only
 class Overview(TypedDict):
     text: str
     html: str
 
+@type_check_only
 class Contents(TypedDict):
     summary: str
     overview: Overview

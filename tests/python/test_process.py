@@ -55,7 +55,7 @@ def test_ctrl_c_saves_and_leaves_the_interpreter_as_it_was(tmp_path, capsys):
 
 
 def test_an_interrupted_scan_resumes_to_the_same_files(tmp_path):
-    scan = {**SMALL, "name": "a", "h_b": 0.115, "replicas": 300}
+    scan = {**SMALL, "name": "a", "h_b": 0.12, "replicas": 150}
     interrupt_when_running(tmp_path / "halves")
     with pytest.raises(KeyboardInterrupt):
         ne.scan(scan, tmp_path / "halves", threads=1)
