@@ -18,7 +18,7 @@ class Call(threading.Thread, Generic[T]):
     def __init__(self, work: Callable[[], T], *, writes: bool) -> None:
         super().__init__(name="ensemble", daemon=not writes)
         self._work = work
-        self._error: BaseException | None = None
+        self.error: BaseException | None = None
         # Not `join`: before Python 3.13, a Ctrl-C there marks a live thread as ended.
         self.has_ended = threading.Event()
         self.is_abandoned = False
@@ -27,7 +27,7 @@ class Call(threading.Thread, Generic[T]):
         try:
             self._value = self._work()
         except BaseException as error:
-            self._error = error
+            self.error = error
         finally:
             self.has_ended.set()
 
@@ -37,9 +37,9 @@ class Call(threading.Thread, Generic[T]):
         meanwhile()
 
     def result(self) -> T:
-        if self._error is not None:
+        if self.error is not None:
             # The other thread's frames would tell a user nothing.
-            raise self._error.with_traceback(None)
+            raise self.error.with_traceback(None)
         return self._value
 
 

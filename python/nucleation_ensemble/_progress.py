@@ -87,6 +87,10 @@ class Notebook(Display):
     def progress(self, share: float, line: str) -> None:
         self._show([line], f'<progress value="{share:.3f}"></progress> ')
 
+    def clear(self) -> None:
+        if self._output is not None:
+            self._show([], "")
+
     def _show(self, lines: list[str], bar: str) -> None:
         rows = [*map(html.escape, self._notes), *(bar + html.escape(line) for line in lines)]
         bundle = {

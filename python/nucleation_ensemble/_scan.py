@@ -126,9 +126,11 @@ def _finish(
         # Ctrl-C, a warning made an error, or whatever the user's own signal handler raises.
         run.cancel()
         call.is_abandoned = True
-        is_saved = call.has_ended.wait(SAVING_SECONDS)
-        state = "is saved" if is_saved else "is being saved"
-        herald.display.note(f"The work so far {state}. To go on, scan with out={str(folder)!r}.")
+        state = "is saved" if call.has_ended.wait(SAVING_SECONDS) else "is being saved"
+        news = f"The work so far {state}" if call.error is None else f"It failed: {call.error}"
+        herald.display.clear()
+        # Even without `progress`, since nothing else would name a temporary folder.
+        _progress.display(is_wanted=True).note(f"{news}. To go on, scan with out={str(folder)!r}.")
         raise
     herald.display.clear()
     return call.result()

@@ -36,7 +36,7 @@ def _tick_within_decades(drawn: DrawnAxis, decades: float) -> None:
     if decades >= 2:
         return
     if decades < 1:
-        drawn.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+        drawn.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
         drawn.set_minor_locator(ticker.NullLocator())
     else:
         drawn.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
