@@ -100,7 +100,7 @@ fn submit<M: Reportable>(
     // Only now, so that a submission which Slurm refuses leaves the folder's results alone.
     let report = take_over::<M>(folder, scan, reader.tally())
         .inspect(|note| note.iter().for_each(|note| console::note(note)))
-.and_then(|_| submit_report(sbatch, scripts, report_megabytes::<M>(scan), &array))
+        .and_then(|_| submit_report(sbatch, scripts, report_megabytes::<M>(scan), &array))
         .with_context(|| {
             let path = console::quoted(&folder.path.to_string_lossy());
             format!("job array {} is submitted, but its report is not; run `ensemble report {path}` when it ends", array.id)
