@@ -19,6 +19,7 @@ from ._results import Results
 # After Ctrl-C, a run gets this long to save before it is left to do so by itself.
 SAVING_SECONDS = 0.7
 UNNAMED = "scan"
+LONGEST_NAME = 200
 
 
 def scan(
@@ -82,13 +83,20 @@ def _checked(scan: object, folder: Path | None) -> _core.Run:
     if isinstance(scan, Mapping):
         from . import _scan_file
 
-        return _scan_file.checked(scan, (folder and folder.resolve().name) or UNNAMED)
+        return _scan_file.checked(scan, _default_name(folder))
     if not isinstance(scan, str | os.PathLike):
         raise ScanError(
             f"the scan is of type {type(scan).__name__}; give the path of a scan file, "
             'or a dict such as {"t": 0.4, "b": 51, "h_b": 0.05}'
         )
     return _core.Run(_arguments.path("the scan", scan))
+
+
+def _default_name(folder: Path | None) -> str:
+    """The folder's, since the command names a folder after its scan, if a scan may be so named."""
+    name = "" if folder is None else folder.resolve().name
+    is_allowed = name.isprintable() and "\\" not in name and len(name.encode()) <= LONGEST_NAME
+    return name if is_allowed and name.strip() else UNNAMED
 
 
 class _Herald:

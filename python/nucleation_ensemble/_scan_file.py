@@ -27,11 +27,12 @@ MOST_DEPTH = 16
 def checked(scan: Mapping[str, Any], default_name: str) -> _core.Run:
     with TemporaryDirectory() as folder:
         speller = _Speller(Path(folder))
-        text = json.dumps(speller.plain(scan, ()))
         try:
-            return _core.Run((text, default_name))
+            return _core.Run((json.dumps(speller.plain(scan, ())), default_name))
         except ScanError as error:
             raise ScanError(speller.without_files(str(error))) from None
+        except (TypeError, ValueError, OverflowError) as error:
+            raise ScanError(f"a value cannot be read: {error}; give plain numbers") from error
 
 
 def _refusal(keys: tuple[str, ...], problem: str) -> ScanError:

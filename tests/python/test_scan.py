@@ -40,6 +40,13 @@ def test_with_no_folder_the_work_is_kept_in_a_temporary_one(tmp_path, monkeypatc
     shutil.rmtree(first.folder.parent)
 
 
+@pytest.mark.parametrize(
+    ("folder", "name"), [("Größe 1", "Größe 1"), ("a\\b", "scan"), ("é" * 101, "scan")]
+)
+def test_a_dict_is_named_after_its_folder_if_it_can_be(folder, name, tmp_path):
+    assert ne.scan(QUICK, tmp_path / folder).summary["name"] == name
+
+
 def test_any_spelling_of_a_value_gives_the_same_scan(tmp_path):
     spellings = {
         "t": [0.4, np.float32(0.4), np.array(0.4), Decimal("0.4"), Fraction(2, 5)],
@@ -115,6 +122,7 @@ def holding_itself():
         ({"h_b": holding_itself()}, "holds itself"),
         ({"b": range(10**15)}, "more than the limit"),
         ({"b": 10**400}, '"b" .* must be a number'),
+        ({"observation_mcs": np.timedelta64(3, "s")}, "give plain numbers"),
         ({"replicas": np.True_}, "not true"),
         ({"walls": {"h_w3": object()}}, '"walls.h_w3" is of type object'),
         ({7: 1}, 'unknown key "7"'),
