@@ -185,7 +185,7 @@ def test_a_warning_made_an_error_stops_the_run(tmp_path):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         with pytest.raises(ne.ScanWarning):
-            ne.scan({**ENDLESS, "thresholds": {"nucleation": 1e-3}}, tmp_path, time_limit=60)
+            ne.scan(ENDLESS, tmp_path)
     # This waits for the first run, so it would not return if that went on.
     assert not ne.scan(QUICK, tmp_path / "next").summary["provisional"]
 

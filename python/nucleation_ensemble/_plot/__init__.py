@@ -7,9 +7,6 @@ from . import axes, legend, rows, series
 from .description import Description
 from .labels import typeset
 
-# A longer heading breaks after each semicolon.
-LONGEST_HEADING = 60
-
 
 def draw(figure: Description, ax: Axes | None) -> Axes:
     if ax is not None:
@@ -48,6 +45,6 @@ def _panel(ax: Axes, figure: Description) -> float:
     if figure["true_to_scale"]:
         ax.set_aspect("equal")
     if heading := typeset(figure["heading"]):
-        is_long = sum(len(run[0]) for run in figure["heading"]) > LONGEST_HEADING
-        ax.set_title(heading.replace("; ", ";\n") if is_long else heading, fontsize="medium")
+        # In short lines, since a journal's panel is narrow.
+        ax.set_title(heading.replace("; ", ";\n"), fontsize="medium")
     return 0.0 if stacked is None else rows.frame(ax, stacked)
