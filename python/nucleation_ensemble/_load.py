@@ -12,7 +12,7 @@ from . import _arguments, _core
 from ._arguments import AnyPath
 from ._background import interruptibly
 from ._errors import ScanError, ScanWarning
-from ._results import Results
+from ._results import Results, stored_arrays
 
 
 def load(
@@ -71,9 +71,6 @@ def _archived(folder: Path) -> _core.Contents:
         "summary": text,
         "overview": {"text": answer, "html": f"<p>{html.escape(answer)}</p>"},
         "tables": [{"name": path.stem, "columns": [], "csv": path.read_bytes()} for path in tables],
-        "arrays": [
-            (path.relative_to(folder).as_posix(), path.read_bytes())
-            for path in sorted(folder.glob("*/*.npy"))
-        ],
+        "arrays": stored_arrays(folder, "*/*.npy"),
         "figures": [],
     }

@@ -22,6 +22,11 @@ if TYPE_CHECKING:
 FIGURES_NAMED = 10
 
 
+def stored_arrays(folder: Path, pattern: str) -> list[tuple[str, bytes]]:
+    paths = sorted(path for path in folder.glob(pattern) if path.is_file())
+    return [(path.relative_to(folder).as_posix(), path.read_bytes()) for path in paths]
+
+
 class Results:
     """The results of a scan, from `scan` or `load`. They do not follow later changes to the folder.
 
@@ -45,7 +50,8 @@ class Results:
         self.figures: dict[str, str] = {one["name"]: one["caption"] for one in contents["figures"]}
         self._descriptions = {one["name"]: one["description"] for one in contents["figures"]}
         self._tables = {table["name"]: table for table in contents["tables"]}
-        self._arrays = contents["arrays"]
+        # Those that `ensemble replay` saved are no part of a report.
+        self._arrays = contents["arrays"] + stored_arrays(folder, "replay/*/*.npy")
         self._overview = contents["overview"]
 
     @property

@@ -68,13 +68,13 @@ def scan(
     run = interruptibly(partial(_checked, scan, folder))
     folder = folder or Path(tempfile.mkdtemp(prefix="ensemble-")) / UNNAMED
 
-    herald = _Herald(run, _progress.display(is_wanted=progress))
-    contents = _finish(run, folder, threads, time_limit, herald)
+    messenger = _Messenger(run, _progress.display(is_wanted=progress))
+    contents = _finish(run, folder, threads, time_limit, messenger)
     if contents is None:
         contents = interruptibly(partial(_core.load, folder, None, None))
     results = Results(folder, contents)
     for warning in results.summary["warnings"]:
-        if warning not in herald.warned:
+        if warning not in messenger.warned:
             warnings.warn(warning, ScanWarning, stacklevel=2)
     return results
 
@@ -99,11 +99,11 @@ def _default_name(folder: Path | None) -> str:
     return name if is_allowed and name.strip() else UNNAMED
 
 
-class _Herald:
+class _Messenger:
     """Passes on what a run has to say."""
 
     # From `tell`, through `Call.wait`, `_finish` and `scan`, to the user's line.
-    CALLER = 5
+    STACK_LEVEL = 5
 
     def __init__(self, run: _core.Run, display: _progress.Display) -> None:
         self._run = run
@@ -119,26 +119,30 @@ class _Herald:
             else:
                 self.display.clear()
                 self.warned.add(text)
-                warnings.warn(text, ScanWarning, stacklevel=self.CALLER)
+                warnings.warn(text, ScanWarning, stacklevel=self.STACK_LEVEL)
 
 
 def _finish(
-    run: _core.Run, folder: Path, threads: int | None, time_limit: float | None, herald: _Herald
+    run: _core.Run,
+    folder: Path,
+    threads: int | None,
+    time_limit: float | None,
+    messenger: _Messenger,
 ) -> _core.Contents | None:
     wait_for_abandoned_calls()
     call = Call(partial(run.finish, folder, threads, time_limit), writes=True)
     try:
         call.start()
-        call.wait(herald.tell)
+        call.wait(messenger.tell)
     except BaseException:
         # Ctrl-C, a warning made an error, or whatever the user's own signal handler raises.
         run.cancel()
         call.is_abandoned = True
         state = "is saved" if call.has_ended.wait(SAVING_SECONDS) else "is being saved"
         news = f"The work so far {state}" if call.error is None else f"It failed: {call.error}"
-        herald.display.clear()
+        messenger.display.clear()
         # Even without `progress`, since nothing else would name a temporary folder.
         _progress.display(is_wanted=True).note(f"{news}. To go on, scan with out={str(folder)!r}.")
         raise
-    herald.display.clear()
+    messenger.display.clear()
     return call.result()

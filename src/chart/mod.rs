@@ -1,4 +1,4 @@
-//! Figures for print, as SVG or as a description that others can draw. They know nothing of physics.
+//! Figures for print, as SVG or as a description for Python. They know nothing of physics.
 //!
 //! Labels take a little markup: `$…$` for italics, `_{…}` and `^{…}` for indices.
 

@@ -83,6 +83,14 @@ def test_a_folder_without_its_journal_gives_its_files(results, tmp_path):
         archived.plot()
 
 
+def test_arrays_include_those_of_a_replay(tmp_path):
+    ne.scan({**QUICK, "h_b": 0.2, "substrate": [{"y": 30, "height": 2, "site": "down"}]}, tmp_path)
+    assert ensemble("replay", tmp_path).returncode == 0
+    results = ne.load(tmp_path)
+    assert any(name.endswith("last_spins") for name in results.arrays)
+    assert_holds_the_files_of(results, tmp_path)
+
+
 def test_what_is_no_results_folder_is_refused(tmp_path):
     with pytest.raises(ne.ScanError, match=r"has no scan\.json"):
         ne.load(tmp_path)
