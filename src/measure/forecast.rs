@@ -3,9 +3,9 @@
 
 use crate::lattice::engine::{EngineKind, WindowTerms};
 use crate::lattice::model::Model;
-use crate::sampling::Setup;
 use crate::sampling::guess::{FIELD_STEP, barrier, ln_lifetime, settling_mcs, side_of};
 use crate::sampling::settling::slowness;
+use crate::sampling::{Setup, forward_flux};
 use libm::{exp, log, sqrt};
 
 /// Seconds for an attempt of the reference engine, for a flip at an interface, and for one in the bulk.
@@ -18,8 +18,6 @@ const LANE_SECONDS: f64 = 2e-10;
 const LIKELIEST_LONGER_ROW: f64 = 0.9;
 /// At t = 0.4, a free droplet takes this over H_b MCS to add 1 to the root of its area.
 const GROWTH_MCS: f64 = 1.9;
-/// In units of T. `rate` gives up on a higher one.
-const HIGHEST_BARRIER: f64 = 150.0;
 
 /// Whether its forecasts are good enough to warn by.
 pub fn knows(model: &Model) -> bool {
@@ -115,8 +113,13 @@ fn pinned_length(b: f64, h_b: f64) -> f64 {
 }
 
 /// Seconds to equilibrate a replica and watch it for up to `observation_mcs` until it has grown to
-/// `density`.
+/// `density`, on an engine of its own.
 pub fn replica_seconds(setup: &Setup, density: f64) -> f64 {
+    batched_replica_seconds(&unbatched(setup), density)
+}
+
+/// The same for a replica that shares a vector with others if its engine is `lanes`.
+pub fn batched_replica_seconds(setup: &Setup, density: f64) -> f64 {
     const SET_UP_SECONDS: f64 = 1e-4;
     let (model, b) = (&setup.model, f64::from(setup.model.b));
     let watched = |mcs: f64| mcs.min(setup.observation_mcs);
@@ -130,16 +133,21 @@ pub fn replica_seconds(setup: &Setup, density: f64) -> f64 {
         + nucleating_share(setup) * (growing + filling)
 }
 
+/// In units of T. Forward flux sampling gives up on a higher one.
+pub fn highest_barrier() -> f64 {
+    -log(forward_flux::CRITERIA.lowest_rate)
+}
+
 /// Seconds for one run of forward flux sampling with this many `successes` at each interface.
 pub fn sampling_seconds(setup: &Setup, successes: u32) -> f64 {
     const DIRECT_REPLICAS: f64 = 16.0;
     const TRIALS_PER_SUCCESS: f64 = 4.0;
     const BARRIER_PER_INTERFACE: f64 = 1.2;
     const SETTLINGS_PER_TRIAL: f64 = 0.2;
-    let model = &setup.model;
+    let (model, setup) = (&setup.model, &unbatched(setup));
     let settling = settling_mcs(model);
     let brief = Setup { observation_mcs: settling, ..setup.clone() };
-    let interfaces = 1.0 + barrier(model, setup.h_b).min(HIGHEST_BARRIER) / BARRIER_PER_INTERFACE;
+    let interfaces = 1.0 + barrier(model, setup.h_b).min(highest_barrier()) / BARRIER_PER_INTERFACE;
     let trials = interfaces * TRIALS_PER_SUCCESS * f64::from(successes);
     let length = pinned_length(model.b.into(), f64::INFINITY);
     DIRECT_REPLICAS * replica_seconds(&brief, setup.thresholds().nucleation)
@@ -147,7 +155,7 @@ pub fn sampling_seconds(setup: &Setup, successes: u32) -> f64 {
 }
 
 /// The setup for a forecast of trajectories that run one at a time, even if its engine is `lanes`.
-pub fn unbatched(setup: &Setup) -> Setup {
+fn unbatched(setup: &Setup) -> Setup {
     let engine = if setup.engine == EngineKind::Lanes { EngineKind::Fast } else { setup.engine };
     Setup { engine, ..setup.clone() }
 }

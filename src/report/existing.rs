@@ -8,7 +8,7 @@ use super::place::rest_of_tag;
 use super::{Report, Reportable};
 use crate::lattice::engine::EngineKind;
 use crate::scan::{BadInput, MeasureKind, Scan, Settings};
-use crate::schedule::{Folder, Keep, Reader, Tally, checksum_of, legacy};
+use crate::schedule::{Folder, Keep, Reader, Tally, checksum_of, legacy, names_in};
 use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 use std::collections::{BTreeSet, HashSet};
@@ -60,11 +60,6 @@ fn could_be_a_result(name: &str) -> bool {
             | ("fields" | "nuclei", "npy" | "vtk")
             | ("substrate", "npy")
     )
-}
-
-pub(super) fn names_in(folder: &Path) -> impl Iterator<Item = String> + use<> {
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.filter_map(|entry| entry.file_name().into_string().ok())
 }
 
 /// Even a link to nothing, as DataLad leaves for a file that it has not fetched.

@@ -1,12 +1,12 @@
 //! Where a replay's pictures go, and when they must go.
 
-use super::existing::{is_present, names_in, occupied, remove, require_same_scan};
+use super::existing::{is_present, occupied, remove, require_same_scan};
 use super::files::figure_files;
 use super::place::rest_of_tag;
 use super::{Place, write_figures};
 use crate::chart::Figure;
 use crate::scan::{BadInput, Case, Scan};
-use crate::schedule::{Folder, Tally, UnitId, write_atomically};
+use crate::schedule::{Folder, Tally, UnitId, names_in, write_atomically};
 use anyhow::Result;
 use maud::html;
 use std::collections::HashMap;

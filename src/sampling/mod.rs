@@ -14,6 +14,6 @@ pub mod settling;
 mod setup;
 mod shoot;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use setup::{Setup, Threshold, Thresholds};

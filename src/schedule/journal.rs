@@ -129,8 +129,7 @@ impl Journal {
             seconds: seconds as f32,
             record,
         })?;
-        let checksum = format!("{:08x}", crc32fast::hash(&entry));
-        self.pending.extend([OPENING, checksum.as_bytes(), MIDDLE, &entry, b"}\n"].concat());
+        self.pending.extend(line_of(&entry));
         Ok(())
     }
 
@@ -145,8 +144,14 @@ impl Journal {
     }
 }
 
+/// The line that holds an entry and its checksum.
+pub(super) fn line_of(entry: &[u8]) -> Vec<u8> {
+    let checksum = format!("{:08x}", crc32fast::hash(entry));
+    [OPENING, checksum.as_bytes(), MIDDLE, entry, b"}\n"].concat()
+}
+
 /// The entry of a line whose checksum holds.
-fn verified(line: &[u8]) -> Option<&[u8]> {
+pub(super) fn verified(line: &[u8]) -> Option<&[u8]> {
     let (checksum, rest) = line.strip_prefix(OPENING)?.split_at_checked(8)?;
     let entry = rest.strip_prefix(MIDDLE)?.strip_suffix(b"}")?;
     (u32::from_str_radix(str::from_utf8(checksum).ok()?, 16).ok()? == crc32fast::hash(entry))

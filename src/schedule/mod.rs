@@ -23,7 +23,7 @@ mod unit_id;
 pub use admission::admit;
 pub use atomic::{AtomicWrites, write_atomically};
 pub use checkpoint::Checkpoints;
-pub use folder::Folder;
+pub use folder::{Folder, names_in};
 pub use journal::{FORMAT_VERSION, Journal, Standing, checksum_of};
 pub use ledger::{Invalid, Ledger, Origin};
 pub use merge::Merge;

@@ -2,7 +2,7 @@
 
 use super::event::Listener;
 use super::{Event, Progress, notices};
-use crate::report::words::{counted, duration};
+use crate::report::words::{self, counted, duration};
 use crate::report::{Reportable, existing, replay_files};
 use crate::scan::Scan;
 use crate::schedule::unit::Measure;
@@ -166,15 +166,7 @@ impl<'a> Job<'a> {
                 Some(session) => session,
                 None => {
                     let tally = reader.tally();
-                    let opening = notices::opening(
-                        scan,
-                        folder,
-                        self.threads_asked,
-                        tally,
-                        &checkpoints,
-                        &plan,
-                    );
-                    tell(Event::Note(&opening));
+                    tell(Event::Note(&self.opening(tally, &checkpoints, &plan)));
                     notices::announce::<M>(scan, tally, &checkpoints, &plan, tell);
                     let journal = Journal::create(folder, self.shard)?;
                     session.insert(Session { journal, started: Instant::now(), units_done: 0 })
@@ -192,6 +184,29 @@ impl<'a> Job<'a> {
             }
             reader.catch_up()?;
         }
+    }
+
+    /// The first sentence of a run that has work to do.
+    fn opening(&self, tally: &Tally, checkpoints: &Checkpoints, plan: &Plan) -> String {
+        let Self { scan, folder, threads_asked: threads, .. } = *self;
+        let resumed = plan.units.iter().filter(|unit| checkpoints.units.contains_key(unit)).count();
+        let rounds = scan.budget.precision.map_or(String::new(), |precision| {
+            format!(" and then more until {}", words::share(precision))
+        });
+        let earlier = match (tally.units_done(), resumed) {
+            (0, 0) => String::new(),
+            (done, _) => format!(
+                " ({done} of {} are done already, and {resumed} resume from a checkpoint)",
+                done + tally.units_left()
+            ),
+        };
+        format!(
+            "{}: running {}{rounds} on {}{earlier}, into {}",
+            scan.name,
+            counted(plan.units.len() as u64, "unit"),
+            counted(threads as u64, "thread"),
+            folder.path.display()
+        )
     }
 
     /// Returns the steps of the units that it leaves half done.

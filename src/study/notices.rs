@@ -5,7 +5,7 @@ use super::event::Listener;
 use crate::report::words::{self, counted};
 use crate::report::{Place, Reportable, Warning, Warnings};
 use crate::scan::Scan;
-use crate::schedule::{Checkpoints, Folder, Plan, Restart, Tally, UnitId};
+use crate::schedule::{Checkpoints, Plan, Restart, Tally, UnitId};
 
 const UNITS_NAMED: usize = 5;
 /// The report repeats the warnings about settings, but after this many seconds that is far off.
@@ -93,32 +93,4 @@ pub fn announce<M: Reportable>(
         warnings.extend(Warnings::before_run::<M>(scan).sentences(&scan.axes));
     }
     warnings.iter().for_each(|warning| tell(Event::Warning(warning)));
-}
-
-pub fn opening(
-    scan: &Scan,
-    folder: &Folder,
-    threads: usize,
-    tally: &Tally,
-    checkpoints: &Checkpoints,
-    plan: &Plan,
-) -> String {
-    let resumed = plan.units.iter().filter(|unit| checkpoints.units.contains_key(unit)).count();
-    let rounds = scan.budget.precision.map_or(String::new(), |precision| {
-        format!(" and then more until {}", words::share(precision))
-    });
-    let earlier = match (tally.units_done(), resumed) {
-        (0, 0) => String::new(),
-        (done, _) => format!(
-            " ({done} of {} are done already, and {resumed} resume from a checkpoint)",
-            done + tally.units_left()
-        ),
-    };
-    format!(
-        "{}: running {}{rounds} on {}{earlier}, into {}",
-        scan.name,
-        counted(plan.units.len() as u64, "unit"),
-        counted(threads as u64, "thread"),
-        folder.path.display()
-    )
 }

@@ -54,7 +54,7 @@ fn every_engine_reproduces_the_master_equation() {
 
 #[test]
 #[ignore = "slow; CI runs it"]
-fn every_engine_reproduces_the_master_equation_in_the_cold() {
+fn every_engine_reproduces_the_master_equation_at_low_temperature() {
     assert_master_equation_holds(&MASTER_EQUATION[2..]);
 }
 

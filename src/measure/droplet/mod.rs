@@ -42,7 +42,7 @@ impl Measure for Droplet {
     fn cost(case: &Case) -> f64 {
         /// The samples and the wait for the last excursion add about a third.
         const OVERHEAD: f64 = 1.3;
-        let setup = &forecast::unbatched(&case.setup);
+        let setup = &case.setup;
         let watched = Setup { observation_mcs: averaging_mcs(setup).end, ..setup.clone() };
         OVERHEAD * forecast::replica_seconds(&watched, setup.thresholds().nucleation)
     }

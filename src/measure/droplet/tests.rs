@@ -1,6 +1,7 @@
 use super::*;
 use crate::sampling::Threshold;
 use crate::sampling::density::region;
+use crate::sampling::tests::finish;
 use crate::scan::Scan;
 use crate::schedule::unit::Recorded;
 use crate::schedule::unit::tests::{assert_uses_vector_and_resumes, run};
@@ -64,8 +65,7 @@ fn an_escape_is_counted_and_left_out_of_the_average() {
         };
         let finished = (0..32).into_par_iter().map(|index| {
             let mut unit = TimeAverage::new(&case.setup, Options::default(), shared.stream(index));
-            let record =
-                std::iter::repeat_with(|| Droplet::advance(&mut unit)).flatten().next().unwrap();
+            let record = finish(|| Droplet::advance(&mut unit));
             Recorded { index, stream_version: 2, record }
         });
         Shape::new(&Sample::of(&case, finished.collect()))

@@ -83,6 +83,6 @@ impl Measure for Kinetics {
     }
 
     fn cost(case: &Case) -> f64 {
-        forecast::replica_seconds(&case.setup, case.setup.thresholds().growth)
+        forecast::batched_replica_seconds(&case.setup, case.setup.thresholds().growth)
     }
 }

@@ -1,6 +1,7 @@
 use super::*;
 use crate::sampling::first_passage::series::{self, grid_time};
 use crate::sampling::first_passage::{SeriesSites, ThresholdIndices, Times};
+use crate::sampling::tests::finish;
 use crate::schedule::unit::Recorded;
 use crate::schedule::unit::tests::run;
 use crate::stats::Observation::{Censored, Event};
@@ -44,7 +45,7 @@ fn keeping_a_series_changes_no_passage() {
         r#"{"t": 0.4, "b": 25, "h_b": 0.1, "thresholds": {"growth": 0.1}, "replicas": 1}"#,
     );
     let mut blind = DirectRun::new(&sample.case.setup, series::REPLICAS, sample.case.stream(0));
-    let record = std::iter::repeat_with(|| Kinetics::advance(&mut blind)).flatten().next().unwrap();
+    let record = finish(|| Kinetics::advance(&mut blind));
     let watched = &sample.finished[0].record;
     assert_eq!(record.passages, watched.passages);
     let series = watched.series.as_ref().unwrap();

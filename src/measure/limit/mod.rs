@@ -56,7 +56,7 @@ impl Measure for Limit {
 
     fn cost(case: &Case) -> f64 {
         let options = Options::default();
-        let (guess, model) = (first_guess(&forecast::unbatched(&case.setup)), &case.setup.model);
+        let (guess, model) = (first_guess(&case.setup), &case.setup.model);
         if case.setup.observation_mcs
             < options
                 .shortest_observation_for_rates

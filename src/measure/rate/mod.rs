@@ -12,7 +12,7 @@ pub use record::Record;
 pub use summary::{ChannelShare, StepSummary};
 
 use super::forecast;
-use crate::sampling::forward_flux::{CRITERIA, ForwardFlux, Options};
+use crate::sampling::forward_flux::{ForwardFlux, Options};
 use crate::sampling::guess;
 use crate::scan::{Case, ChosenThresholds};
 use crate::schedule::unit::{Measure, Precision, Sample, Single};
@@ -46,13 +46,10 @@ impl Measure for Rate {
     }
 
     fn cost(case: &Case) -> f64 {
-        let setup = &forecast::unbatched(&case.setup);
+        let setup = &case.setup;
         let (options, barrier) = (Options::default(), guess::barrier(&setup.model, setup.h_b));
-        let successes = if barrier > -libm::log(CRITERIA.lowest_rate) {
-            0
-        } else {
-            options.successes_for(barrier)
-        };
+        let successes =
+            if barrier > forecast::highest_barrier() { 0 } else { options.successes_for(barrier) };
         forecast::sampling_seconds(setup, options.pilot_successes + successes)
     }
 }

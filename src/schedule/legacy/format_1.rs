@@ -5,7 +5,7 @@ use crate::lattice::model::{Dynamics, Lattice, Model, WallFields};
 use crate::sampling::{Setup, Threshold, Thresholds};
 use crate::scan::{Case, CaseId, Identity, MeasureKind, PointKeys, Scan};
 use crate::schedule::sealed::unseal;
-use crate::schedule::{Folder, write_atomically};
+use crate::schedule::{Folder, names_in, write_atomically};
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -52,8 +52,7 @@ impl OldSettings {
 /// That release left the density fields of dropped points behind, and its summary did not list them.
 /// `is_point` says whether a file's stem names a point.
 pub fn unlisted_results(folder: &Path, is_point: fn(&str) -> bool) -> Vec<String> {
-    let entries = std::fs::read_dir(folder.join("fields")).into_iter().flatten().flatten();
-    let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+    let names = names_in(&folder.join("fields"));
     let fields = names.filter(|name| name.strip_suffix(".npy").is_some_and(is_point));
     fields.map(|name| format!("fields/{name}")).collect()
 }

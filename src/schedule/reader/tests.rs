@@ -75,13 +75,11 @@ impl Bench {
     /// Rewrites a journal as the first random-number version would have written it.
     fn backdate(&self, journal: &Journal) {
         let backdated = |line: &str| {
-            let entry = &line[r#"{"crc32":"00000000","entry":"#.len()..line.len() - 1];
-            let entry = entry.replace(r#""stream":3"#, r#""stream":1"#);
-            let checksum = crc32fast::hash(entry.as_bytes());
-            format!("{{\"crc32\":\"{checksum:08x}\",\"entry\":{entry}}}\n")
+            let entry = str::from_utf8(journal::verified(line.as_bytes()).unwrap()).unwrap();
+            journal::line_of(entry.replace(r#""stream":3"#, r#""stream":1"#).as_bytes())
         };
         let text = std::fs::read_to_string(journal.path()).unwrap();
-        std::fs::write(journal.path(), text.lines().map(backdated).collect::<String>()).unwrap();
+        std::fs::write(journal.path(), Vec::from_iter(text.lines().flat_map(backdated))).unwrap();
     }
 
     fn reader(&self, keep: Keep) -> Reader<'_, Count> {

@@ -21,8 +21,8 @@ impl Quantity {
         }
     }
 
-    fn fit<'a>(self, system: &'a System, mark: Estimator) -> Option<&'a Fit> {
-        let statistic = match mark {
+    fn fit<'a>(self, system: &'a System, estimator: Estimator) -> Option<&'a Fit> {
+        let statistic = match estimator {
             Estimator::Mean => Statistic::Mean,
             Estimator::Peak => Statistic::Peak,
             Estimator::Median | Estimator::Tail => return None,
@@ -66,20 +66,29 @@ fn against_field(figure: Figure, axes: &Axes, systems: &[&System], quantity: Qua
     let (heading, names) = labels(axes, systems);
     let mut figure = figure.heading(heading);
     for (k, (system, name)) in systems.iter().zip(&names).enumerate() {
-        for mark in Estimator::ALL {
-            let (marks, style, own_ink) = mark.look();
+        for estimator in Estimator::ALL {
+            let (plural, style, own_ink) = estimator.appearance();
             let ink = if systems.len() > 1 { Ink::Nth(k) } else { own_ink };
             let data = system.points.iter().filter_map(|point| {
-                Some((quantity.abscissa(point.case.setup.h_b), quantity.estimate(point, mark)?))
+                Some((
+                    quantity.abscissa(point.case.setup.h_b),
+                    quantity.estimate(point, estimator)?,
+                ))
             });
             figure = figure
-                .with([Series::estimates(label(&[name, marks], ""), style, ink, data)])
-                .with(quantity.fit(system, mark).and_then(|fit| line(system, fit, quantity, ink)));
+                .with([Series::estimates(label(&[name, plural], ""), style, ink, data)])
+                .with(
+                    quantity
+                        .fit(system, estimator)
+                        .and_then(|fit| line(system, fit, quantity, ink)),
+                );
         }
     }
     let points = || systems.iter().flat_map(|system| system.points);
     let absent = points()
-        .filter(|point| Estimator::ALL.iter().all(|&mark| quantity.estimate(point, mark).is_none()))
+        .filter(|point| {
+            Estimator::ALL.iter().all(|&estimator| quantity.estimate(point, estimator).is_none())
+        })
         .map(|point| quantity.abscissa(point.case.setup.h_b));
     let is_spanned = |h_spin: &f64| {
         points().any(|p| 0.0 < p.case.setup.h_b && p.case.setup.h_b <= *h_spin)

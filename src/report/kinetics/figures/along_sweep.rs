@@ -7,10 +7,11 @@ use crate::measure::kinetics::CaseTimes;
 use crate::report::{Marks, Sweep};
 
 pub fn all(sweep: &Sweep, points: &[CaseTimes]) -> [Figure; 2] {
-    let marks = |quantity: Quantity| {
-        Estimator::ALL.map(|mark| {
-            let (name, style, ink) = mark.look();
-            let estimates = points.iter().map(|point| quantity.estimate(point, mark)).collect();
+    let plural = |quantity: Quantity| {
+        Estimator::ALL.map(|estimator| {
+            let (name, style, ink) = estimator.appearance();
+            let estimates =
+                points.iter().map(|point| quantity.estimate(point, estimator)).collect();
             Marks { name, style, ink, estimates }
         })
     };
@@ -19,8 +20,8 @@ pub fn all(sweep: &Sweep, points: &[CaseTimes]) -> [Figure; 2] {
             "tau_n",
             "The nucleation time",
             Axis::log(TAU_N_AXIS),
-            &marks(Quantity::Nucleation),
+            &plural(Quantity::Nucleation),
         ),
-        sweep.figure("tau_g", "The growth time", Axis::log(TAU_G_AXIS), &marks(Quantity::Growth)),
+        sweep.figure("tau_g", "The growth time", Axis::log(TAU_G_AXIS), &plural(Quantity::Growth)),
     ]
 }

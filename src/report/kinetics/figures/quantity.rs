@@ -25,7 +25,7 @@ impl Estimator {
     pub const ALL: [Self; 4] = [Self::Mean, Self::Peak, Self::Median, Self::Tail];
 
     /// Its name, its markers, and its colour where colours are not needed for systems.
-    pub fn look(self) -> (&'static str, Style, Ink) {
+    pub fn appearance(self) -> (&'static str, Style, Ink) {
         match self {
             Self::Mean => ("means", Style::OpenPoints, Ink::Nth(1)),
             Self::Peak => ("peaks", Style::Points, Ink::Nth(0)),
@@ -37,8 +37,8 @@ impl Estimator {
 
 impl Quantity {
     /// One arrow says as much as several alike, so bounds are drawn for means and tails only.
-    pub fn estimate(self, point: &CaseTimes, mark: Estimator) -> Option<Estimate> {
-        let of_time = |time: &Distribution| match mark {
+    pub fn estimate(self, point: &CaseTimes, estimator: Estimator) -> Option<Estimate> {
+        let of_time = |time: &Distribution| match estimator {
             Estimator::Mean => Some(time.mean),
             Estimator::Peak => Some(time.peak),
             Estimator::Median => time.mean.value().is_none().then_some(time.median),
@@ -46,7 +46,7 @@ impl Quantity {
                 (self == Self::Nucleation && time.mean.value().is_none()).then_some(point.tail.tau)
             }
         };
-        let estimate = match (self, mark) {
+        let estimate = match (self, estimator) {
             (Self::Nucleation, _) => of_time(&point.tau_n),
             (Self::Growth, _) => of_time(&point.tau_g),
             (Self::Ratio, Estimator::Mean) => Some(ratio_of_means(point)),
@@ -54,7 +54,7 @@ impl Quantity {
             (Self::Ratio, _) => None,
         }?;
         let has_arrow =
-            matches!(mark, Estimator::Mean | Estimator::Tail) && estimate.parts() != [None; 3];
+            matches!(estimator, Estimator::Mean | Estimator::Tail) && estimate.parts() != [None; 3];
         (has_arrow || estimate.value().is_some()).then_some(estimate)
     }
 }

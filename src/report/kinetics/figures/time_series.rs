@@ -24,15 +24,13 @@ struct FieldSeries<'a> {
 
 pub fn all<'a>(system: &System<'a>) -> [Figure; 2] {
     let (case, samples) = (system.case(), system.samples);
-    let (sites, indices) = (
-        SeriesSites::of(&case.setup.model),
-        RecordedThresholds::new(case.setup.thresholds()).densities.len(),
-    );
+    let sites = SeriesSites::of(&case.setup.model);
+    let thresholds = RecordedThresholds::new(case.setup.thresholds()).densities.len();
     let field = |(sample, ink): (&'a Sample<Record>, Ink)| FieldSeries {
         sample,
         ink,
         means: SeriesMean::of(sample, sites),
-        grew: sample.records().map(|record| record.passages.len() == indices).collect(),
+        grew: sample.records().map(|record| record.passages.len() == thresholds).collect(),
     };
     let fields: Vec<FieldSeries> = inked(samples).into_iter().map(field).collect();
     // One replica shows what the mean blurs: a wait, and then a sudden rise.
