@@ -29,6 +29,7 @@ mod lattice;
 mod measure;
 mod npy;
 mod paper;
+mod parallel;
 #[cfg(feature = "python")]
 mod python;
 mod report;

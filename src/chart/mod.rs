@@ -78,7 +78,11 @@ impl Figure {
 
     /// Adds the series that have anything to show.
     pub fn with(mut self, series: impl IntoIterator<Item = Series>) -> Self {
-        self.series.extend(series.into_iter().filter(|series| !series.is_empty()));
+        for one in series {
+            if !one.is_empty() {
+                self.series.push(one);
+            }
+        }
         self
     }
 

@@ -1,5 +1,6 @@
 //! The outline of a set of lattice sites.
 
+use crate::sort::OrderBy;
 use std::collections::{BTreeMap, HashSet};
 
 type Corner = (i64, i64);
@@ -23,7 +24,7 @@ pub fn outline(
             }
         }
     }
-    edges.values_mut().for_each(|ends| ends.sort_unstable());
+    edges.values_mut().for_each(|ends| ends.order_by_key(|&end| end));
 
     let mut loops = Vec::new();
     for start in edges.keys().copied().collect::<Vec<_>>() {

@@ -112,12 +112,21 @@ impl Series {
         ink: Ink,
         data: impl IntoIterator<Item = (f64, Estimate)>,
     ) -> Self {
+        Self::of_data(label.into(), style, ink, &mut data.into_iter())
+    }
+
+    fn of_data(
+        label: String,
+        style: Style,
+        ink: Ink,
+        data: &mut dyn Iterator<Item = (f64, Estimate)>,
+    ) -> Self {
         let datum = |(x, estimate): (f64, Estimate)| {
             let [y, low, high] = estimate.parts();
             let shows = y.is_some() || (style.is_marker() && low.or(high).is_some());
             (shows && x.is_finite()).then_some(Datum { x, y, low, high })
         };
-        Self::new(label, style, ink, vec![data.into_iter().filter_map(datum).collect()])
+        Self::new(label, style, ink, vec![data.filter_map(datum).collect()])
     }
 
     pub fn exact(
@@ -126,7 +135,16 @@ impl Series {
         ink: Ink,
         data: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        Self::estimates(label, style, ink, data.into_iter().map(|(x, y)| (x, Estimate::exact(y))))
+        Self::of_points(label.into(), style, ink, &mut data.into_iter())
+    }
+
+    fn of_points(
+        label: String,
+        style: Style,
+        ink: Ink,
+        points: &mut dyn Iterator<Item = (f64, f64)>,
+    ) -> Self {
+        Self::of_data(label, style, ink, &mut points.map(|(x, y)| (x, Estimate::exact(y))))
     }
 
     pub fn absent(label: impl Into<String>, abscissae: impl IntoIterator<Item = f64>) -> Self {

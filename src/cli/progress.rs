@@ -125,7 +125,7 @@ impl Display {
         let mut shown: Vec<usize> = (0..precisions.len()).filter(|&k| is_wanted(k)).collect();
         shown.order_by(|&a, &b| width(b).total_cmp(&width(a)));
         let hidden = shown.drain(shown.len().min(POINTS_SHOWN)..).count();
-        shown.sort_unstable();
+        shown.order_by_key(|&case| case);
         let line = |k: usize| {
             format!(
                 "  {:>8} at {}",

@@ -163,9 +163,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     ));
     let releases = ledger
         .origins
-        .keys()
-        .filter(|origin| origin.stream_version == unit.stream_version)
-        .map(|origin| origin.release.as_str());
+        .iter()
+        .filter(|(origin, _)| origin.stream_version == unit.stream_version)
+        .map(|(origin, _)| origin.release.as_str());
     let drawing = replay::draw(&scan.axes, case, unit, &releases.collect::<Vec<_>>().join(" or "))?;
     let out = arguments
         .out

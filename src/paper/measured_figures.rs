@@ -8,6 +8,7 @@ use crate::lattice::model::{Lattice, WallFields};
 use crate::lattice::theory::Coexistence;
 use crate::measure::droplet::Shape;
 use crate::measure::kinetics::Record;
+use crate::parallel::map_indices;
 use crate::report;
 use crate::report::comparison::theta_c_paper;
 use crate::report::droplet::figures::{ANGLE_AXIS, by_system, excess_or_full, theta};
@@ -18,7 +19,6 @@ use crate::schedule::RELEASE;
 use crate::schedule::unit::Recorded;
 use crate::sort::OrderBy;
 use anyhow::{Context, Result};
-use rayon::prelude::*;
 
 /// A panel's number in the paper, and the panel if there was anything to draw.
 type Numbered = (&'static str, Option<Figure>);
@@ -120,11 +120,12 @@ fn replays(evidence: &Evidence) -> Result<Vec<Numbered>> {
         let named = |name: &str| figures.iter().find(|figure| figure.name == name).cloned();
         anyhow::Ok(panels.iter().map(|&(number, name)| (number, named(name))).collect::<Vec<_>>())
     };
-    let snapshots =
-        pinned.finished.par_iter().zip(["02a", "02b", "02c"]).map(|(unit, number)| {
-            draw(evidence.snapshots, &pinned.case, unit, &[(number, "last")])
-        });
-    let mut figures = snapshots.collect::<Result<Vec<_>>>()?.concat();
+    let numbers = ["02a", "02b", "02c"];
+    let snapshots = map_indices(numbers.len().min(pinned.finished.len()) as u32, |k| {
+        let (unit, number) = (&pinned.finished[k as usize], numbers[k as usize]);
+        draw(evidence.snapshots, &pinned.case, unit, &[(number, "last")])
+    });
+    let mut figures = snapshots.into_iter().collect::<Result<Vec<_>>>()?.concat();
     let mut by_time: Vec<&Recorded<Record>> = growing.finished.iter().collect();
     by_time.order_by(|a, b| a.record.watched.total_cmp(&b.record.watched));
     let median = by_time.get(by_time.len() / 2).context("the growth scan has no replica")?;

@@ -34,8 +34,7 @@ struct Summary {
 
 impl Summary {
     fn read(folder: &Path) -> Option<Self> {
-        let file = std::fs::File::open(folder.join(SUMMARY)).ok()?;
-        serde_json::from_reader(std::io::BufReader::new(file)).ok()
+        serde_json::from_slice(&std::fs::read(folder.join(SUMMARY)).ok()?).ok()
     }
 
     fn is_of(&self, scan: &Scan) -> bool {

@@ -73,8 +73,9 @@ fn sampling(scan: &Scan, provenance: &Provenance) -> String {
     const BATCHES: &str = "in continuous time; batches of 256 replicas shared the order of the sites and nothing else, and the intervals allow for their correlation";
     const WINDOW: &str = "where they could neither nucleate nor affect a threshold, lone spins far from the droplet were replaced by their mean";
     const VECTORS: &str = "where that was quicker, up to 256 trajectories within one independent run shared the order of the sites";
-    let mut origins = provenance.origins.keys();
-    let has_vectors = origins.any(|origin| legacy::may_have_used_vectors(origin.stream_version));
+    let mut origins = provenance.origins.iter();
+    let has_vectors =
+        origins.any(|(origin, _)| legacy::may_have_used_vectors(origin.stream_version));
     match (scan.engine(), scan.cases[0].identity.measure) {
         (EngineKind::Reference, _) => "one attempt at a time".into(),
         (EngineKind::Full, _) => SKIPPING.into(),
@@ -99,7 +100,7 @@ pub(super) fn paragraph(
         )
     });
     let engine = sampling(scan, provenance);
-    let origins = provenance.origins.keys().map(|origin| {
+    let origins = provenance.origins.iter().map(|(origin, _)| {
         format!("{} (random-number version {})", origin.release, origin.stream_version)
     });
     let release = if provenance.origins.is_empty() {

@@ -34,11 +34,11 @@ pub use warnings::{Warning, Warnings};
 
 use crate::chart::Figure;
 use crate::measure::Listed;
+use crate::parallel::map_indices;
 use crate::scan::{BadInput, Case, ChosenThresholds, Scan};
-use crate::schedule::Ledger;
 use crate::schedule::unit::Sample;
+use crate::schedule::{Ledger, Tally};
 use picture::Picture;
-use rayon::prelude::*;
 use table::Table;
 
 /// More curves than this in one panel cannot be told apart; the tables hold the rest.
@@ -111,30 +111,35 @@ impl Report {
         ledger: &Ledger<M::Record>,
         chosen: ChosenThresholds,
     ) -> (Self, Vec<M::Estimates>) {
-        let estimates: Vec<_> =
-            ledger.samples.par_iter().map(|sample| M::estimate(sample, chosen)).collect();
+        let estimate = |case: u32| M::estimate(&ledger.samples[case as usize], chosen);
+        let estimates = map_indices(ledger.samples.len() as u32, estimate);
         let mut report = M::report(scan, &ledger.samples, &estimates, chosen);
         report.provenance = Provenance::new(ledger, chosen, M::RECORDS_MANY_THRESHOLDS);
-        report.estimates.iter().for_each(|table| report.warnings.explain(table));
-        report.figures.retain(Figure::has_data);
-        report.add_substrates(scan);
-        report.method =
-            methods::paragraph(scan, &report.provenance, M::IS_QUENCHED, &report.method);
-        report.display.retain(|table| !table.is_empty());
-        if M::RECORDS_MANY_THRESHOLDS {
+        report.complete(scan, &ledger.tally, M::IS_QUENCHED);
+        provenance::warn_of_journal(scan, ledger, &mut report.warnings);
+        (report, estimates)
+    }
+
+    /// Adds the parts that every measure's report has.
+    fn complete(&mut self, scan: &Scan, tally: &Tally, is_quenched: bool) {
+        let Provenance { chosen, records_many_thresholds, .. } = self.provenance;
+        self.estimates.iter().for_each(|table| self.warnings.explain(table));
+        self.figures.retain(Figure::has_data);
+        self.add_substrates(scan);
+        self.method = methods::paragraph(scan, &self.provenance, is_quenched, &self.method);
+        self.display.retain(|table| !table.is_empty());
+        if records_many_thresholds {
             let suffix = thresholds::in_title(scan, chosen);
-            report.display.iter_mut().for_each(|table| table.name += &suffix);
-            for table in report.estimates.iter_mut().chain(&mut report.data) {
+            self.display.iter_mut().for_each(|table| table.name += &suffix);
+            for table in self.estimates.iter_mut().chain(&mut self.data) {
                 thresholds::append_to(table, scan, chosen);
             }
         }
-        precision::add_to(&mut report, scan, &ledger.tally);
-        for table in report.estimates.iter_mut().chain(&mut report.data) {
+        precision::add_to(self, scan, tally);
+        for table in self.estimates.iter_mut().chain(&mut self.data) {
             // Last, so that every other column keeps its place.
             table.append_keys(scan.axes.further());
         }
-        provenance::warn_of_journal(scan, ledger, &mut report.warnings);
-        (report, estimates)
     }
 
     fn add_substrates(&mut self, scan: &Scan) {
@@ -181,13 +186,18 @@ pub fn by_system<T>(items: &[T], case: impl Fn(&T) -> &Case) -> Vec<&[T]> {
 
 /// At most `most` items, evenly spread, with the first and the last.
 pub fn spread<T>(items: impl IntoIterator<Item = T>, most: usize) -> Vec<T> {
-    let items: Vec<T> = items.into_iter().collect();
-    let (count, last) = (items.len(), items.len().saturating_sub(1));
-    let mut wanted = (0..most).map(|j| j * last / (most - 1)).peekable();
+    thinned(items.into_iter().collect(), most)
+}
+
+fn thinned<T>(mut items: Vec<T>, most: usize) -> Vec<T> {
+    if items.len() > most {
+        let last = items.len() - 1;
+        let mut wanted = (0..most).map(|j| j * last / (most - 1)).peekable();
+        let mut index = 0;
+        items.retain(|_| {
+            index += 1;
+            wanted.next_if_eq(&(index - 1)).is_some()
+        });
+    }
     items
-        .into_iter()
-        .enumerate()
-        .filter(|(k, _)| count <= most || wanted.next_if_eq(k).is_some())
-        .map(|(_, item)| item)
-        .collect()
 }

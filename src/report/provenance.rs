@@ -4,11 +4,10 @@ use super::words::counted;
 use super::{Place, Warning, Warnings};
 use crate::scan::{ChosenThresholds, Scan};
 use crate::schedule::{Invalid, Ledger, Origin, legacy};
-use std::collections::BTreeMap;
 
 #[derive(Default)]
 pub struct Provenance {
-    pub origins: BTreeMap<Origin, u64>,
+    pub origins: Vec<(Origin, u64)>,
     pub units_done: u64,
     /// With a precision, as far as the rounds are known.
     pub units: u64,
@@ -53,7 +52,7 @@ impl Warning for JournalWarning<'_> {}
 
 pub(super) fn warn_of_journal<R>(scan: &Scan, ledger: &Ledger<R>, warnings: &mut Warnings) {
     warn_of_invalid(&ledger.invalid, warnings);
-    for (origin, &count) in &ledger.origins {
+    for &(ref origin, count) in &ledger.origins {
         let faults = legacy::possible_faults(scan.measure(), origin.stream_version);
         if !faults.is_empty() {
             warnings.add(JournalWarning::PossibleFaults { origin, count, faults });

@@ -76,11 +76,11 @@ impl Rounded {
     }
 
     fn with_errors(value: f64, below: f64, above: f64) -> Self {
-        /// From this ratio on, the two reaches are given apart.
+        /// From this ratio on, the two errors are given apart.
         const LOPSIDED: f64 = 1.5;
         let (shorter, longer) = (below.min(above), below.max(above));
         let decade = |half_width: f64| half_width.log10().floor() as i32;
-        // A far shorter reach still gets a digit, or it would read as none.
+        // A far smaller error still gets a digit, or it would read as none.
         let place = decade(shorter).clamp(decade(longer) - 4, decade(longer) - 1);
         let [value, below, above, half_width] =
             [value, below, above, longer].map(|x| rounded(x, place));

@@ -39,7 +39,11 @@ impl Settings {
             let setting = key.of(setup).filter(|&own| Some(own) != key.default())?;
             Some((key.path(), setting.json()))
         };
-        Self(keys::further(setup.model.substrate.features().len()).filter_map(changed).collect())
+        let mut settings = Self::default();
+        settings
+            .0
+            .extend(keys::further(setup.model.substrate.features().len()).filter_map(changed));
+        settings
     }
 
     pub fn digest(&self) -> SettingsDigest {

@@ -147,7 +147,11 @@ impl Scan {
 
     /// The settings of its cases, each once.
     pub fn settings(&self) -> BTreeMap<SettingsDigest, Settings> {
-        let systems = self.cases.chunk_by(Case::is_same_system);
-        systems.map(|cases| cases[0].settings()).map(|own| (own.digest(), own)).collect()
+        let mut all = BTreeMap::new();
+        for system in self.cases.chunk_by(Case::is_same_system) {
+            let settings = system[0].settings();
+            all.insert(settings.digest(), settings);
+        }
+        all
     }
 }

@@ -121,9 +121,10 @@ fn replaced_values(
     here: &BTreeMap<SettingsDigest, Settings>,
 ) -> Vec<String> {
     let values = |all: &BTreeMap<SettingsDigest, Settings>, key: Key| {
-        let spelt = all.values().map(|settings| json!(settings.value(key)));
-        let distinct: BTreeMap<String, Value> =
-            spelt.map(|value| (value.to_string(), value)).collect();
+        let mut distinct = BTreeMap::new();
+        for value in all.values().map(|settings| json!(settings.value(key))) {
+            distinct.insert(value.to_string(), value);
+        }
         distinct.into_values().collect::<Vec<Value>>()
     };
     let features = there.values().chain(here.values()).map(Settings::features).max().unwrap_or(0);

@@ -1,7 +1,7 @@
 //! Replacing files so that a reader, or a crash, sees either the old one or the new.
 
 use anyhow::{Context, Result};
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::fs::{self, File, Permissions};
 use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
@@ -24,7 +24,7 @@ impl AtomicWrites {
 
     /// Gives the files their names, in the order in which they were added.
     pub fn commit(self) -> Result<()> {
-        let folders: BTreeSet<PathBuf> =
+        let folders: HashSet<PathBuf> =
             self.0.iter().map(|(_, path)| folder_of(path).into()).collect();
         for (staged, path) in self.0 {
             staged.persist(&path).map_err(io::Error::from).with_context(|| cannot_write(&path))?;

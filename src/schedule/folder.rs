@@ -2,6 +2,7 @@
 
 use super::atomic::{temporary_file_in, write_atomically};
 use crate::scan::{BadInput, Scan};
+use crate::sort::OrderBy;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 
@@ -97,7 +98,7 @@ impl Folder {
         };
         let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
         paths.retain(|path| path.extension().is_some_and(|found| found == extension));
-        paths.sort();
+        paths.order_by(Ord::cmp);
         Ok(paths)
     }
 }

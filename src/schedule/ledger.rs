@@ -5,7 +5,7 @@ use super::unit::{Recorded, Sample};
 use super::{Tally, UnitId};
 use crate::scan::{Case, Scan};
 use crate::sort::OrderBy;
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 /// What made a record.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,8 +33,8 @@ impl Invalid {
 pub struct Ledger<R> {
     /// One for each of the scan's cases.
     pub samples: Vec<Sample<R>>,
-    /// The number of finished units from each origin.
-    pub origins: BTreeMap<Origin, u64>,
+    /// The number of finished units from each origin, the oldest first.
+    pub origins: Vec<(Origin, u64)>,
     pub invalid: Vec<Invalid>,
     /// The cases whose records of older random-number versions were set aside.
     pub superseded: Vec<Case>,
@@ -49,8 +49,8 @@ pub(super) struct Records<R> {
     /// For each case.
     finished: Vec<Vec<(Recorded<R>, usize)>>,
     /// The furthest that each unit has been seen to get, in each random-number version.
-    running: BTreeMap<(UnitId, u32), (f64, Recorded<R>)>,
-    invalid: BTreeMap<UnitId, (usize, &'static str)>,
+    running: HashMap<(UnitId, u32), (f64, Recorded<R>)>,
+    invalid: HashMap<UnitId, (usize, &'static str)>,
 }
 
 impl<R> Records<R> {
@@ -59,8 +59,8 @@ impl<R> Records<R> {
             stream: scan.measure().stream_version(),
             origins: Vec::new(),
             finished: scan.cases.iter().map(|_| Vec::new()).collect(),
-            running: BTreeMap::new(),
-            invalid: BTreeMap::new(),
+            running: HashMap::new(),
+            invalid: HashMap::new(),
         }
     }
 
@@ -112,14 +112,19 @@ impl<R> Records<R> {
     }
 
     pub fn into_ledger(self, scan: &Scan, tally: Tally) -> Ledger<R> {
-        let invalid = self.invalid_by_cause(scan, &tally);
+        let unredone = self.invalid.iter().filter(|&(&id, _)| !tally.is_done(id));
+        let unredone =
+            unredone.map(|(id, &(origin, cause))| (&self.origins[origin], cause, id.case));
+        let invalid = by_cause(scan, unredone.collect());
         let (mut samples, mut totals) = (Vec::new(), vec![0; self.origins.len()]);
         for ((case, counts), mut units) in scan.cases.iter().zip(&tally.cases).zip(self.finished) {
             sift(self.stream, &mut units, &self.origins, counts);
             units.iter().for_each(|&(_, origin)| totals[origin] += 1);
             samples.push(Sample::of(case, units.into_iter().map(|(unit, _)| unit).collect()));
         }
-        for ((id, _), (_, unit)) in self.running {
+        let mut running = Vec::from_iter(self.running);
+        running.order_by_key(|&(key, _)| key);
+        for ((id, _), (_, unit)) in running {
             let in_flight = &mut samples[id.case].in_flight;
             if !tally.is_done(id) && stands(self.stream, &unit, &tally.cases[id.case]) {
                 // The newer random-number version comes later, and is the one that goes on.
@@ -127,28 +132,25 @@ impl<R> Records<R> {
                 in_flight.push(unit);
             }
         }
-        let origins = self.origins.into_iter().zip(totals).filter(|&(_, count)| count > 0);
+        let mut origins: Vec<(Origin, u64)> = self.origins.into_iter().zip(totals).collect();
+        origins.retain(|&(_, count)| count > 0);
+        origins.order_by(Ord::cmp);
         let afresh = scan.cases.iter().zip(&tally.cases).filter(|(_, counts)| counts.is_afresh);
         let superseded = afresh.map(|(case, _)| case.clone()).collect();
-        Ledger { samples, origins: origins.collect(), invalid, superseded, tally }
+        Ledger { samples, origins, invalid, superseded, tally }
     }
+}
 
-    fn invalid_by_cause(&self, scan: &Scan, tally: &Tally) -> Vec<Invalid> {
-        let mut causes: BTreeMap<_, BTreeMap<usize, u64>> = BTreeMap::new();
-        for (id, &(origin, cause)) in self.invalid.iter().filter(|&(&id, _)| !tally.is_done(id)) {
-            let counts = causes.entry((&self.origins[origin], cause)).or_default();
-            *counts.entry(id.case).or_default() += 1;
-        }
-        let invalid = causes.into_iter().map(|((origin, cause), counts)| Invalid {
-            origin: origin.clone(),
-            cause,
-            counts: counts
-                .into_iter()
-                .map(|(case, count)| (scan.cases[case].clone(), count))
-                .collect(),
-        });
-        invalid.collect()
-    }
+/// Groups invalid units, each given as its origin, its cause and its case.
+fn by_cause(scan: &Scan, mut units: Vec<(&Origin, &'static str, usize)>) -> Vec<Invalid> {
+    units.order_by(Ord::cmp);
+    let group = |units: &[(&Origin, &'static str, usize)]| {
+        let cases = units.chunk_by(|a, b| a.2 == b.2);
+        let counts = cases.map(|own| (scan.cases[own[0].2].clone(), own.len() as u64));
+        let (origin, cause, _) = units[0];
+        Invalid { origin: origin.clone(), cause, counts: counts.collect() }
+    };
+    units.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(group).collect()
 }
 
 /// `stream` is the version that this release draws.

@@ -2,7 +2,8 @@
 //! file system never holds up a simulation.
 
 use super::checkpoint::{self, SavedUnit};
-use super::unit::{Measure, PartialRecord, Single, Work};
+use super::unit::task::{JsonRecord, TaskFactory};
+use super::unit::{Measure, PartialRecord};
 use super::{Checkpoints, Journal, Plan, Reader, Standing, StopRequest, UnitId, Workload};
 use crate::scan::Scan;
 use anyhow::Result;
@@ -37,22 +38,23 @@ pub fn default_threads() -> usize {
     granted.fold(visible, usize::min)
 }
 
-struct Board<R> {
+#[derive(Default)]
+struct Board {
     /// With their seconds.
-    finished: Vec<(UnitId, f64, R)>,
+    finished: Vec<(UnitId, f64, JsonRecord)>,
     /// With their seconds and the simulated time reached.
-    running: HashMap<UnitId, (f64, f64, R)>,
+    running: HashMap<UnitId, (f64, f64, JsonRecord)>,
     saved: HashMap<UnitId, SavedUnit>,
     has_new_saves: bool,
 }
 
-impl<R> Board<R> {
+impl Board {
     fn post(
         &mut self,
         case: usize,
         seconds: f64,
-        running: Vec<PartialRecord<R>>,
-        ended: Vec<(u32, R)>,
+        running: Vec<PartialRecord<JsonRecord>>,
+        ended: Vec<(u32, JsonRecord)>,
     ) {
         for PartialRecord { index, reached, record } in running {
             self.running.insert(UnitId { case, index }, (seconds, reached, record));
@@ -79,6 +81,9 @@ impl Drop for StopIfUnwinding<'_> {
     }
 }
 
+/// Is given the lines that were journalled, and the work that is left.
+type FlushListener<'a> = dyn FnMut(&[u8], &Workload) -> Result<()> + 'a;
+
 pub struct Pool<'a> {
     pub scan: &'a Scan,
     pub checkpoints: &'a Checkpoints,
@@ -96,18 +101,26 @@ impl Pool<'_> {
         reader: &mut Reader<M>,
         mut show: impl FnMut(&Workload),
     ) -> Result<HashMap<UnitId, u64>> {
-        let Plan { units, workload } = plan;
         for (case, counts) in self.scan.cases.iter().zip(&reader.tally().cases) {
             if counts.is_afresh {
                 journal.mark_afresh(case);
             }
         }
-        let board = Mutex::new(Board {
-            finished: Vec::new(),
-            running: HashMap::new(),
-            saved: HashMap::new(),
-            has_new_saves: false,
-        });
+        let (factory, path) =
+            (TaskFactory::of::<M>(self.scan.budget.batch_size), journal.path().to_owned());
+        self.run_tasks(factory, plan, journal, &mut |lines, workload| {
+            reader.take_in(&path, lines).map(|()| show(workload))
+        })
+    }
+
+    fn run_tasks(
+        &self,
+        factory: TaskFactory,
+        Plan { units, workload }: &mut Plan,
+        journal: &mut Journal,
+        after_flush: &mut FlushListener,
+    ) -> Result<HashMap<UnitId, u64>> {
+        let board = Mutex::new(Board::default());
         let (sender, receiver) = mpsc::channel();
         let mut journalled = HashMap::new();
         std::thread::scope(|scope| {
@@ -116,10 +129,7 @@ impl Pool<'_> {
                 // The bridge hands batches out one at a time, in order, to whichever thread is free.
                 let batches = units.chunk_by(|a, b| a.batch(self.scan) == b.batch(self.scan));
                 let wanted = batches.take_while(|_| !self.stop.is_due(Instant::now()));
-                let work = |units: &[UnitId]| match self.scan.budget.batch_size {
-                    1 => self.work::<Single<M>>(units, board),
-                    _ => self.work::<M::Batch>(units, board),
-                };
+                let work = |units: &[UnitId]| self.work(factory, units, board);
                 sender.send(self.threads.install(|| wanted.par_bridge().try_for_each(work)))
             });
             let _guard = StopIfUnwinding(self.stop);
@@ -127,9 +137,8 @@ impl Pool<'_> {
                 let outcome = receiver.recv_timeout(FLUSH_EVERY);
                 let last = !matches!(outcome, Err(RecvTimeoutError::Timeout));
                 self.flush(board, journal, &mut journalled, workload, last)
-                    .and_then(|lines| reader.take_in(journal.path(), &lines))
+                    .and_then(|lines| after_flush(&lines, workload))
                     .inspect_err(|_| self.stop.fail())?;
-                show(workload);
                 if last {
                     outcome??;
                     let saved = &lock(board).saved;
@@ -140,29 +149,27 @@ impl Pool<'_> {
     }
 
     /// `units` are of one batch, and the first names their checkpoint.
-    fn work<W: Work>(&self, units: &[UnitId], board: &Mutex<Board<W::Record>>) -> Result<()> {
+    fn work(&self, factory: TaskFactory, units: &[UnitId], board: &Mutex<Board>) -> Result<()> {
         let (id, started) = (units[0], Instant::now());
         let (case, indices) =
             (&self.scan.cases[id.case], Vec::from_iter(units.iter().map(|unit| unit.index)));
         let resumed = self.checkpoints.units.get(&id).and_then(|saved| {
-            let mut work: W =
-                case.setup.model.substrate.lend_maps(|| postcard::from_bytes(&saved.state)).ok()?;
-            work.resume(case, &indices).then_some((work, saved.steps, saved.seconds))
+            Some(((factory.resume)(case, &indices, &saved.state)?, saved.steps, saved.seconds))
         });
-        let (mut work, mut steps, mut seconds) =
-            resumed.unwrap_or_else(|| (W::start(case, &indices), 0, 0.0));
+        let (mut task, mut steps, mut seconds) =
+            resumed.unwrap_or_else(|| ((factory.start)(case, &indices), 0, 0.0));
         let final_step = self.stop.step_limit.map(|limit| steps.saturating_add(limit));
         let (mut left, mut last_step) = (units.len(), started);
         let (mut next_post, mut next_save) = (started, started + SAVE_EVERY);
         loop {
-            let (ended, now) = (work.advance(), Instant::now());
+            let (ended, now) = (task.advance()?, Instant::now());
             steps += 1;
             // The units that are still running share the time.
             seconds += (now - last_step).as_secs_f64() / left as f64;
             (left, last_step) = (left - ended.len(), now);
             let stopping = self.stop.is_due(now) || final_step.is_some_and(|last| steps >= last);
             if stopping || now >= next_post || !ended.is_empty() {
-                let running = if left > 0 { work.progress() } else { Vec::new() };
+                let running = if left > 0 { task.progress()? } else { Vec::new() };
                 if !running.is_empty() {
                     next_post = now + POST_PROGRESS_EVERY;
                 }
@@ -181,7 +188,7 @@ impl Pool<'_> {
                     index: id.index,
                     steps,
                     seconds,
-                    state: postcard::to_stdvec(&work)?,
+                    state: task.save()?,
                 };
                 let mut board = lock(board);
                 board.saved.insert(id, saved);
@@ -194,9 +201,9 @@ impl Pool<'_> {
     }
 
     /// Returns the lines that it wrote.
-    fn flush<R: Clone + serde::Serialize>(
+    fn flush(
         &self,
-        board: &Mutex<Board<R>>,
+        board: &Mutex<Board>,
         journal: &mut Journal,
         journalled: &mut HashMap<UnitId, f64>,
         workload: &mut Workload,

@@ -48,6 +48,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "slow; CI runs it"]
     fn intervals_cover_where_batches_triple_the_variance() {
         assert_covers(1.0, 600, |seed| correlated(seed, f64::INFINITY).mean());
         assert_covers(2f64.ln(), 600, |seed| correlated(seed, 2.0).median());

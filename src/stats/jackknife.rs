@@ -14,7 +14,8 @@ pub fn jackknife<T>(
     units: &[T],
     statistic: impl Fn(&mut dyn Iterator<Item = &T>) -> Option<f64>,
 ) -> Estimate {
-    Replicates::of(units, statistic).estimate(|&value| value)
+    let replicates = Replicates::of(units, statistic);
+    interval(replicates.whole, replicates.without)
 }
 
 /// The jackknife replicates of a quantity, such as a density field, from which several statistics are taken.
@@ -55,6 +56,10 @@ impl Replicates<Vec<f64>> {
 impl<T> Replicates<T> {
     /// The replicates of any function of the units.
     pub fn of<U>(units: &[U], function: impl Fn(&mut dyn Iterator<Item = &U>) -> T) -> Self {
+        Self::leaving_out(units, &function)
+    }
+
+    fn leaving_out<U>(units: &[U], function: &dyn Fn(&mut dyn Iterator<Item = &U>) -> T) -> Self {
         let groups = units.len().min(MOST_GROUPS);
         let without = |group: usize| {
             let others = units.iter().enumerate().filter(|(k, _)| k % groups != group);
@@ -76,13 +81,13 @@ impl<T> Replicates<T> {
     }
 
     pub fn estimate(&self, statistic: impl Fn(&T) -> Option<f64>) -> Estimate {
-        interval(statistic(&self.whole), self.without.iter().map(statistic))
+        interval(statistic(&self.whole), self.without.iter().map(statistic).collect())
     }
 }
 
-fn interval(value: Option<f64>, replicates: impl Iterator<Item = Option<f64>>) -> Estimate {
+fn interval(value: Option<f64>, replicates: Vec<Option<f64>>) -> Estimate {
     let replicates: Vec<Option<f64>> =
-        replicates.map(|value| value.filter(|x| x.is_finite())).collect();
+        replicates.into_iter().map(|value| value.filter(|x| x.is_finite())).collect();
     match (value.filter(|x| x.is_finite()), replicates.len()) {
         (_, 0) => Estimate::Undetermined(Reason::NoData),
         (None, _) => Estimate::Undetermined(Reason::OutOfRange),

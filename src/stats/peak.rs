@@ -79,9 +79,9 @@ pub fn peak(survival: &Survival) -> Estimate {
     let mode = scale * contenders().map(|fit| likelihood(fit) * fit.parameters[0]).sum::<f64>()
         / contenders().map(likelihood).sum::<f64>();
     let edge = |direction: f64| {
-        let reaches = contenders().map(|fit| Some(direction * sample.edge(fit, direction)?));
-        let furthest = reaches.reduce(|a, b| Some(a?.max(b?))).flatten();
-        furthest.map_or(f64::NAN, |reach| direction * reach * scale)
+        let ends = contenders().map(|fit| Some(direction * sample.edge(fit, direction)?));
+        let furthest = ends.reduce(|a, b| Some(a?.max(b?))).flatten();
+        furthest.map_or(f64::NAN, |end| direction * end * scale)
     };
     let low = if shows_a_rise(survival) { edge(-1.0) } else { 0.0 };
     let high = edge(1.0);

@@ -43,7 +43,10 @@ pub struct Survival {
 
 impl Survival {
     pub fn new(observations: impl IntoIterator<Item = Observation>) -> Self {
-        let mut sorted: Vec<Observation> = observations.into_iter().collect();
+        Self::sorting(observations.into_iter().collect())
+    }
+
+    fn sorting(mut sorted: Vec<Observation>) -> Self {
         sorted.sort_by(|a, b| a.time().total_cmp(&b.time()).then(b.is_event().cmp(&a.is_event())));
         Self { sorted, design_effect: 1.0 }
     }

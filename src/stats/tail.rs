@@ -181,8 +181,8 @@ pub fn lifetime_at_least(survival: &Survival, wait: f64, unseen: usize) -> Optio
 
 /// A quantile of the sum of `shape` unit exponentials.
 fn gamma_quantile(shape: f64, p: f64) -> Option<f64> {
-    let (chi_squared, reach) = (ChiSquared::new(2.0 * shape).ok()?, 6.0 * shape.sqrt() + 6.0);
-    root((shape - reach).max(0.0), shape + reach, |x| chi_squared.cdf(2.0 * x) - p)
+    let (chi_squared, margin) = (ChiSquared::new(2.0 * shape).ok()?, 6.0 * shape.sqrt() + 6.0);
+    root((shape - margin).max(0.0), shape + margin, |x| chi_squared.cdf(2.0 * x) - p)
 }
 
 /// The p-value for sorted values being uniform, by the limiting distribution of A² as approximated

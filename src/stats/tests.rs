@@ -1,9 +1,9 @@
 //! Each estimator on synthetic data with a known answer.
 
 use super::*;
+use crate::parallel::map_indices;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
 
 /// Four standard errors: one false alarm in 16,000 checks.
 #[track_caller]
@@ -37,19 +37,25 @@ pub fn assert_same_distribution(a: &[f64], b: &[f64]) {
 /// Of `trials` seeded estimates, nine in ten must be given, and 95% of those must hold `truth`, to
 /// within three binomial standard errors. As in the calibration, up to 98% may.
 #[track_caller]
-pub fn assert_covers(truth: f64, trials: u64, estimate: impl Fn(u64) -> Estimate + Sync) {
-    let covers = |seed: u64| {
-        let [_, low, high] = estimate(seed).parts();
+pub fn assert_covers(truth: f64, trials: u32, estimate: impl Fn(u64) -> Estimate + Sync) {
+    assert_intervals_cover(truth, &map_indices(trials, |seed| estimate(seed.into())));
+}
+
+#[track_caller]
+fn assert_intervals_cover(truth: f64, estimates: &[Estimate]) {
+    let trials = estimates.len();
+    let covers = |estimate: &Estimate| {
+        let [_, low, high] = estimate.parts();
         Some((low?..=high?).contains(&truth))
     };
-    let given: Vec<bool> = (0..trials).into_par_iter().filter_map(covers).collect();
+    let given: Vec<bool> = estimates.iter().filter_map(covers).collect();
     let count = given.len() as f64;
     let share = given.iter().filter(|&&covers| covers).count() as f64 / count;
     println!("coverage of {truth}: {share} of {count}");
     assert!(count >= 0.9 * trials as f64, "only {count} of {trials} intervals are given");
-    let reach = 3.0 * (0.95 * 0.05 / count).sqrt();
+    let tolerance = 3.0 * (0.95 * 0.05 / count).sqrt();
     assert!(
-        (0.95 - reach..=f64::max(0.95 + reach, 0.98)).contains(&share),
+        (0.95 - tolerance..=f64::max(0.95 + tolerance, 0.98)).contains(&share),
         "{share} of the intervals hold {truth}"
     );
 }
@@ -215,6 +221,7 @@ fn ties_of_a_ticking_clock_make_no_narrow_peak() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn a_rise_too_quick_to_be_seen_leaves_only_an_upper_bound_on_the_peak() {
     let peaks =
         |horizon: f64| (0..100).map(move |seed| peak(&sample(seed, 200, horizon, exponential)));

@@ -6,16 +6,16 @@ use source::{Module, modules};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A folder may import only from those before it.
-const LAYERS: [&str; 15] = [
-    "sort", "npy", "stats", "chart", "lattice", "sampling", "scan", "schedule", "measure",
-    "report", "study", "paper", "cli", "python", "unstable",
+const LAYERS: [&str; 16] = [
+    "sort", "parallel", "npy", "stats", "chart", "lattice", "sampling", "scan", "schedule",
+    "measure", "report", "study", "paper", "cli", "python", "unstable",
 ];
 
 /// The folders that are held to less than that.
 const RESTRICTED: [(&str, &[&str]); 3] = [
-    ("stats", &["sort"]),
-    ("lattice", &["sort", "stats"]),
-    ("sampling", &["sort", "stats", "lattice"]),
+    ("stats", &["sort", "parallel"]),
+    ("lattice", &["sort", "parallel", "stats"]),
+    ("sampling", &["sort", "parallel", "stats", "lattice"]),
 ];
 
 fn may_import(from: &str, to: &str) -> bool {
@@ -59,7 +59,7 @@ fn imports_among_siblings(modules: &[Module]) -> BTreeMap<String, BTreeSet<Strin
 
 #[test]
 fn no_files_import_each_other_in_a_circle() {
-    let mut edges = imports_among_siblings(&modules());
+    let mut edges = imports_among_siblings(modules());
     assert!(edges["sampling::forward_flux"].contains("sampling::replica"));
     // Whatever imports nothing, or is imported by nothing, is on no circle.
     loop {

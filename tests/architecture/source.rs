@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::LazyLock;
 use syn::visit::{self, Visit};
 use syn::{Item, ItemUse, UseTree};
 
@@ -123,7 +124,13 @@ fn resolve(
     Some(here)
 }
 
-pub fn modules() -> Vec<Module> {
+/// Read once for all the tests.
+pub fn modules() -> &'static [Module] {
+    static MODULES: LazyLock<Vec<Module>> = LazyLock::new(read_modules);
+    &MODULES
+}
+
+fn read_modules() -> Vec<Module> {
     let mut modules = Vec::new();
     read_folder(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &[], &mut modules);
     let written = modules.iter().map(|own| (own.path.clone(), own.written.clone())).collect();

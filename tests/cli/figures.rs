@@ -150,6 +150,7 @@ fn theory_stands_beside_a_wait_for_one_barrier() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn droplets_that_escaped_are_drawn_apart_from_pinned_ones() {
     let (workspace, _) = scan(&format!(
         r#"{PATCH}, "measure": "droplet", "h_b": [0.08, 0.125], "observation_mcs": 6e5, "replicas": 8"#

@@ -31,6 +31,7 @@ fn torn_and_zeroed_records_are_redone_in_a_moved_folder() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn killed_scan_resumes_to_the_same_files() {
     let workspace = Workspace::new(&SMALL.replace("\"replicas\": 12", "\"replicas\": 1200"));
     for _ in 0..2 {

@@ -6,6 +6,7 @@ const HOT: &str = r#"{"t": 0.8, "h_b": 0.12, "walls": "periodic", "lattice": {"w
     "thresholds": {"nucleation": 0.3}, "observation_mcs": 2e7, "engine": "lanes", "replicas": 300}"#;
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn results_are_the_same_for_any_shards_instructions_and_order_of_asking() {
     let workspace = Workspace::new(HOT);
     workspace.expect(0, "scan s.json --out shards --shard 1/2");
@@ -25,6 +26,7 @@ fn results_are_the_same_for_any_shards_instructions_and_order_of_asking() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn a_batch_longer_than_one_job_finishes_over_several_jobs() {
     let workspace = Workspace::new(&HOT.replace("0.12", "0.09").replace("300}", "100}"));
     let run = || finish(workspace.spawn("scan s.json --out out --step-limit 5000"));
@@ -38,6 +40,7 @@ fn a_batch_longer_than_one_job_finishes_over_several_jobs() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn a_precision_takes_whole_batches() {
     let workspace = Workspace::new(&HOT.replace(r#""replicas": 300"#, r#""precision": 0.06"#));
     workspace.expect(0, "scan s.json --out out");

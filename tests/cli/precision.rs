@@ -14,6 +14,7 @@ fn number(row: &Value, column: &str) -> f64 {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn every_measure_stops_at_the_precision_of_its_own_estimate() {
     let tiny = json!({"t": 0.4, "b": 2, "h_b": 0.2, "lattice": {"width": 4, "height": 3}, "thresholds": {"nucleation": 0.75, "growth": 0.75}, "equilibration_mcs": 0});
     let cases = [
@@ -49,6 +50,7 @@ fn every_measure_stops_at_the_precision_of_its_own_estimate() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn results_are_the_same_for_any_threads_shards_or_interruptions() {
     let workspace = Workspace::new(&two_points());
     let log = workspace.expect(0, "scan s.json --out whole --threads 3").stderr;
@@ -87,6 +89,7 @@ fn results_are_the_same_for_any_threads_shards_or_interruptions() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn shards_in_turn_share_the_later_rounds_too() {
     let workspace = Workspace::new(&two_points());
     let done = || workspace.journal_text("out").matches("\"done\"").count();
@@ -103,6 +106,7 @@ fn shards_in_turn_share_the_later_rounds_too() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn point_that_meets_its_cap_says_what_it_would_need_and_can_go_on() {
     let workspace = Workspace::new(&two_points().replace("\"replicas\":null", "\"replicas\":100"));
     let log = workspace.expect(0, "scan s.json --out out").stderr;
@@ -131,6 +135,7 @@ fn point_that_more_units_cannot_help_stops_at_once() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn censored_point_with_many_events_and_no_tail_asks_for_a_longer_watch() {
     let keys = json!({"h_b": 1, "lattice": {"width": 16, "height": 16}, "observation_mcs": 5, "replicas": null, "precision": 0.001});
     let workspace = Workspace::new(&small_with(keys));

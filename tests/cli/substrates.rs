@@ -50,6 +50,7 @@ fn a_features_numbers_are_axes_and_choose_the_replica_to_replay() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn a_droplet_has_an_angle_over_a_disc_and_none_in_a_pore() {
     let droplet = |system: &str, h_b: f64| {
         let keys = format!(

@@ -3,11 +3,11 @@
 use super::*;
 use crate::lattice::model::tests::models;
 use crate::lattice::model::{Dynamics, Feature, Lattice, Site, WallFields};
+use crate::parallel::map_indices;
 use crate::stats::Moments;
 use crate::stats::tests::{assert_agree, assert_same_distribution};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use rayon::prelude::*;
 
 const KINDS: [EngineKind; 3] = [EngineKind::Fast, EngineKind::Full, EngineKind::Reference];
 
@@ -44,18 +44,18 @@ pub fn passage_times(
         assert_eq!(engine.up_spins(), threshold);
         engine.time()
     };
-    (0..replicas).into_par_iter().map(passage).collect()
+    map_indices(replicas, passage)
 }
 
 #[test]
 fn every_engine_reproduces_the_master_equation() {
-    assert_master_equation_holds(&MASTER_EQUATION[..2]);
+    assert_master_equation_holds(&MASTER_EQUATION[..1]);
 }
 
 #[test]
 #[ignore = "slow; CI runs it"]
-fn every_engine_reproduces_the_master_equation_at_low_temperature() {
-    assert_master_equation_holds(&MASTER_EQUATION[2..]);
+fn every_engine_reproduces_the_master_equation_with_glauber_dynamics_and_at_low_temperature() {
+    assert_master_equation_holds(&MASTER_EQUATION[1..]);
 }
 
 fn assert_master_equation_holds(solutions: &[(f64, f64, u32, Dynamics, f64, f64)]) {
@@ -145,7 +145,7 @@ fn the_high_temperature_method_agrees_with_the_reference() {
                 engine.run_through(Until::time(200.0));
                 engine.flips() as f64
             };
-            (0..2000).into_par_iter().map(flips).collect::<Vec<f64>>()
+            map_indices(2000, flips)
         });
         assert_same_distribution(&full, &reference);
     }
@@ -298,7 +298,7 @@ fn ranges_of_environments_give_the_process_that_exact_classes_give() {
                         engine.run_through(Until::time(1e9).or_at_least(25));
                         engine.time()
                     };
-                    (0..2000).into_par_iter().map(passage).collect::<Vec<f64>>()
+                    map_indices(2000, passage)
                 },
             );
         assert_same_distribution(&fast, &exact);
@@ -307,6 +307,7 @@ fn ranges_of_environments_give_the_process_that_exact_classes_give() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn a_shifted_substrate_has_the_same_distribution_of_times() {
     let lattice = Lattice { width: 6, height: 5, depth: 6 };
     let seed = |at| Feature {

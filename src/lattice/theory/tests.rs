@@ -117,6 +117,7 @@ fn pinned_circle_sits_at_the_extrema_of_its_free_energy() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn pinned_wulff_sits_at_the_extrema_of_a_polygons_free_energy() {
     let (phases, b, h_b) = (phases(0.4), 51.0, 0.032);
     let shape = |cut: f64| polygon(&phases, cut, b / 2.0 / phases.wulff_y(cut).unwrap());

@@ -1,4 +1,5 @@
 use super::*;
+use crate::parallel::map_indices;
 use crate::sampling::Threshold;
 use crate::sampling::density::region;
 use crate::sampling::tests::finish;
@@ -7,7 +8,6 @@ use crate::schedule::unit::Recorded;
 use crate::schedule::unit::tests::{assert_uses_vector_and_resumes, run};
 use crate::stats::estimate::{Estimate, Reason};
 use crate::stats::tests::{assert_agree, assert_estimates_agree};
-use rayon::prelude::*;
 
 fn measured(keys: &str) -> Shape {
     let sample = run::<Droplet>(&format!(r#"{{"measure": "droplet", "t": 0.4, {keys}}}"#));
@@ -63,12 +63,12 @@ fn an_escape_is_counted_and_left_out_of_the_average() {
             setup: Setup { nucleation: Threshold::Density(density), ..shared.setup.clone() },
             ..shared
         };
-        let finished = (0..32).into_par_iter().map(|index| {
+        let finished = map_indices(32, |index| {
             let mut unit = TimeAverage::new(&case.setup, Options::default(), shared.stream(index));
             let record = finish(|| Droplet::advance(&mut unit));
             Recorded { index, stream_version: 2, record }
         });
-        Shape::new(&Sample::of(&case, finished.collect()))
+        Shape::new(&Sample::of(&case, finished))
     });
     assert!(early.escaped > 8 && early.escaped < 32);
     // The same trajectories, followed to fifteen times the size, give the same droplet.

@@ -72,6 +72,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "slow; CI runs it"]
     fn a_record_depends_neither_on_the_others_wanted_nor_on_saving_nor_on_a_replay() {
         for keys in [HOT, PINNED] {
             let (case, some) = (case(keys), [3, 77, 255]);

@@ -102,6 +102,7 @@ fn estimates(keys: &str) -> CaseTimes {
 
 /// The mean τ_N is 654 MCS at H_b = 0.15, the tail is 9000 MCS at 0.09, and at 0.05 it is far longer.
 #[test]
+#[ignore = "slow; CI runs it"]
 fn time_watched_bounds_a_lifetime_only_once_the_replicas_have_settled() {
     let tail = |keys: &str| {
         let system = r#""t": 0.42, "b": 19, "lattice": {"width": 90, "height": 70}, "equilibration_mcs": 500"#;
@@ -151,6 +152,7 @@ fn growth_time_keeps_its_digits_after_any_wait() {
 /// chance squared, which is the worst case. Relapses then double the mean τ_G, and most samples of
 /// 200 hold none.
 #[test]
+#[ignore = "slow; CI runs it"]
 fn mean_growth_time_leaves_room_for_relapses_that_the_sample_lacks() {
     const SAMPLES: usize = 300;
     let (lifetime, growth) = (400.0, 1.0);

@@ -118,6 +118,7 @@ fn a_pinned_droplet_does_not_hide_the_top_walls_nucleus() {
 const WARM: &str = r#""t": 0.8, "walls": "periodic", "lattice": {"width": 32, "height": 32}, "equilibration_mcs": 100, "observation_mcs": 3e3, "thresholds": {"nucleation": 0.3}"#;
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn a_warm_staircase_ends_with_a_vector_that_can_be_saved() {
     assert_uses_vector_and_resumes::<Limit>(&format!(r#"{{"measure": "limit", {WARM}}}"#));
 }

@@ -38,7 +38,7 @@ pub struct Curve {
 /// F by size from 0, as far as half of the units counted. Each chose its range beforehand.
 fn pooled(units: &[&ClusterCounts]) -> Replicates<Vec<f64>> {
     let mut ranges: Vec<usize> = units.iter().map(|unit| unit.free_energies.len()).collect();
-    ranges.sort_unstable();
+    ranges.order_by_key(|&range| range);
     // For each size: the time with such a tag, and the time with none, of the units whose range holds it.
     let add = |sums: &mut Vec<f64>, unit: &&ClusterCounts| {
         let counts = unit.free_energies.iter().map(|&free_energy| (-f64::from(free_energy)).exp());

@@ -5,7 +5,6 @@ use crate::sampling::forward_flux::{CRITERIA, Route, Step, Zone, ZoneKind};
 use crate::sort::OrderBy;
 use crate::stats::estimate::{Estimate, Reason, UNSEEN_EVENTS};
 use crate::stats::jackknife;
-use std::collections::BTreeSet;
 
 /// One basin on the way.
 pub struct StepSummary {
@@ -31,9 +30,11 @@ pub struct ChannelShare {
 /// is most like their first.
 pub fn summaries(attempts: &[Attempt]) -> Vec<StepSummary> {
     let from = |basin: usize| attempts.iter().filter(move |unit| unit.first_basin == Some(basin));
-    let basins: BTreeSet<usize> = attempts.iter().filter_map(|unit| unit.first_basin).collect();
+    let Some(last) = attempts.iter().filter_map(|unit| unit.first_basin).max() else {
+        return Vec::new();
+    };
     let sampled = |&basin: &usize| from(basin).map(|unit| unit.steps.len()).sum::<usize>();
-    let Some(basin) = basins.into_iter().max_by_key(sampled) else { return Vec::new() };
+    let basin = (0..=last).max_by_key(sampled).unwrap_or(last);
     let row = from(basin).map(|unit| &unit.steps[..]).max_by_key(|steps| steps.len());
     let row = row.unwrap_or_default();
     let joins_at = |liquid: u32| (0..row.len()).min_by_key(|&k| row[k].liquid.abs_diff(liquid));

@@ -193,6 +193,7 @@ fn a_few_stopped_units_are_counted_and_many_void_the_point() {
 const WARM: &str = r#""t": 0.8, "h_b": 0.07, "walls": "periodic", "lattice": {"width": 20, "height": 20}, "equilibration_mcs": 50, "thresholds": {"nucleation": 0.5, "growth": 0.5}"#;
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn warm_trials_run_in_a_vector_that_can_be_saved() {
     assert_uses_vector_and_resumes::<Rate>(&format!(r#"{{"measure": "rate", {WARM}}}"#));
 }

@@ -51,14 +51,14 @@ fn shifted(model: &Model, site: u32, shift: [u32; 3]) -> u32 {
 /// For each axis, whether the model is the same all along it.
 fn uniform_axes(model: &Model) -> [bool; 3] {
     let (sites, fields) = (model.substrate.sites(model.lattice), model.fields());
-    let ground = |site: u32| {
+    let environment = |site: u32| {
         (sites[site as usize], (sites[site as usize] == Site::Free).then(|| fields.at(site)))
     };
     [0, 1, 2].map(|axis| {
         let step = [0, 1, 2].map(|own| u32::from(own == axis));
         is_periodic(model, axis)
             && (0..model.lattice.sites())
-                .all(|site| ground(site) == ground(shifted(model, site, step)))
+                .all(|site| environment(site) == environment(shifted(model, site, step)))
     })
 }
 

@@ -1,9 +1,9 @@
 use super::*;
 use crate::lattice::engine::tests::MASTER_EQUATION;
+use crate::parallel::map_indices;
 use crate::sampling::tests::{finish, master_equation_setup, stream};
 use crate::stats::crossing;
 use crate::stats::tests::assert_agree;
-use rayon::prelude::*;
 
 /// The master equation gives 0.2410 for this observation, which is on the side of direct runs by default.
 #[test]
@@ -18,7 +18,7 @@ fn both_searches_find_the_master_equations_field() {
             assert_eq!(findings.is_direct(), is_direct);
             findings.probes.iter().map(|probe| (probe.h_b, probe.response)).collect()
         };
-        let searches: Vec<_> = (0..120).into_par_iter().map(probes).collect();
+        let searches: Vec<_> = map_indices(120, probes);
         let field = crossing(&searches, setup.model.temperature());
         let error = field.standard_error().unwrap();
         assert!(error < 0.004, "{field:?}");

@@ -1,45 +1,52 @@
 use super::*;
 use crate::lattice::engine::tests::MASTER_EQUATION;
 use crate::lattice::model::{Lattice, Model};
+use crate::parallel::map_indices;
 use crate::sampling::Setup;
 use crate::sampling::replica::window_for_nucleation;
 use crate::sampling::tests::{finish, master_equation_setup, stream};
 use crate::stats::jackknife;
 use crate::stats::tests::assert_agree;
-use rayon::prelude::*;
 
 #[test]
-fn very_different_options_give_the_master_equations_lifetime() {
-    let usual = Options::default();
-    let other = Options {
+fn the_lifetime_is_the_master_equations() {
+    assert_master_equation_holds(Options::default());
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn very_different_options_give_the_same_lifetime() {
+    assert_master_equation_holds(Options {
         fewest_successes: 64,
         lambda_a_percentile: 30,
         lambda_0_percentile: 99,
         cycles_per_success: 2.0,
         trials_per_success: 8,
         interfaces_before_roulette: 1,
-        ..usual
-    };
+        ..Options::default()
+    });
+}
+
+fn assert_master_equation_holds(options: Options) {
     let row = MASTER_EQUATION[2];
     let setup = master_equation_setup(row);
-    for options in [usual, other] {
-        let escape = |index: u32| {
-            let mut sampler = ForwardFlux::new(&setup, options, stream(index));
-            finish(|| sampler.advance()).steps.unwrap().first().map(|step| step.escape)
-        };
-        let escapes: Vec<Escape> = (0..800).into_par_iter().filter_map(escape).collect();
-        let ln_tau = jackknife(&escapes, |escapes| {
-            let (exposure, rate) =
-                escapes.fold((0.0, 0.0), |sums, own| (sums.0 + own.exposure, sums.1 + own.rate));
-            Some((exposure / rate).ln())
-        });
-        let error = ln_tau.standard_error().unwrap();
-        assert!(error < 0.05, "{ln_tau:?}");
-        assert_agree(ln_tau.value().unwrap(), row.4.ln(), error);
-    }
+    let escape = |index: u32| {
+        let mut sampler = ForwardFlux::new(&setup, options, stream(index));
+        finish(|| sampler.advance()).steps.unwrap().first().map(|step| step.escape)
+    };
+    let escapes: Vec<Escape> = map_indices(800, escape).into_iter().flatten().collect();
+    let ln_tau = jackknife(&escapes, |escapes| {
+        let (exposure, rate) =
+            escapes.fold((0.0, 0.0), |sums, own| (sums.0 + own.exposure, sums.1 + own.rate));
+        Some((exposure / rate).ln())
+    });
+    let error = ln_tau.standard_error().unwrap();
+    assert!(error < 0.05, "{ln_tau:?}");
+    assert_agree(ln_tau.value().unwrap(), row.4.ln(), error);
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn a_pinned_droplets_trials_agree_with_the_wulff_free_energy() {
     let model = Model { lattice: Lattice::square(80, 48), ..Model::paper(0.41, 12) };
     let setup = Setup { model, h_b: 0.125, equilibration_mcs: 500.0, ..Setup::DEFAULT };

@@ -1,10 +1,10 @@
 use super::*;
+use crate::parallel::map_indices;
 use crate::sampling::Setup;
 use crate::sampling::settings::Allowance;
 use crate::sampling::tests::{finish, stream};
 use crate::stats::jackknife;
 use crate::stats::tests::assert_agree;
-use rayon::prelude::*;
 use settings::CountLength;
 
 /// In a dilute vapour, N(n) per site is the sum over the shapes of e^(−(2·perimeter − 2n·H_b)/T). Three
@@ -25,7 +25,7 @@ fn very_different_options_give_the_exact_free_energy_of_three_spins() {
             let mut sampler = FreeEnergy::new(&setup, options, stream(index));
             finish(|| sampler.advance()).unwrap()
         };
-        let units: Vec<_> = (0..16).into_par_iter().map(counts).collect();
+        let units: Vec<_> = map_indices(16, counts);
         let free_energy = jackknife(&units, |units| {
             let (untagged, tagged) = units.fold((0.0, 0.0), |sums, unit| {
                 let clusters = (-f64::from(unit.free_energies[2])).exp();

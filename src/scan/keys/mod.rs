@@ -171,13 +171,31 @@ pub fn of_feature(index: usize) -> impl Iterator<Item = Key> + Clone {
 
 /// The keys that have defaults, for a substrate of so many features.
 pub fn further(features: usize) -> impl Iterator<Item = Key> + Clone {
-    let of_setup = of_setup::FURTHER.iter().map(|entry| Key(Home::Setup(entry)));
-    of_setup.chain((0..features).flat_map(of_feature))
+    (0..further_count(features)).map(nth_further)
+}
+
+fn further_count(features: usize) -> usize {
+    of_setup::FURTHER.len() + features * of_feature::TABLE.len()
+}
+
+/// The keys of the setup come first, and then those of each feature in turn.
+fn nth_further(n: usize) -> Key {
+    let per_feature = of_feature::TABLE.len();
+    Key(match n.checked_sub(of_setup::FURTHER.len()) {
+        None => Home::Setup(&of_setup::FURTHER[n]),
+        Some(n) => Home::Feature(n / per_feature, &of_feature::TABLE[n % per_feature]),
+    })
 }
 
 /// Every key that a case like this one has, in the order in which they sort a scan's cases.
 pub fn all(setup: &Setup) -> impl Iterator<Item = Key> + Clone + use<> {
-    [T, B].into_iter().chain(further(setup.model.substrate.features().len())).chain([H_B])
+    let last = 2 + further_count(setup.model.substrate.features().len());
+    (0..last + 1).map(move |n| match n {
+        0 => T,
+        1 => B,
+        _ if n == last => H_B,
+        _ => nth_further(n - 2),
+    })
 }
 
 pub fn named(path: &str) -> Option<Key> {

@@ -74,7 +74,7 @@ impl<'a, M: Measure> Reader<'a, M> {
         Sample::of(&self.scan.cases[case], units.unwrap_or_default())
     }
 
-    /// Reads what other runs have added since the last look.
+    /// Reads what other runs have added since it last read.
     pub fn catch_up(&mut self) -> Result<()> {
         self.read_files(&self.folder.journal_files("jsonl")?)
     }
@@ -126,7 +126,7 @@ impl<'a, M: Measure> Reader<'a, M> {
         // What looked like damage may have been a line that was still being written.
         let start = if known.damaged_lines > 0 { 0 } else { known.bytes };
         if start == 0 {
-            self.tally.files.remove(path);
+            self.tally.files.insert(path.into(), FileTally::default());
         }
         let mut file = File::open(path).with_context(context)?;
         let end = file.metadata().with_context(context)?.len();
@@ -145,7 +145,7 @@ impl<'a, M: Measure> Reader<'a, M> {
         if self.keep == Keep::RecordsWhileFew && so_far + bytes > SMALL_JOURNAL {
             self.records = None;
         }
-        let mut file = self.tally.files.remove(path).unwrap_or_default();
+        let mut file = self.tally.files.get(path).copied().unwrap_or_default();
         let physics = checksum_of(&self.scan.cases[0]);
         let damaged =
             journal::read(lines, path, physics, |entry| self.enter(entry, path, &mut file))?;

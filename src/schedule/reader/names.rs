@@ -64,7 +64,7 @@ impl<'a> Names<'a> {
             return Ok(digest);
         }
         let settings: Settings =
-            serde_json::from_str(text).map_err(|_| journal::unreadable(path))?;
+            serde_json::from_slice(text.as_bytes()).map_err(|_| journal::unreadable(path))?;
         let digest = settings.digest();
         self.digests.insert(text.into(), digest);
         tally.settings.insert(digest, settings);

@@ -4,6 +4,7 @@
 //! serialised between any two, so one scheduler and one journal serve every measure.
 
 mod precision;
+pub(super) mod task;
 #[cfg(test)]
 pub mod tests;
 mod work;
@@ -15,8 +16,8 @@ use crate::scan::{Case, ChosenThresholds};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub trait Measure {
-    type Unit: Serialize + DeserializeOwned + Send;
+pub trait Measure: 'static {
+    type Unit: Serialize + DeserializeOwned;
     /// What runs the units where [`Case::batch_size`] is above 1.
     type Batch: Work<Record = Self::Record>;
     type Record: Clone + Serialize + DeserializeOwned + Send + Sync;

@@ -2,9 +2,10 @@
 
 use super::*;
 use crate::lattice::engine::EngineKind;
+use crate::parallel::map_indices;
 use crate::sampling::Setup;
 use crate::scan::Scan;
-use rayon::prelude::*;
+use crate::sort::OrderBy;
 
 /// Runs one unit to its end.
 pub fn run_unit<M: Measure>(case: &Case, index: u32) -> Recorded<M::Record> {
@@ -17,7 +18,7 @@ pub fn run_batch<W: Work>(case: &Case, indices: &[u32]) -> Vec<Recorded<W::Recor
     while ended.len() < indices.len() {
         ended.extend(work.advance());
     }
-    ended.sort_by_key(|&(index, _)| index);
+    ended.order_by_key(|&(index, _)| index);
     let stream_version = case.identity.measure.stream_version();
     ended.into_iter().map(|(index, record)| Recorded { index, stream_version, record }).collect()
 }
@@ -26,12 +27,12 @@ pub fn run_batch<W: Work>(case: &Case, indices: &[u32]) -> Vec<Recorded<W::Recor
 pub fn run<M: Measure>(scan: &str) -> Sample<M::Record> {
     let Scan { cases, budget, .. } = Scan::parse(scan, "test").unwrap();
     let indices: Vec<u32> = (0..budget.replicas).collect();
-    let units =
-        indices.par_chunks(budget.batch_size as usize).flat_map(|batch| match budget.batch_size {
-            1 => run_batch::<Single<M>>(&cases[0], batch),
-            _ => run_batch::<M::Batch>(&cases[0], batch),
-        });
-    Sample::of(&cases[0], units.collect())
+    let batches: Vec<&[u32]> = indices.chunks(budget.batch_size as usize).collect();
+    let units = map_indices(batches.len() as u32, |batch| match budget.batch_size {
+        1 => run_batch::<Single<M>>(&cases[0], batches[batch as usize]),
+        _ => run_batch::<M::Batch>(&cases[0], batches[batch as usize]),
+    });
+    Sample::of(&cases[0], units.into_iter().flatten().collect())
 }
 
 /// Runs one unit, and saves and restores it before each step that `is_saved`. Returns its record as JSON.

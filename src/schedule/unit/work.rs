@@ -13,8 +13,8 @@ pub struct PartialRecord<R> {
     pub record: R,
 }
 
-pub trait Work: Serialize + DeserializeOwned + Send {
-    type Record;
+pub trait Work: Serialize + DeserializeOwned + 'static {
+    type Record: Serialize;
 
     /// `indices` are those of the units that are wanted: at least one, and all of one batch.
     fn start(case: &Case, indices: &[u32]) -> Self;

@@ -106,10 +106,14 @@ impl Estimate {
 
     /// The estimate of an increasing function of the quantity.
     pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
+        self.mapped(&f)
+    }
+
+    fn mapped(self, f: &dyn Fn(f64) -> f64) -> Self {
         match self {
             Self::Exact(value) => Self::exact(f(value)),
             _ => Self::from_parts(
-                self.parts().map(|part| part.map(&f)),
+                self.parts().map(|part| part.map(f)),
                 self.reason().unwrap_or(Reason::OutOfRange),
             ),
         }

@@ -5,11 +5,11 @@ use crate::lattice::engine::EngineKind;
 use crate::lattice::engine::tests::{MASTER_EQUATION, passage_times};
 use crate::lattice::model::tests::models;
 use crate::lattice::model::{Dynamics, Lattice};
+use crate::parallel::map_indices;
 use crate::stats::Moments;
 use crate::stats::tests::{assert_agree, assert_same_distribution};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use rayon::prelude::*;
 use std::collections::HashSet;
 
 fn filled(model: &Model, h_b: f64, window: Option<WindowTerms>, batch: u32) -> Lanes {
@@ -44,7 +44,7 @@ fn times_to(goal: u32, lanes: &mut Lanes) -> Vec<f64> {
 
 fn batches(model: &Model, h_b: f64, goal: u32, count: u32) -> Vec<Vec<f64>> {
     let times = |batch| times_to(goal, &mut filled(model, h_b, None, batch));
-    (0..count).into_par_iter().map(times).collect()
+    map_indices(count, times)
 }
 
 #[test]
@@ -86,8 +86,8 @@ fn chances_below_the_digits_that_are_drawn_give_the_vapours_density() {
     let model = Model { lattice: Lattice::square(32, 32), walls: None, ..Model::paper(0.35, 0) };
     let (mut lanes, u) = (filled(&model, 0.0, None, 0), (-4.0 / model.temperature()).exp());
     assert!(u * u < 0.5f64.powi(chances::DIGITS_DRAWN as i32));
-    let densities = Moments::of((1..=600).map(|look| {
-        run(&mut lanes, 8.0 * f64::from(look));
+    let densities = Moments::of((1..=600).map(|sample| {
+        run(&mut lanes, 8.0 * f64::from(sample));
         (0..LANES).map(|lane| f64::from(lanes.lane(lane).up_spins())).sum::<f64>() / 256.0 / 1024.0
     }));
     assert_agree(densities.mean, u * u * (1.0 + 4.0 * u), densities.standard_error());
@@ -153,7 +153,7 @@ fn lanes_that_are_halted_and_refilled_reproduce_the_master_equation() {
         }
         Moments::of(times).mean
     };
-    let means = Moments::of((0..100).into_par_iter().map(lifetime).collect::<Vec<_>>());
+    let means = Moments::of(map_indices(100, lifetime));
     assert!(means.standard_error() < 0.01 * mean);
     assert_agree(means.mean, mean, means.standard_error());
 }
@@ -165,8 +165,8 @@ proptest! {
     fn a_halt_keeps_every_spin_and_the_sums_count_them(model in models(), h_b in 0.0..2.0, lane in 0..LANES) {
         let (mut lanes, region) = (filled(&model, h_b, None, 0), Region::whole(model.lattice));
         let (mut sums, mut expected) = (SpinSums::new(region), vec![0; region.volume() as usize]);
-        for look in 1..10 {
-            run(&mut lanes, 1.3 * f64::from(look));
+        for sample in 1..10 {
+            run(&mut lanes, 1.3 * f64::from(sample));
             let up_sites = lanes.lane(lane).configuration().up_sites;
             lanes.halt();
             prop_assert_eq!(&lanes.up_sites()[lane], &up_sites);

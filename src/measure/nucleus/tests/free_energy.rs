@@ -94,6 +94,7 @@ fn polyomino_sums(temperature: f64, largest: usize) -> Vec<f64> {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn a_dilute_vapours_clusters_are_the_sum_over_polyominoes() {
     let (temperature, h_b, sites) = (0.6, 0.4, 400.0);
     let curve = measured(

@@ -7,7 +7,7 @@ use crate::measure::kinetics::CaseTimes;
 use crate::report::{Marks, Sweep};
 
 pub fn all(sweep: &Sweep, points: &[CaseTimes]) -> [Figure; 2] {
-    let plural = |quantity: Quantity| {
+    let marks = |quantity: Quantity| {
         Estimator::ALL.map(|estimator| {
             let (name, style, ink) = estimator.appearance();
             let estimates =
@@ -20,8 +20,8 @@ pub fn all(sweep: &Sweep, points: &[CaseTimes]) -> [Figure; 2] {
             "tau_n",
             "The nucleation time",
             Axis::log(TAU_N_AXIS),
-            &plural(Quantity::Nucleation),
+            &marks(Quantity::Nucleation),
         ),
-        sweep.figure("tau_g", "The growth time", Axis::log(TAU_G_AXIS), &plural(Quantity::Growth)),
+        sweep.figure("tau_g", "The growth time", Axis::log(TAU_G_AXIS), &marks(Quantity::Growth)),
     ]
 }

@@ -73,16 +73,16 @@ fn tails(system: &System, step: Option<f64>) -> Figure {
     let y = Axis::log("$P$($τ$_{N}) (MCS^{−1})");
     let figure = Figure::new("tails", caption, Axis::linear(TAU_N_AXIS).from(0.0), y);
     // The scale of time that a field's tail was seen on.
-    let reach = |point: &CaseTimes| {
+    let time_scale = |point: &CaseTimes| {
         let watched = point.tau_n.survival.censoring().map(|(end, _)| end);
         let [tau, low, _] = point.tail.tau.parts();
         Some(tau.or(low.and(watched))?.min(watched.unwrap_or(f64::INFINITY)))
     };
-    let longest = system.points.iter().filter_map(reach).fold(0.0, f64::max);
+    let longest = system.points.iter().filter_map(time_scale).fold(0.0, f64::max);
     let visible = system
         .points
         .iter()
-        .filter(|point| reach(point).is_some_and(|own| own > longest / TAIL_RANGE));
+        .filter(|point| time_scale(point).is_some_and(|own| own > longest / TAIL_RANGE));
     let (fitted, bounded): (Vec<_>, Vec<_>) =
         visible.partition(|point| point.tail.tau.value().is_some());
     let shown =
