@@ -164,6 +164,11 @@ fn by_range<I: Iterator<Item = (u32, f64)>>(
 }
 
 impl RateClasses {
+    /// Lays the model out again, which gives each site's class.
+    pub fn layout(&self) -> Layout {
+        Layout::new(&self.model, self.most_classes)
+    }
+
     pub fn class_count(&self) -> usize {
         self.classes.len()
     }

@@ -32,6 +32,10 @@ pub struct HighTemperature {
     hot_share: u64,
 }
 
+fn slots_for(hot_sites: usize) -> usize {
+    hot_sites + hot_sites / SITES_PER_PADDING + LEAST_PADDING
+}
+
 impl HighTemperature {
     pub fn new(stream: Stream) -> Self {
         Self {
@@ -42,6 +46,11 @@ impl HighTemperature {
             slots: 0,
             hot_share: 0,
         }
+    }
+
+    /// Whether a hot list of at most so many sites could have been given its slots.
+    pub fn suits(&self, sites: usize) -> bool {
+        self.slots <= slots_for(sites)
     }
 
     pub fn restart(&mut self, time: f64) {
@@ -56,7 +65,7 @@ impl HighTemperature {
     /// `cold_rate` is that of all sites together.
     fn begin_block(&mut self, hot_sites: usize, cold_rate: f64) {
         self.clock.restart(self.clock.time_after(self.picks_made));
-        self.slots = hot_sites + hot_sites / SITES_PER_PADDING + LEAST_PADDING;
+        self.slots = slots_for(hot_sites);
         let rate = self.slots as f64 + cold_rate;
         self.clock.begin_block(rate);
         (self.hot_share, self.picks_made) = (fixed_point(self.slots as f64 / rate), 0);

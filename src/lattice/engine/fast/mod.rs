@@ -15,6 +15,7 @@
 
 mod burst;
 mod cell;
+mod checkpoint;
 mod events;
 mod high_temperature;
 mod lists;
@@ -28,7 +29,9 @@ use cell::{Cell, GHOST, SEAM, Tables, UP, down_cell};
 use high_temperature::HighTemperature;
 use serde::{Deserialize, Serialize};
 
+// The derived code becomes two plain functions, which `checkpoint` wraps.
 #[derive(Serialize, Deserialize)]
+#[serde(remote = "Self")]
 pub struct Fast {
     model: Model,
     tables: Tables,
