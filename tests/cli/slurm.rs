@@ -142,6 +142,31 @@ fn limit_is_the_one_echoed_and_one_beyond_the_partition_is_warned_of() {
 
 #[test]
 #[ignore = "needs Slurm"]
+fn array_that_may_be_shortened_runs_in_a_short_partition_and_gets_its_report() {
+    let workspace = Workspace::new(SMALL);
+    let command = "submit s.json --jobs 1 --time 4h --out out -- --partition=short --time-min=5";
+    let log = workspace.expect(0, command).stderr;
+    assert!(log.is_empty(), "{log}");
+    wait_until("the queue to empty", || queue(&workspace).is_empty());
+    workspace.assert_equals_undisturbed("out");
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn report_that_is_held_for_its_memory_is_warned_of_whatever_squeue_is_set_to_show() {
+    let workspace = Workspace::new(SMALL);
+    let mut command = workspace.command(PROGRAM);
+    let sbatch = ["--", "--partition=small", "--mem=50", "--hold", "--tasks-per-node=2"];
+    command.args(["submit", "s.json"]).args(sbatch).env("SQUEUE_STATES", "RUNNING");
+    let output = finish(command.spawn().unwrap());
+    let report = shown(&workspace, jobs(&output.stdout)[1]);
+    cancel(&workspace, &output.stdout);
+    assert!(output.stderr.contains("The report's job"), "{}", output.stderr);
+    assert!(report.contains("NumTasks=1 "), "{report}");
+}
+
+#[test]
+#[ignore = "needs Slurm"]
 fn test_only_and_refused_submissions_leave_no_job() {
     let workspace = Workspace::new(SMALL);
     assert!(workspace.expect(0, "submit s.json -- --test-only").stdout.contains("to start at"));

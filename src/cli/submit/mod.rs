@@ -92,7 +92,8 @@ fn submit<M: Reportable>(
     write_atomically(&folder.path.join(frozen), scan.to_json_leading("../").as_bytes())?;
     write_atomically(&folder.path.join(ARRAY_SCRIPT), array_script.as_bytes())?;
     let array = sbatch.array()?;
-    if let Some(limit) = array.exceeded_limit() {
+    let array_limit = array.exceeded_limit(sbatch.options.least_minutes().is_some());
+    if let Some(limit) = &array_limit {
         console::warn(&format!(
             "The tasks will not start: Slurm holds them for {limit}. Cancel them, and submit again with a shorter --time, fewer --cpus or another partition; `sinfo` gives each partition's limit."
         ));
@@ -116,6 +117,15 @@ fn submit<M: Reportable>(
             folder.path.join("slurm").display()
         );
     }
+    if array_limit.is_none()
+        && let Some(limit) = report.exceeded_limit(false)
+    {
+        console::warn(&format!(
+            "The report's job {} will not start: Slurm holds it for {limit}. Cancel it, and run `ensemble report {}` yourself when the tasks have ended.",
+            report.id,
+            console::quoted(&folder.path.to_string_lossy())
+        ));
+    }
     if sbatch.options.has(Role::Quiet) {
         return Ok(());
     }
@@ -129,7 +139,7 @@ fn submit_report(
     array: &Submitted,
 ) -> Result<Submitted> {
     let attempt = |megabytes: Option<u64>| {
-        let script = scripts.report(megabytes);
+        let script = scripts.report(megabytes, sbatch.options.least_minutes());
         write_atomically(&sbatch.folder.path.join(REPORT_SCRIPT), script.as_bytes())?;
         sbatch.report(array, megabytes.is_none())
     };

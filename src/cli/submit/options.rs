@@ -1,6 +1,7 @@
 //! The user's options for sbatch, from after `--` and from the environment. Both override a script's
 //! own, so each is refused, or given only to the jobs that it suits.
 
+use crate::cli::time::TimeLimit;
 use crate::scan::BadInput;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -9,6 +10,8 @@ pub enum Role {
     Shared,
     /// When the array may start, or what it is called.
     ArrayOnly,
+    /// The shortest limit that the array accepts, with which Slurm can fit it into a shorter partition.
+    LeastTime,
     /// How much a task takes. The report needs its own amounts.
     Size,
     /// Stands in for `--cpus`.
@@ -65,7 +68,7 @@ const KNOWN: &[(&str, Option<char>, Option<&str>, Role)] = &[
     ("begin", Some('b'), None, ArrayOnly),
     ("deadline", None, None, ArrayOnly),
     ("hold", Some('H'), None, ArrayOnly),
-    ("time-min", None, None, ArrayOnly),
+    ("time-min", None, None, LeastTime),
     ("mem", None, Some("SBATCH_MEM_PER_NODE"), Size),
     ("mem-per-cpu", None, Some("SBATCH_MEM_PER_CPU"), Size),
     ("mem-per-gpu", None, Some("SBATCH_MEM_PER_GPU"), Size),
@@ -73,11 +76,20 @@ const KNOWN: &[(&str, Option<char>, Option<&str>, Role)] = &[
     ("nodes", Some('N'), None, Size),
     ("ntasks", Some('n'), None, Size),
     ("ntasks-per-node", None, None, Size),
+    ("tasks-per-node", None, None, Size),
+    ("ntasks-per-core", None, None, Size),
+    ("ntasks-per-socket", None, None, Size),
+    ("ntasks-per-gpu", None, None, Size),
+    ("sockets-per-node", None, None, Size),
+    ("cores-per-socket", None, None, Size),
+    ("threads-per-core", None, Some("SBATCH_THREADS_PER_CORE"), Size),
+    ("extra-node-info", Some('B'), None, Size),
     ("mincpus", None, None, Size),
     ("tmp", None, None, Size),
     ("gres", None, Some("SBATCH_GRES"), Size),
     ("gpus", Some('G'), Some("SBATCH_GPUS"), Size),
     ("gpus-per-node", None, Some("SBATCH_GPUS_PER_NODE"), Size),
+    ("gpus-per-socket", None, Some("SBATCH_GPUS_PER_SOCKET"), Size),
     ("gpus-per-task", None, Some("SBATCH_GPUS_PER_TASK"), Size),
     ("cpus-per-gpu", None, Some("SBATCH_CPUS_PER_GPU"), Size),
     ("cpus-per-task", Some('c'), None, Cores),
@@ -133,6 +145,12 @@ impl SbatchOptions {
     pub fn words(&self, roles: &[Role]) -> Vec<String> {
         let wanted = self.given.iter().filter(|(role, _)| roles.contains(role));
         wanted.flat_map(|(_, words)| words.clone()).collect()
+    }
+
+    /// The minutes of the last `--time-min`, if that is a limit.
+    pub fn least_minutes(&self) -> Option<u64> {
+        let word = self.words(&[LeastTime]).pop()?;
+        TimeLimit::parse_for_slurm(word.rsplit('=').next()?).ok()?.minutes()
     }
 
     /// The variables to hide from a job that takes only these roles.
@@ -228,7 +246,9 @@ mod tests {
         let options = options.ok().unwrap();
         let shared = ["-p", "long", "-Aacct", "--comment", "a -t", "-k", "--nice"];
         assert_eq!(options.words(&[Shared]), shared);
-        assert_eq!(options.words(&[ArrayOnly, Size]), ["-H", "--mem", "4G", "--time-min=5"]);
+        assert_eq!(options.words(&[ArrayOnly, Size]), ["-H", "--mem", "4G"]);
+        assert_eq!(options.least_minutes(), Some(5));
+        assert_eq!(read("--time-min 1:30:00").ok().unwrap().least_minutes(), Some(90));
         assert!(options.has(Quiet));
     }
 }

@@ -91,11 +91,13 @@ exit "$status"
         )
     }
 
-    pub fn report(&self, megabytes: Option<u64>) -> String {
+    /// `least_minutes` is the shortest limit that the tasks accept.
+    pub fn report(&self, megabytes: Option<u64>, least_minutes: Option<u64>) -> String {
+        let of_tasks = least_minutes.or(self.arguments.time.minutes());
         format!(
             "#!/bin/bash\n#SBATCH --job-name=ensemble-report\n#SBATCH --time={}\n{}\n{}\nexec \"$ensemble\" report .\n",
             // No longer than the tasks, so that it fits any partition that they fit.
-            self.arguments.time.minutes().map_or(REPORT_MINUTES, |own| own.min(REPORT_MINUTES)),
+            of_tasks.map_or(REPORT_MINUTES, |own| own.min(REPORT_MINUTES)),
             megabytes.map_or(String::new(), |megabytes| format!("#SBATCH --mem={megabytes}M\n")),
             self.preamble
         )

@@ -10,8 +10,8 @@ use std::process::{Command, Output, Stdio};
 pub const ARRAY_SCRIPT: &str = "slurm/array.sh";
 pub const REPORT_SCRIPT: &str = "slurm/report.sh";
 
-const ARRAY_ROLES: [Role; 5] =
-    [Role::Shared, Role::Clusters, Role::ArrayOnly, Role::Size, Role::Cores];
+const ARRAY_ROLES: [Role; 6] =
+    [Role::Shared, Role::Clusters, Role::ArrayOnly, Role::LeastTime, Role::Size, Role::Cores];
 const ADVICE: &str =
     "Check --jobs, --cpus and --time against the cluster's limits. Options for sbatch go after --";
 
@@ -31,15 +31,25 @@ impl Submitted {
     }
 
     /// Slurm accepts a job that is over one of its limits, and leaves it pending for ever. This is
-    /// its name for that limit.
-    pub fn exceeded_limit(&self) -> Option<String> {
-        let queue = Command::new("squeue")
+    /// its name for that limit. A job that `may_be_shortened` is fitted to its partition's time limit.
+    pub fn exceeded_limit(&self, may_be_shortened: bool) -> Option<String> {
+        let mut squeue = Command::new("squeue");
+        // The user's own filters could hide the job.
+        for (name, _) in std::env::vars_os() {
+            if name.as_encoded_bytes().starts_with(b"SQUEUE_") {
+                squeue.env_remove(name);
+            }
+        }
+        let queue = squeue
             .args(self.cluster_option())
             .args(["--noheader", "--format=%r", &format!("--jobs={}", self.id)])
             .output();
         let reasons = String::from_utf8(queue.ok()?.stdout).ok()?;
         let is_for_ever = |reason: &&str| {
-            ["PartitionTimeLimit", "PartitionNodeLimit", "PartitionConfig"].contains(reason)
+            // Slurm says PartitionConfig until it has worked out which of the partition's limits it is.
+            let may_be_time = ["PartitionTimeLimit", "PartitionConfig"].contains(reason);
+            (may_be_time && !may_be_shortened)
+                || ["PartitionNodeLimit", "MaxMemPerLimit"].contains(reason)
                 || reason.contains("PerJob")
         };
         reasons.lines().find(is_for_ever).map(String::from)
