@@ -201,3 +201,31 @@ fn anderson_darling(sorted: &[f64]) -> f64 {
         -(-polynomial([1.0776, -2.30695, 0.43424, -0.082433, 0.008056, -0.0003146]).exp()).exp_m1()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stats::tests::{assert_agree, exponential};
+    use rand::SeedableRng;
+    use rand_chacha::ChaCha8Rng;
+
+    /// The share of samples of 80 Weibull times that Anderson and Darling's test rejects at 5%.
+    fn share_rejected(shape: f64, samples: u32) -> f64 {
+        let mut generator = ChaCha8Rng::seed_from_u64(1);
+        let is_rejected = |_: &u32| {
+            let times = (0..80).map(|_| exponential(&mut generator).powf(shape.recip()));
+            let history = History::new(&Survival::new(times.map(Observation::Event)));
+            let uniforms: Vec<f64> = history.uniforms_after(0).filter(|&u| u < 1.0).collect();
+            anderson_darling(&uniforms) < 0.05
+        };
+        (0..samples).filter(is_rejected).count() as f64 / f64::from(samples)
+    }
+
+    #[test]
+    fn the_test_of_fit_rejects_one_exponential_sample_in_twenty_and_most_others() {
+        assert_agree(share_rejected(1.0, 4000), 0.05, f64::sqrt(0.05 * 0.95 / 4000.0));
+        for shape in [0.7, 1.5] {
+            assert!(share_rejected(shape, 400) > 0.8, "{shape}");
+        }
+    }
+}

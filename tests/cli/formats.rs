@@ -1,6 +1,7 @@
 //! Folders that earlier releases wrote still open, whole.
 
 use crate::workspace::*;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 const FIXTURES: [(&str, &str); 4] = [
@@ -53,7 +54,11 @@ fn every_format_opens_and_gives_the_columns_that_it_gave() {
                         (low..=high).contains(&value)
                     }
                     (Some(low), Some(high), Ok(value)) => (low..high).contains(&value),
-                    (.., Ok(_)) if follows_an_estimate(column, measure) => !value.is_empty(),
+                    // It is the theory's at the estimate of H_b^max.
+                    (.., Ok(_)) if measure == "limit" && column.starts_with("barrier") => {
+                        !value.is_empty()
+                    }
+                    (.., Ok(new)) if is_end_near(stored, column, new) => true,
                     _ => &rebuilt[column] == value,
                 };
                 assert!(is_sound, "format {format}, {column}: {value} became {}", rebuilt[column]);
@@ -62,9 +67,14 @@ fn every_format_opens_and_gives_the_columns_that_it_gave() {
     }
 }
 
-fn follows_an_estimate(column: &str, measure: &str) -> bool {
-    let is_at_the_limit = measure == "limit" && column.starts_with("barrier");
-    column.ends_with("_low") || column.ends_with("_high") || is_at_the_limit
+/// Whether `column` is an end of a stored interval, and `new` is within half of that interval's width of it.
+fn is_end_near(stored: &BTreeMap<String, String>, column: &str, new: f64) -> bool {
+    let number = |column: &str| stored.get(column)?.parse::<f64>().ok();
+    let is_near = |stem: &str| {
+        let width = number(&format!("{stem}_high"))? - number(&format!("{stem}_low"))?;
+        Some((new - number(column)?).abs() <= width / 2.0)
+    };
+    column.strip_suffix("_low").or(column.strip_suffix("_high")).and_then(is_near) == Some(true)
 }
 
 /// If this fails on purpose, raise the measure's random-number version. It also shows that machines agree.
