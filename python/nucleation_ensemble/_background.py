@@ -19,7 +19,8 @@ class Call(threading.Thread, Generic[T]):
         super().__init__(name="ensemble", daemon=not writes)
         self._work = work
         self.error: BaseException | None = None
-        # Not `join`: before Python 3.13, a Ctrl-C there marks a live thread as ended.
+        # `join` alone will not do: before Python 3.13, a Ctrl-C there marks a live
+        # thread as ended.
         self.has_ended = threading.Event()
         self.is_abandoned = False
 
@@ -34,6 +35,7 @@ class Call(threading.Thread, Generic[T]):
     def wait(self, meanwhile: Callable[[], None] = lambda: None) -> None:
         while not self.has_ended.wait(POLL_SECONDS):
             meanwhile()
+        self.join()
         meanwhile()
 
     def result(self) -> T:

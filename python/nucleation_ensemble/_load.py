@@ -11,7 +11,7 @@ from pathlib import Path
 from . import _arguments, _core
 from ._arguments import AnyPath
 from ._background import interruptibly
-from ._errors import ScanError, ScanWarning
+from ._errors import ScanError, ScanWarning, warn_of
 from ._results import Results, stored_arrays
 
 
@@ -50,8 +50,7 @@ def load(
     else:
         contents = interruptibly(partial(_core.load, path, nucleation, growth))
         results = Results(path.absolute(), contents)
-    for warning in results.summary["warnings"]:
-        warnings.warn(warning, ScanWarning, stacklevel=2)
+    warn_of(results.summary)
     return results
 
 

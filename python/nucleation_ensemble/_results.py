@@ -150,6 +150,6 @@ class Results:
         )
         # The class keeps Jupyter from reading a user's dollar signs as mathematics.
         return (
-            f'<div class="tex2jax_ignore"><p><b>{html.escape(self._title())}</b></p>'
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(self._title())}</b></p>'
             f"{self._overview['html']}<p>{lines}</p></div>"
         )

@@ -13,7 +13,7 @@ from . import _arguments, _core, _progress
 from ._arguments import AnyPath
 from ._background import Call, interruptibly, wait_for_abandoned_calls
 from ._core import LONGEST_NAME
-from ._errors import ScanWarning
+from ._errors import ScanWarning, warn_of
 from ._results import Results
 
 # After Ctrl-C, a run gets this long to save before it is left to do so by itself.
@@ -49,7 +49,8 @@ def scan(
     Raises
     ------
     ScanError
-        If the scan or the folder is refused. Nothing has then been changed.
+        If the scan or the folder is refused. Nothing has then been changed, unless another scan
+        took over the folder during the run: the records are then kept, and no report is written.
     OSError
         If the folder cannot be written. The work so far is kept.
     KeyboardInterrupt
@@ -70,11 +71,9 @@ def scan(
     messenger = _Messenger(run, _progress.display(is_wanted=progress))
     contents = _finish(run, folder, threads, time_limit, messenger)
     if contents is None:
-        contents = interruptibly(partial(_core.load, folder, None, None))
+        contents = interruptibly(partial(run.results_so_far, folder))
     results = Results(folder, contents)
-    for warning in results.summary["warnings"]:
-        if warning not in messenger.warned:
-            warnings.warn(warning, ScanWarning, stacklevel=2)
+    warn_of(results.summary, given=messenger.warned)
     return results
 
 

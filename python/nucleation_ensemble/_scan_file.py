@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from itertools import islice
 from numbers import Integral, Real
@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from . import _core
@@ -37,17 +38,38 @@ def _refusal(keys: tuple[str, ...], problem: str) -> ScanError:
     return ScanError(f'"{".".join(filter(None, keys))}" {problem}')
 
 
+def _has_masked(value: Any, depth: int = MOST_DEPTH) -> bool:
+    """numpy drops the masks of the rows when it joins them into one array."""
+    if isinstance(value, list | tuple):
+        return depth > 0 and any(_has_masked(row, depth - 1) for row in value)
+    return bool(np.ma.is_masked(value))
+
+
 def _array(value: Any, keys: tuple[str, ...]) -> NDArray[Any]:
-    if np.ma.is_masked(value):
+    if _has_masked(value):
         raise _refusal(keys, "has masked values; fill them in, or leave them out")
+    # Old pandas turns a nullable column into Python objects, so a Float32 0.3 would gain digits.
+    own_type = getattr(getattr(value, "dtype", None), "numpy_dtype", None)
     try:
-        return np.asarray(value)
+        return np.asarray(value, None if own_type is None or pd.isna(value).any() else own_type)
     except ValueError:
         raise _refusal(keys, "has rows of different lengths; give an array") from None
 
 
 def _is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
+
+
+def _is_column_of_objects(value: Any) -> bool:
+    """Such as a Series or an array of paths, which is an axis and not itself a map."""
+    return getattr(value, "ndim", None) == 1 and np.asarray(value).dtype.kind in "OUT"
+
+
+def _at_most_the_limit(values: Iterable[Any], keys: tuple[str, ...]) -> list[Any]:
+    items = list(islice(values, MOST_VALUES + 1))
+    if len(items) > MOST_VALUES:
+        raise _refusal(keys, f"has more than the limit of {MOST_VALUES} values; give fewer")
+    return items
 
 
 class _Speller:
@@ -91,13 +113,12 @@ class _Speller:
         )
 
     def _list(self, values: Iterable[Any], keys: tuple[str, ...]) -> list[object]:
-        items = list(islice(values, MOST_VALUES + 1))
-        if len(items) > MOST_VALUES:
-            raise _refusal(keys, f"has more than the limit of {MOST_VALUES} values; give fewer")
-        return [self.plain(item, (*keys, "")) for item in items]
+        return [self.plain(item, (*keys, "")) for item in _at_most_the_limit(values, keys)]
 
     def _maps(self, value: Any, keys: tuple[str, ...]) -> str | list[str]:
         name = keys[-1].strip().lower().removesuffix("_file")
+        if isinstance(value, Iterator) or _is_column_of_objects(value):
+            value = _at_most_the_limit(value, keys)
         is_axis = isinstance(value, list | tuple) and all(
             _is_path(item) or getattr(item, "ndim", 0) >= 2 for item in value
         )

@@ -41,7 +41,8 @@ pub fn run(arguments: &Arguments) -> Result<CommandEnd> {
         }
     }
     console::note("Replaying the replicas of Figs. 2 and 11, and drawing.");
-    console::print(&study::thread_pool(threads)?.install(|| paper::write(&arguments.out, &runs))?)?;
+    let write = || paper::write(&arguments.out, &runs);
+    console::print(&study::with_threads(threads, |pool| pool.install(write))?)?;
     console::note(&format!("Wrote {}.", arguments.out.join("index.html").display()));
     Ok(CommandEnd::Done)
 }

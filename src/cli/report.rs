@@ -2,6 +2,7 @@
 
 use super::{console, signals};
 use crate::measure::with_measure;
+use crate::report::Remark;
 use crate::report::words::TABLE_LEGEND;
 use crate::report::{Reportable, existing, replay_files};
 use crate::scan::{ChosenThresholds, Scan};
@@ -74,7 +75,9 @@ pub fn print(results: &Results, out: &Path) -> Result<()> {
         report.provenance.provisional().map_or(String::new(), |notice| format!("\n{notice}\n"));
     let tables: String = report.display.iter().map(|table| format!("\n{}", table.text())).collect();
     console::print(&format!("{notice}{tables}\n{TABLE_LEGEND}\n\n"))?;
-    results.warnings().iter().for_each(|warning| console::warn(warning));
+    for Remark { severity, text } in report.remarks(&results.scan) {
+        console::note(&format!("{}: {text}", severity.name()));
+    }
     console::note(&format!(
         "Wrote {}, with the CSV files and figures beside it.",
         out.join("report.html").display()

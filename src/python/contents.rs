@@ -50,7 +50,7 @@ impl TableText {
 
 impl Contents {
     pub fn of(Results { scan, report, .. }: Results) -> Result<Self> {
-        let summary = report.summary(&scan, &report.all_warnings(&scan)).to_string();
+        let summary = report.summary(&scan, &report.remarks(&scan)).to_string();
         let tables = report.estimates.into_iter().chain(report.data).map(TableText::of);
         let files = report.files.into_iter().chain(scan.maps().copies());
         let figures = report.figures.into_iter().chain(report.substrates).map(|figure| {

@@ -3,9 +3,9 @@
 use super::contents::Contents;
 use super::errors::without_gil;
 use crate::cli::progress::share_and_line;
-use crate::scan::Scan;
-use crate::schedule::{CancelToken, default_threads};
-use crate::study::{Event, Outcome, Study};
+use crate::scan::{ChosenThresholds, Scan};
+use crate::schedule::{CancelToken, Folder, default_threads};
+use crate::study::{Event, Outcome, Results, Study};
 use pyo3::prelude::*;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -68,6 +68,14 @@ impl Run {
                 Outcome::Finished(results) => Contents::of(*results).map(Some),
                 Outcome::Stopped => Ok(None),
             }
+        })
+    }
+
+    /// The results of this scan so far, even if another has taken over the folder.
+    fn results_so_far(&self, python: Python, folder: PathBuf) -> PyResult<Contents> {
+        without_gil(python, || {
+            let (folder, chosen) = (Folder::at(folder), ChosenThresholds::default());
+            Contents::of(Results::load_for(&folder, &self.study.scan, chosen)?)
         })
     }
 

@@ -117,10 +117,22 @@ pub(super) fn remove_all_but(folder: &Path, next: &[String]) -> Result<()> {
     remove(folder, &outdated)
 }
 
+/// Removes a report, given its other files.
+pub fn remove_with_page_and_summary(folder: &Folder, mut names: Vec<String>) -> Result<()> {
+    names.extend([PAGE, SUMMARY].map(String::from));
+    remove(&folder.path, &names)
+}
+
 /// Removes the folder's results, and says whether it had any.
 pub fn withdraw<M: Reportable>(folder: &Folder, scan: &Scan) -> Result<bool> {
     let names = present_results::<M>(&folder.path, scan);
     remove(&folder.path, &names).map(|()| !names.is_empty())
+}
+
+/// The same, but only for a report that has its summary, and so was written whole.
+pub fn withdraw_listed(folder: &Folder) -> Result<()> {
+    let Some(summary) = Summary::read(&folder.path) else { return Ok(()) };
+    remove_with_page_and_summary(folder, listed_files(&folder.path, Some(summary)))
 }
 
 /// Refuses to start a journal among results, or a scan, that came from somewhere else.

@@ -2,7 +2,7 @@
 
 use super::existing::{self, PAGE, SUMMARY};
 use super::table::{Exact, Table};
-use super::{Report, page, thresholds};
+use super::{Remark, Report, page, thresholds};
 use crate::chart::{Figure, plain};
 use crate::scan::Scan;
 use crate::schedule::{AtomicWrites, FORMAT_VERSION, RELEASE, checksum_of};
@@ -34,15 +34,15 @@ impl Report {
         for (name, bytes) in &self.files {
             batch.add(&folder.join(name), bytes)?;
         }
-        let warnings = self.all_warnings(scan);
-        batch.add(&folder.join(PAGE), page::report(self, scan, &warnings).as_bytes())?;
-        let summary = self.summary(scan, &warnings);
+        let remarks = self.remarks(scan);
+        batch.add(&folder.join(PAGE), page::report(self, scan, &remarks).as_bytes())?;
+        let summary = self.summary(scan, &remarks);
         batch.add(&folder.join(SUMMARY), format!("{summary:#}\n").as_bytes())?;
         existing::remove_all_but(folder, &self.file_names())?;
         batch.commit()
     }
 
-    pub fn summary(&self, scan: &Scan, warnings: &[String]) -> Value {
+    pub fn summary(&self, scan: &Scan, remarks: &[Remark]) -> Value {
         let provenance = &self.provenance;
         let [nucleation, growth] = thresholds::shared_densities(scan, provenance.chosen);
         let origins = provenance.origins.iter().map(|(origin, count)| json!({"release": origin.release, "stream_version": origin.stream_version, "units": count}));
@@ -59,7 +59,8 @@ impl Report {
             "units_done": provenance.units_done,
             "origins": origins.collect::<Value>(),
             "answer": self.answer,
-            "warnings": warnings,
+            "warnings": Vec::from_iter(remarks.iter().map(|remark| remark.text.as_str())),
+            "warning_severities": Vec::from_iter(remarks.iter().map(|remark| remark.severity.name())),
             "methods": self.method,
             "files": self.file_names(),
         });

@@ -1,5 +1,6 @@
 //! The report of a `limit` scan: the paper's Tables I and II.
 
+use super::Severity;
 use super::comparison::{self, depinning_barriers, h_spin};
 use super::table::Table;
 use super::words::{self, NOTHING, SPINODAL_LABEL, interval, label, latex_interval};
@@ -36,6 +37,8 @@ fn b_f_int(limit: &FieldLimit) -> Option<f64> {
 }
 
 impl Reportable for Limit {
+    const MAIN_RESULT: &str = "h_b_max";
+
     fn report(
         scan: &Scan,
         _: &[Sample<Record>],
@@ -55,6 +58,7 @@ impl Reportable for Limit {
             estimates: vec![file(limits)],
             figures: figures(scan, limits),
             method: method(scan, limits),
+            cases_with_window: limits.iter().filter(|limit| limit.window_mcs.is_some()).count(),
             ..Report::default()
         }
     }
@@ -109,7 +113,9 @@ fn latex(axes: &Axes, limits: &[FieldLimit]) -> String {
         None => "--".into(),
     };
     let mut table = Table::of("", limits);
-    for key in axes.naming().filter(|key| *key != keys::H_B) {
+    let naming = axes.naming().filter(|key| *key != keys::H_B);
+    let alignment = format!("l{}rrll", "r".repeat(naming.clone().count() - 1));
+    for key in naming {
         let heading =
             key.symbol().replace("$_{", "_\\mathrm{").replace('}', "}$").replace('ρ', "\\rho");
         table = table.column(&heading, |limit| setting(key, limit));
@@ -119,7 +125,6 @@ fn latex(axes: &Axes, limits: &[FieldLimit]) -> String {
         .column("$b\\,f_\\mathrm{int}$", |limit| tension(b_f_int(limit)))
         .column("$H_b^\\mathrm{max}$", |limit| latex_interval(limit.h_b_max))
         .column("$\\theta_\\mathrm{min}$ (deg)", |limit| latex_interval(theta_min(limit)));
-    let alignment = format!("lr{}rrll", "r".repeat(axes.further().count()));
     format!(
         "% Needs \\usepackage{{booktabs}}. Errors are 95% intervals.\n{}",
         table.build().latex(&alignment)
@@ -139,7 +144,14 @@ enum Caution {
     LongTransit,
 }
 
-impl Warning for Caution {}
+impl Warning for Caution {
+    fn severity(&self) -> Severity {
+        match self {
+            Self::Wide => Severity::Note,
+            Self::LongTransit => Severity::Warning,
+        }
+    }
+}
 
 fn warn(scan: &Scan, limit: &FieldLimit, warnings: &mut Warnings) {
     let (place, field) = (&Place::system(&limit.case), limit.h_b_max);

@@ -1,6 +1,6 @@
 //! The methods paragraph, ready for a paper.
 
-use super::{Provenance, words};
+use super::{Report, words};
 use crate::lattice::engine::EngineKind;
 use crate::lattice::model::{Dynamics, Model, WallFields};
 use crate::sampling::Setup;
@@ -68,38 +68,75 @@ fn walls(scan: &Scan) -> String {
     }
 }
 
-fn sampling(scan: &Scan, provenance: &Provenance) -> String {
-    const SKIPPING: &str = "in continuous time, skipping rejected attempts";
-    const BATCHES: &str = "in continuous time; batches of 256 replicas shared the order of the sites and nothing else, and the intervals allow for their correlation";
-    const WINDOW: &str = "where they could neither nucleate nor affect a threshold, lone spins far from the droplet were replaced by their mean";
+/// How the engine sampled the dynamics, and each approximation that it made.
+fn sampling(scan: &Scan, report: &Report) -> String {
+    const BATCHES: &str = "batches of 256 replicas shared the order of the sites and nothing else";
+    const WINDOW: &str = "lone spins far from the droplet were replaced by their mean where they could neither nucleate nor affect a threshold";
     const VECTORS: &str = "where that was quicker, up to 256 trajectories within one independent run shared the order of the sites";
-    let mut origins = provenance.origins.iter();
-    let has_vectors =
-        origins.any(|(origin, _)| legacy::may_have_used_vectors(origin.stream_version));
-    match (scan.engine(), scan.cases[0].identity.measure) {
-        (EngineKind::Reference, _) => "one attempt at a time".into(),
-        (EngineKind::Full, _) => SKIPPING.into(),
-        (EngineKind::Lanes, MeasureKind::Kinetics) => format!("{BATCHES}; {WINDOW}"),
-        (_, MeasureKind::Rate | MeasureKind::Limit | MeasureKind::Droplet) if has_vectors => {
-            format!("{SKIPPING}; {WINDOW}; {VECTORS}")
-        }
-        _ => format!("{SKIPPING}; {WINDOW}"),
+    let engine = scan.engine();
+    if engine == EngineKind::Reference {
+        return "one attempt at a time".into();
     }
+    let mut parts = vec![if scan.budget.batch_size > 1 {
+        format!("in continuous time by multispin coding; {BATCHES}")
+    } else {
+        "in continuous time by kinetic Monte Carlo".into()
+    }];
+    let (windowed, cases) = (report.cases_with_window, scan.cases.len());
+    if windowed == cases {
+        parts.push(WINDOW.into());
+    } else if windowed > 0 {
+        parts.push(format!("at {windowed} of the {cases} points, {WINDOW}"));
+    }
+    let mut origins = report.provenance.origins.iter();
+    if matches!(scan.measure(), MeasureKind::Rate | MeasureKind::Limit | MeasureKind::Droplet)
+        && engine.uses_vectors_within_units()
+        && windowed < cases
+        && origins.any(|(origin, _)| legacy::may_have_used_vectors(origin.stream_version))
+    {
+        parts.push(VECTORS.into());
+    }
+    parts.join("; ")
 }
 
-pub(super) fn paragraph(
-    scan: &Scan,
-    provenance: &Provenance,
-    is_quenched: bool,
-    measure: &str,
-) -> String {
+/// The Hamiltonian, the lattice, the temperatures and the fields.
+fn system(scan: &Scan) -> String {
+    let has_own_fields =
+        |case: &Case| case.setup.model.walls.is_some() || !case.setup.model.substrate.is_bare();
+    let (field, own_fields) = if scan.cases.iter().any(has_own_fields) {
+        ("Σ (H_b + h_i) s_i", "; h_i is the field of a wall or of the substrate")
+    } else {
+        ("H_b Σ s_i", "")
+    };
+    let temperatures = among_cases(scan, |Case { setup: Setup { model, .. }, .. }| {
+        let [temperature, t] = [model.temperature(), model.t].map(|value| words::digits(value, 5));
+        Some(format!("{temperature} J ({t} T_c)"))
+    });
+    let fields = if scan.measure().takes_field() {
+        let values = among_cases(scan, |case| Some(case.setup.h_b.to_string()));
+        format!(", and the bulk field H_b/J was {values}")
+    } else {
+        String::new()
+    };
+    format!(
+        "We simulated the Ising lattice gas with the Hamiltonian H = −J Σ s_i s_j − {field}, as did Trobo, Albano and Binder (doi:10.1063/1.5016612). \
+        The spins s_i are ±1, and the first sum is over pairs of nearest neighbours{own_fields}. \
+        The lattice had {} sites, and was {}. The temperature was {temperatures}{fields}.",
+        lattices(scan),
+        walls(scan)
+    )
+}
+
+/// `report.method` holds the measure's own part.
+pub(super) fn paragraph(scan: &Scan, report: &Report, is_quenched: bool) -> String {
+    let Report { provenance, method: measure, .. } = report;
     let rule = among_cases(scan, |case| {
         Some(
             if case.setup.model.dynamics == Dynamics::Glauber { "Glauber" } else { "Metropolis" }
                 .into(),
         )
     });
-    let engine = sampling(scan, provenance);
+    let engine = sampling(scan, report);
     let origins = provenance.origins.iter().map(|(origin, _)| {
         format!("{} (random-number version {})", origin.release, origin.stream_version)
     });
@@ -108,11 +145,7 @@ pub(super) fn paragraph(
     } else {
         origins.collect::<Vec<_>>().join(" and ")
     };
-    let system = format!(
-        "We simulated the Ising lattice gas of Trobo, Albano and Binder (doi:10.1063/1.5016612) on {} sites, {}, at T = t T_c.",
-        lattices(scan),
-        walls(scan)
-    );
+    let system = system(scan);
     let quench = if is_quenched {
         format!(
             "Each replica started with all spins down, was equilibrated for {} MCS at H_b = 0, and was then quenched to H_b. ",

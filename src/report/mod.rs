@@ -30,7 +30,7 @@ pub use methods::{among_cases, lattices, units_at_each_point};
 pub use place::Place;
 pub use provenance::{Provenance, invalid_warnings};
 pub use sweep::{Marks, Sweep};
-pub use warnings::{Warning, Warnings};
+pub use warnings::{Remark, Severity, Warning, Warnings};
 
 use crate::chart::Figure;
 use crate::measure::Listed;
@@ -38,6 +38,7 @@ use crate::parallel::map_indices;
 use crate::scan::{BadInput, Case, ChosenThresholds, Scan};
 use crate::schedule::unit::Sample;
 use crate::schedule::{Ledger, Tally};
+use crate::sort::OrderBy;
 use picture::Picture;
 use table::Table;
 
@@ -48,6 +49,9 @@ pub const MOST_PANELS: usize = 4;
 
 /// A measure whose records can be reported.
 pub trait Reportable: Listed {
+    /// The column of its main estimate. The reason for a missing one is a warning, and not a note.
+    const MAIN_RESULT: &str;
+
     /// Whether its records can be read at other thresholds, so that results must name theirs.
     const RECORDS_MANY_THRESHOLDS: bool = false;
 
@@ -101,6 +105,8 @@ pub struct Report {
     pub files: Vec<(String, Vec<u8>)>,
     /// The methods paragraph, of which a measure gives its own part.
     pub method: String,
+    /// The number of cases at which the engine used its window.
+    pub cases_with_window: usize,
     pub provenance: Provenance,
 }
 
@@ -115,18 +121,18 @@ impl Report {
         let estimates = map_indices(ledger.samples.len() as u32, estimate);
         let mut report = M::report(scan, &ledger.samples, &estimates, chosen);
         report.provenance = Provenance::new(ledger, chosen, M::RECORDS_MANY_THRESHOLDS);
-        report.complete(scan, &ledger.tally, M::IS_QUENCHED);
+        report.complete(scan, &ledger.tally, M::MAIN_RESULT, M::IS_QUENCHED);
         provenance::warn_of_journal(scan, ledger, &mut report.warnings);
         (report, estimates)
     }
 
     /// Adds the parts that every measure's report has.
-    fn complete(&mut self, scan: &Scan, tally: &Tally, is_quenched: bool) {
+    fn complete(&mut self, scan: &Scan, tally: &Tally, main_result: &str, is_quenched: bool) {
         let Provenance { chosen, records_many_thresholds, .. } = self.provenance;
-        self.estimates.iter().for_each(|table| self.warnings.explain(table));
+        self.estimates.iter().for_each(|table| self.warnings.explain(table, main_result));
         self.figures.retain(Figure::has_data);
         self.add_substrates(scan);
-        self.method = methods::paragraph(scan, &self.provenance, is_quenched, &self.method);
+        self.method = methods::paragraph(scan, self, is_quenched);
         self.display.retain(|table| !table.is_empty());
         if records_many_thresholds {
             let suffix = thresholds::in_title(scan, chosen);
@@ -168,14 +174,15 @@ impl Report {
         names
     }
 
-    /// Every warning, the gravest first.
-    pub fn all_warnings(&self, scan: &Scan) -> Vec<String> {
-        [
-            self.provenance.provisional().into_iter().collect(),
-            Warnings::of_settings(scan, self.provenance.chosen).sentences(&scan.axes),
-            self.warnings.sentences(&scan.axes),
-        ]
-        .concat()
+    /// Every warning, and then every note.
+    pub fn remarks(&self, scan: &Scan) -> Vec<Remark> {
+        let unfinished = self.provenance.provisional();
+        let mut remarks =
+            Vec::from_iter(unfinished.map(|text| Remark { severity: Severity::Warning, text }));
+        remarks.extend(Warnings::of_settings(scan, self.provenance.chosen).remarks(&scan.axes));
+        remarks.extend(self.warnings.remarks(&scan.axes));
+        remarks.order_by_key(|remark| remark.severity);
+        remarks
     }
 }
 

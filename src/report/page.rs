@@ -1,6 +1,6 @@
 //! One self-contained HTML page, with no script and nothing to fetch.
 
-use super::{Report, words};
+use super::{Remark, Report, Severity, words};
 use crate::chart::Figure;
 use crate::scan::Scan;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
@@ -63,11 +63,15 @@ pub fn gallery(figures: &[Figure], owner: &str) -> Markup {
     html! { div.gallery { @for figure in figures { figure id=(figure.name) { (figure.svg(owner)) figcaption { (symbols(&figure.caption)) " " code { (figure.name) } } } } } }
 }
 
-pub fn report(report: &Report, scan: &Scan, warnings: &[String]) -> String {
+pub fn report(report: &Report, scan: &Scan, remarks: &[Remark]) -> String {
+    let (warnings, notes) =
+        remarks.split_at(remarks.partition_point(|remark| remark.severity == Severity::Warning));
+    let list = |remarks: &[Remark]| html! { ul.warnings { @for remark in remarks { li { (symbols(&remark.text)) } } } };
     let sections = [
         ("Warnings", !warnings.is_empty()),
         ("Figures", !report.figures.is_empty()),
         ("Tables", true),
+        ("Notes", !notes.is_empty()),
         ("Substrate", !report.substrates.is_empty()),
         ("Methods", true),
     ];
@@ -77,7 +81,7 @@ pub fn report(report: &Report, scan: &Scan, warnings: &[String]) -> String {
         (contents(sections.into_iter().filter_map(|(heading, exists)| exists.then_some(heading))))
         @if !warnings.is_empty() {
             h2 #warnings { "Warnings" }
-            ul.warnings { @for warning in warnings { li { (symbols(warning)) } } }
+            (list(warnings))
         }
         @if !report.figures.is_empty() {
             h2 #figures { "Figures" }
@@ -87,6 +91,10 @@ pub fn report(report: &Report, scan: &Scan, warnings: &[String]) -> String {
         h2 #tables { "Tables" }
         p { (words::TABLE_LEGEND) " A dash is a value that the data leave undetermined." }
         @for table in &report.display { (table.html()) }
+        @if !notes.is_empty() {
+            h2 #notes { "Notes" }
+            (list(notes))
+        }
         @if !report.substrates.is_empty() {
             h2 #substrate { "Substrate" }
             @if let Some(maps) = words::maps(scan) { p { (maps) } }

@@ -4,6 +4,11 @@ use super::words::{self, typeset};
 use crate::chart::plain;
 use crate::scan::keys::{self, Key, Setting};
 use crate::scan::{Axes, Case, PointKeys};
+use sha2::{Digest, Sha256};
+
+/// File systems allow names of 255 bytes, and a name adds up to 24 to its tag.
+const LONGEST_TAG: usize = 230;
+const SHORTENED: &str = "_case_";
 
 /// A case, or all those that differ from it only in some free keys.
 #[derive(Clone, PartialEq)]
@@ -60,7 +65,8 @@ impl Place {
         self.settings(axes).map(marked_equation).collect::<Vec<_>>().join(", ")
     }
 
-    /// Part of a file's name: `t0.4_b51_h0.05_h_w3_0.8`, or `temperature1.5_b0_h0.1`.
+    /// Part of a file's name: `t0.4_b51_h0.05_h_w3_0.8`, or `temperature1.5_b0_h0.1`. Where the
+    /// further axes would make it too long, a hash stands in for them.
     pub fn tag(&self, axes: &Axes) -> String {
         let PointKeys { t, b, h_b } = self.case.point();
         let field = self.setting(keys::H_B).map_or(String::new(), |_| format!("_h{h_b:?}"));
@@ -73,7 +79,12 @@ impl Place {
         let further = axes.further().filter(|&key| key != keys::TEMPERATURE).filter_map(|key| {
             Some(format!("_{}_{}", key.slug(), words::value(self.setting(key)?)))
         });
-        format!("{temperature}_b{b}{field}{}", further.collect::<String>())
+        let (start, further) = (format!("{temperature}_b{b}{field}"), further.collect::<String>());
+        if start.len() + further.len() <= LONGEST_TAG {
+            return start + &further;
+        }
+        let digest = Sha256::digest(further);
+        format!("{start}{SHORTENED}{:016x}", u64::from_be_bytes(digest.as_chunks().0[0]))
     }
 }
 
@@ -107,6 +118,6 @@ pub(super) fn rest_of_tag(text: &str) -> Option<&str> {
     let (t, b, h_b): (f64, u32, f64) = (t.parse().ok()?, b.parse().ok()?, h_b.parse().ok()?);
     let rest = text.strip_prefix(&format!("{t:?}_b{b}_h{h_b:?}"))?;
     let names_key = |key: Key| rest.starts_with(&format!("_{}_", key.leaf()));
-    (rest.is_empty() || rest.starts_with("_substrate_") || keys::further(0).any(names_key))
-        .then_some(rest)
+    let is_named = ["_substrate_", SHORTENED].iter().any(|start| rest.starts_with(start));
+    (rest.is_empty() || is_named || keys::further(0).any(names_key)).then_some(rest)
 }

@@ -1,5 +1,6 @@
 //! Where a report's records came from, and how complete they are.
 
+use super::Severity;
 use super::words::counted;
 use super::{Place, Warning, Warnings};
 use crate::scan::{ChosenThresholds, Scan};
@@ -48,7 +49,14 @@ enum JournalWarning<'a> {
     BeyondScan(u64),
 }
 
-impl Warning for JournalWarning<'_> {}
+impl Warning for JournalWarning<'_> {
+    fn severity(&self) -> Severity {
+        match self {
+            Self::OlderStream { .. } | Self::Superseded | Self::BeyondScan(_) => Severity::Note,
+            Self::Invalid(_) | Self::PossibleFaults { .. } => Severity::Warning,
+        }
+    }
+}
 
 pub(super) fn warn_of_journal<R>(scan: &Scan, ledger: &Ledger<R>, warnings: &mut Warnings) {
     warn_of_invalid(&ledger.invalid, warnings);

@@ -5,7 +5,6 @@ use super::table::{Table, TableCell};
 use super::words::{self, listed};
 use crate::scan::{Axes, axes, keys};
 use crate::sort::OrderBy;
-use crate::stats::estimate::Reason;
 use std::collections::HashMap;
 use std::fmt::Display;
 
@@ -13,12 +12,38 @@ const SYSTEMS_NAMED: usize = 3;
 const FIELDS_NAMED: usize = 12;
 
 /// An enum of things to warn of. Each one's text gives the cause and the remedy.
-pub trait Warning: Display {}
+pub trait Warning: Display {
+    fn severity(&self) -> Severity {
+        Severity::Warning
+    }
+}
 
-impl Warning for Reason {}
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    /// A number is in doubt, or the main result is missing.
+    Warning,
+    /// The numbers that are given stand.
+    Note,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Warning => "warning",
+            Self::Note => "note",
+        }
+    }
+}
+
+/// One sentence of a report, with the places that it concerns.
+pub struct Remark {
+    pub severity: Severity,
+    pub text: String,
+}
 
 struct Mention {
     text: String,
+    severity: Severity,
     /// The columns that it leaves empty.
     columns: Vec<String>,
     places: Vec<Place>,
@@ -56,33 +81,39 @@ pub struct Warnings {
 }
 
 impl Warnings {
-    fn mention(&mut self, warning: impl Warning) -> &mut Mention {
-        let position = self.positions.entry(warning.to_string()).or_insert_with_key(|text| {
+    /// A text that comes up with both severities is a warning.
+    fn mention(&mut self, text: String, severity: Severity) -> &mut Mention {
+        let position = self.positions.entry(text).or_insert_with_key(|text| {
             self.mentions.push(Mention {
                 text: text.clone(),
+                severity,
                 columns: Vec::new(),
                 places: Vec::new(),
             });
             self.mentions.len() - 1
         });
-        &mut self.mentions[*position]
+        let mention = &mut self.mentions[*position];
+        mention.severity = mention.severity.min(severity);
+        mention
     }
 
     pub fn add(&mut self, warning: impl Warning) {
-        self.mention(warning);
+        self.mention(warning.to_string(), warning.severity());
     }
 
     pub fn add_at(&mut self, place: &Place, warning: impl Warning) {
-        self.mention(warning).places.push(place.clone());
+        self.mention(warning.to_string(), warning.severity()).places.push(place.clone());
     }
 
-    /// Adds the reason for every value that a table withholds.
-    pub fn explain(&mut self, table: &Table) {
+    /// Adds the reason for every value that a table withholds. It is only a note unless the value
+    /// is the measure's `main_result`.
+    pub fn explain(&mut self, table: &Table, main_result: &str) {
         for (number, row) in table.rows().enumerate() {
             for (column, cell) in table.headings().zip(row) {
                 let TableCell::Withheld(reason) = *cell else { continue };
-                let mention = self.mention(reason);
                 let stem = column.trim_end_matches("_low").trim_end_matches("_high");
+                let severity = if stem == main_result { Severity::Warning } else { Severity::Note };
+                let mention = self.mention(reason.to_string(), severity);
                 let is_plain = ["value", "low", "high", "slope", "exponent"].contains(&stem);
                 let name = if is_plain { format!("{}.csv", table.name) } else { stem.into() };
                 if !mention.columns.contains(&name) {
@@ -93,6 +124,11 @@ impl Warnings {
                 mention.places.extend(place.cloned());
             }
         }
+    }
+
+    pub fn remarks(&self, axes: &Axes) -> Vec<Remark> {
+        let remark = |own: &Mention| Remark { severity: own.severity, text: own.sentence(axes) };
+        self.mentions.iter().map(remark).collect()
     }
 
     pub fn sentences(&self, axes: &Axes) -> Vec<String> {

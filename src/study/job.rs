@@ -1,7 +1,7 @@
 //! One run of a scan's units, from admission to the last round.
 
 use super::event::Listener;
-use super::{Event, Progress, notices};
+use super::{Event, Progress, notices, with_threads};
 use crate::report::words::{self, counted, duration};
 use crate::report::{Reportable, existing, replay_files};
 use crate::scan::Scan;
@@ -19,7 +19,6 @@ pub struct Job<'a> {
     pub folder: &'a Folder,
     pub shard: Shard,
     pub is_task: bool,
-    pub threads: &'a rayon::ThreadPool,
     /// The pool has fewer if the scan has fewer units.
     pub threads_asked: usize,
     pub stop: &'a StopRequest,
@@ -61,6 +60,10 @@ pub fn take_over<M: Reportable>(
         is_outdated && existing::withdraw::<M>(folder, last.as_ref().unwrap_or(scan))?;
     tally.old_settings.keep_in(folder)?;
     folder.adopt(scan)?;
+    // A run of the last scan may have written its report in between, and seen no change of owner.
+    if last.is_some_and(|last| last != *scan) {
+        existing::withdraw_listed(folder)?;
+    }
     Ok((had_results && !tally.is_complete()).then_some(
         "The folder's earlier results would go out of date, so they are removed. Their records stay, and `ensemble report` gives the results so far.",
     ))
@@ -223,8 +226,11 @@ impl<'a> Job<'a> {
         let mut show = |workload: &Workload| {
             tell_progress(workload, done + left - workload.units_left(), &precisions, tell);
         };
-        let pool = Pool { scan: self.scan, checkpoints, stop: self.stop, threads: self.threads };
-        let saved = pool.run(plan, &mut session.journal, reader, &mut show)?;
+        let Self { scan, stop, threads_asked, .. } = *self;
+        let saved = with_threads(threads_asked.min(scan.most_batches() as usize), |threads| {
+            let pool = Pool { scan, checkpoints, stop, threads };
+            pool.run(plan, &mut session.journal, reader, &mut show)
+        })?;
         session.units_done += left - plan.workload.units_left();
         Ok(saved)
     }

@@ -6,6 +6,7 @@ mod event;
 mod job;
 mod notices;
 mod point;
+mod publish;
 mod results;
 mod runner;
 
@@ -59,7 +60,18 @@ impl Study {
     }
 }
 
-pub(crate) fn thread_pool(threads: usize) -> anyhow::Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.context("cannot start the threads; ask for fewer with --threads")
+/// Gives `work` a pool of threads, all of which have ended when this returns.
+pub(crate) fn with_threads<T>(
+    threads: usize,
+    work: impl FnOnce(&rayon::ThreadPool) -> anyhow::Result<T>,
+) -> anyhow::Result<T> {
+    let (mut work, mut outcome) = (Some(work), None);
+    with_pool(threads, &mut |pool| outcome = work.take().map(|work| work(pool)))?;
+    outcome.context("the threads did not run")?
+}
+
+fn with_pool(threads: usize, work: &mut dyn FnMut(&rayon::ThreadPool)) -> anyhow::Result<()> {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads);
+    let ended = builder.build_scoped(rayon::ThreadBuilder::run, work);
+    ended.context("cannot start the threads; ask for fewer with --threads")
 }

@@ -2,6 +2,7 @@
 
 use super::Event;
 use super::event::Listener;
+use crate::lattice::engine::Instructions;
 use crate::report::words::{self, counted};
 use crate::report::{Place, Reportable, Warning, Warnings};
 use crate::scan::Scan;
@@ -89,6 +90,7 @@ pub fn announce<M: Reportable>(
             path.display()
         )
     }));
+    warnings.extend(Instructions::ignored_request());
     if seconds > LONG_RUN {
         warnings.extend(Warnings::before_run::<M>(scan).sentences(&scan.axes));
     }

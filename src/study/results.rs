@@ -1,6 +1,6 @@
 //! What a folder's records come to.
 
-use super::{Error, Estimates, Point, thread_pool};
+use super::{Error, Estimates, Point, with_threads};
 use crate::measure::{Measured, with_measure};
 use crate::report::{Report, Reportable, existing};
 use crate::scan::{ChosenThresholds, Scan};
@@ -41,6 +41,15 @@ impl Results {
     }
 
     pub(crate) fn load_at(folder: &Folder, chosen: ChosenThresholds) -> anyhow::Result<Self> {
+        Self::load_for(folder, &folder.scan()?, chosen)
+    }
+
+    /// From the folder's records of `scan`, which need not be the folder's own.
+    pub(crate) fn load_for(
+        folder: &Folder,
+        scan: &Scan,
+        chosen: ChosenThresholds,
+    ) -> anyhow::Result<Self> {
         fn read<M: Reportable>(
             folder: &Folder,
             scan: &Scan,
@@ -51,8 +60,7 @@ impl Results {
             existing::require_journal::<M>(folder, scan, &ledger.tally)?;
             Results::new::<M>(scan, &ledger, chosen, default_threads())
         }
-        let scan = folder.scan()?;
-        with_measure!(scan, read(folder, &scan, chosen))
+        with_measure!(scan, read(folder, scan, chosen))
     }
 
     pub(crate) fn new<M: Reportable>(
@@ -61,8 +69,9 @@ impl Results {
         chosen: ChosenThresholds,
         threads: usize,
     ) -> anyhow::Result<Self> {
-        let pool = thread_pool(threads.min(default_threads()))?;
-        let (report, estimates) = pool.install(|| Report::new::<M>(scan, ledger, chosen));
+        let (report, estimates) = with_threads(threads.min(default_threads()), |pool| {
+            Ok(pool.install(|| Report::new::<M>(scan, ledger, chosen)))
+        })?;
         Ok(Self { scan: scan.clone(), report, measured: M::MEASURED(estimates) })
     }
 
@@ -75,9 +84,9 @@ impl Results {
         Point::all_of(&self.scan).into_iter().zip(Estimates::all_of(&self.measured)).collect()
     }
 
-    /// The warnings of the report, the gravest first. They include the reason for every missing value.
+    /// The warnings of the report, and then its notes. They include the reason for every missing value.
     pub fn warnings(&self) -> Vec<String> {
-        self.report.all_warnings(&self.scan)
+        self.report.remarks(&self.scan).into_iter().map(|remark| remark.text).collect()
     }
 
     /// Whether units are left to run.

@@ -1,7 +1,8 @@
 //! The options of a run.
 
 use super::job::{Headway, Job, JobEnd};
-use super::{Error, Event, Results, thread_pool};
+use super::publish::publish;
+use super::{Error, Event, Results};
 use crate::measure::with_measure;
 use crate::report::Reportable;
 use crate::scan::{ChosenThresholds, Scan};
@@ -123,8 +124,8 @@ impl<'a> Runner<'a> {
     fn run_measure<M: Reportable>(mut self) -> anyhow::Result<ShardOutcome> {
         let Self { scan, ref folder, shard, is_task, .. } = self;
         let stop = &StopRequest::new(self.token, self.time_limit, self.step_limit);
-        let threads = &thread_pool(self.threads.min(scan.most_batches() as usize))?;
-        let job = Job { scan, folder, shard, is_task, threads, threads_asked: self.threads, stop };
+        let threads_asked = self.threads;
+        let job = Job { scan, folder, shard, is_task, threads_asked, stop };
         let reader = match job.run::<M>(&mut self.listener)? {
             JobEnd::Finished(reader) => reader,
             JobEnd::Stopped(headway) => return Ok(ShardOutcome::Stopped(headway)),
@@ -135,7 +136,7 @@ impl<'a> Runner<'a> {
         }
         let ledger = reader.into_ledger()?;
         let results = Results::new::<M>(scan, &ledger, ChosenThresholds::default(), self.threads)?;
-        results.write(&folder.path)?;
+        publish(&results, folder)?;
         Ok(ShardOutcome::Finished(Box::new(results)))
     }
 }

@@ -148,3 +148,38 @@ fn status_dry_run_and_replay_name_the_axes() {
     assert_eq!(std::fs::read_dir(workspace.path("out/replay")).unwrap().count(), 3);
     assert!(workspace.expect(2, "replay out --at h_w3=0.8").stderr.contains("walls.h_w3"));
 }
+
+#[test]
+fn names_of_files_stay_short_however_many_axes_there_are() {
+    let feature = |x: u32| {
+        format!(r#"{{"x": {x}, "width": 1, "height": 1, "field": [0.1, 0.30000000000000004]}}"#)
+    };
+    let features: Vec<String> = (0..7).map(feature).collect();
+    let workspace = Workspace::new(&format!(
+        r#"{{"measure": "droplet", "t": 0.4, "h_b": 0.01, "walls": "periodic", "lattice": {{"width": 8, "height": 4}},
+            "equilibration_mcs": 0, "settling_mcs": 10, "observation_mcs": 100, "thresholds": {{"nucleation": 0.5}},
+            "replicas": 1, "substrate": [{}]}}"#,
+        features.join(", ")
+    ));
+    workspace.expect(0, "scan s.json --out out");
+    assert_eq!(workspace.files("out/fields", "npy").len(), 128);
+}
+
+#[test]
+fn the_latex_table_declares_as_many_columns_as_it_has() {
+    for axes in [
+        r#""temperature": [0.9, 1]"#,
+        r#""t": [0.4, 0.45]"#,
+        r#""t": 0.4, "walls": {"h_w3": [0.8, 0.9]}"#,
+    ] {
+        let workspace = Workspace::new(&format!(
+            r#"{{"measure": "limit", {axes}, "b": 3, "lattice": {{"width": 8, "height": 6}}, "equilibration_mcs": 0,
+                "observation_mcs": 20, "replicas": 2}}"#
+        ));
+        workspace.expect(0, "scan s.json --out out");
+        let text = workspace.read("out/limits.tex");
+        let declared = text.split("{tabular}{").nth(1).unwrap().find('}').unwrap();
+        let headings = text.lines().find(|line| line.contains('&')).unwrap();
+        assert_eq!(declared, headings.split('&').count(), "{text}");
+    }
+}

@@ -88,3 +88,22 @@ fn run_takes_no_signal_and_starts_no_global_pool() {
     assert!(!caught());
     rayon::ThreadPoolBuilder::new().num_threads(1).build_global().unwrap();
 }
+
+#[test]
+fn a_run_whose_folder_is_taken_over_is_refused_and_leaves_the_other_scans_report_whole() {
+    let workspace = Workspace::new(&SMALL.replace("0.18, 0.2, 0.25", "0.3"));
+    workspace.write("first.json", SMALL);
+    let first = Study::from_file(workspace.path("first.json")).unwrap();
+    let mut theirs = None;
+    let take_over = |event: Event| {
+        if matches!(event, Event::Progress(_)) && theirs.is_none() {
+            workspace.expect(0, "scan s.json --out out");
+            theirs = Some(workspace.read("out/summary.json"));
+        }
+    };
+    let refusal = first.runner(workspace.path("out")).on_event(take_over).run().unwrap_err();
+    assert!(refusal.is_bad_input() && refusal.to_string().contains("took over"), "{refusal}");
+    assert_eq!(theirs, Some(workspace.read("out/summary.json")));
+    workspace.assert_equals_undisturbed("out");
+    assert!(!workspace.expect(0, "scan first.json --out out").stderr.contains("running"));
+}

@@ -2,6 +2,7 @@ import json
 import multiprocessing
 import random
 import shutil
+import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
@@ -92,6 +93,55 @@ def test_a_list_of_arrays_is_an_axis_whose_maps_are_numbered(tmp_path):
         np.testing.assert_array_equal(results.arrays[f"maps/{key}-{name}"], maps[int(name[-1])])
 
 
+@pytest.mark.parametrize("spell", [iter, pd.Series, np.array, lambda paths: map(str, paths)])
+def test_any_sequence_of_paths_is_an_axis_of_maps(spell, tmp_path):
+    paths = [tmp_path / "a.npy", tmp_path / "b.npy"]
+    np.save(paths[0], pore())
+    np.save(paths[1], pore()[::-1])
+    scan = {**QUICK, "t": 0.7, "replicas": 1, "substrate": [{"sites_file": spell(paths)}]}
+    assert sorted(ne.scan(scan, tmp_path / "out").summary["maps"].values()) == ["a", "b"]
+
+
+def test_a_nullable_float32_counts_as_the_decimal_that_it_prints(tmp_path):
+    results = ne.scan({**QUICK, "h_b": pd.Series([0.2, 0.3], dtype="Float32")}, tmp_path)
+    assert list(results.points["h_b"]) == [0.2, 0.3]
+
+
+@pytest.mark.parametrize("time_limit", [None, 0.6])
+def test_scans_that_share_a_folder_get_their_own_results_or_a_refusal(time_limit, tmp_path):
+    def fields_found(h_b):
+        scan = {**QUICK, "h_b": h_b, "replicas": 300 if time_limit is None else 10**5}
+        try:
+            results = ne.scan(scan, tmp_path, threads=1, time_limit=time_limit, progress=False)
+        except ne.ScanError as error:
+            assert "took over" in str(error)
+            return None
+        return list(results.points["h_b"])
+
+    with ThreadPoolExecutor() as pool:
+        found = list(pool.map(fields_found, [0.2, 0.25]))
+    assert found in ([[0.2], [0.25]], [None, [0.25]], [[0.2], None])
+    if time_limit is None:
+        owner = json.loads((tmp_path / "scan.json").read_text())["h_b"]
+        assert list(pd.read_csv(tmp_path / "points.csv")["h_b"]) == [owner]
+
+
+def test_no_thread_outlives_a_call(kinetics):
+    before = set(threading.enumerate())
+    for _ in range(20):
+        ne.load(kinetics.folder)
+        assert set(threading.enumerate()) <= before
+
+
+def test_notes_can_be_told_from_warnings(kinetics):
+    with pytest.warns(ne.ScanWarning) as caught:
+        summary = ne.load(kinetics.folder).summary
+    kinds = ["note" if own.category is ne.ScanNote else "warning" for own in caught]
+    assert kinds == summary["warning_severities"]
+    assert set(kinds) == {"warning", "note"}
+    assert {own.filename for own in caught} == {__file__}
+
+
 def test_a_refusal_has_the_commands_message(tmp_path):
     file = write_scan(tmp_path / "bad.json", {**QUICK, "replica": 9})
     with pytest.raises(ne.ScanError, match='did you mean "replicas"') as of_file:
@@ -129,6 +179,7 @@ def holding_itself():
         ({"substrate": [{"sites_file": np.full((32, 48), 3)}]}, "is an array that holds 3.0"),
         ({"substrate": [{"sites_file": pore().T}]}, r'"sites", of the shape \[48, 32\]'),
         ({"substrate": [{"sites_file": [[2, 2], [2]]}]}, "rows of different lengths"),
+        ({"substrate": [{"sites_file": list(np.ma.masked_equal(pore(), 0))}]}, "masked"),
         ({"substrate": [{"fields_file": {"a": 1}}]}, "holds objects"),
         ({"substrate": [{"fields_file": "nowhere.npy"}]}, "cannot be read"),
     ],

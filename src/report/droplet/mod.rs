@@ -3,6 +3,7 @@
 pub mod figures;
 mod slices;
 
+use super::Severity;
 use super::comparison::regime;
 use super::picture::array_files;
 use super::table::Table;
@@ -13,6 +14,7 @@ use super::{
 };
 use crate::measure::droplet::{Droplet, Profiles, Record, Shape};
 use crate::sampling::density::{averaging_mcs, region};
+use crate::sampling::replica::window_for_nucleation;
 use crate::sampling::settling::default_settling_mcs;
 use crate::scan::{Axes, Case, ChosenThresholds, Scan};
 use crate::schedule::unit::Sample;
@@ -22,6 +24,8 @@ use figures::theta;
 const DENSEST_EDGE: f64 = 0.02;
 
 impl Reportable for Droplet {
+    const MAIN_RESULT: &str = "delta_m";
+
     fn report(scan: &Scan, _: &[Sample<Record>], shapes: &[Shape], _: ChosenThresholds) -> Report {
         let (axes, systems) = (&scan.axes, by_system(shapes, |shape| &shape.case));
         let field = |shape: &Shape| {
@@ -40,6 +44,11 @@ impl Reportable for Droplet {
             figures: figures::all(scan, shapes, &systems),
             files: shapes.iter().filter_map(field).flatten().collect(),
             method: method(scan),
+            cases_with_window: scan
+                .cases
+                .iter()
+                .filter_map(|case| window_for_nucleation(&case.setup))
+                .count(),
             ..Report::default()
         }
     }
@@ -161,7 +170,14 @@ enum Caution {
     Spills,
 }
 
-impl Warning for Caution {}
+impl Warning for Caution {
+    fn severity(&self) -> Severity {
+        match self {
+            Self::ObservationExtended | Self::SomeEscaped => Severity::Note,
+            Self::ShortSettling | Self::Spills => Severity::Warning,
+        }
+    }
+}
 
 fn warn(shape: &Shape, warnings: &mut Warnings) {
     let (case, place) = (&shape.case, &Place::point(&shape.case));

@@ -15,7 +15,7 @@ use crate::measure::kinetics::{
     CaseTimes, Fit, FitKind, Gain, Kinetics, Record, Statistic, fits, ladder_fits,
 };
 use crate::sampling::Thresholds;
-use crate::sampling::first_passage::RecordedThresholds;
+use crate::sampling::first_passage::{RecordedThresholds, window};
 use crate::scan::{BadInput, Case, ChosenThresholds, Scan};
 use crate::schedule::unit::Sample;
 
@@ -72,6 +72,7 @@ fn time_step(case: &Case) -> Option<f64> {
 }
 
 impl Reportable for Kinetics {
+    const MAIN_RESULT: &str = "tau_n_mean";
     const RECORDS_MANY_THRESHOLDS: bool = true;
 
     fn report(
@@ -80,6 +81,8 @@ impl Reportable for Kinetics {
         points: &[CaseTimes],
         chosen: ChosenThresholds,
     ) -> Report {
+        let has_window =
+            |case: &&Case| scan.engine().uses_window() && window(&case.setup).is_some();
         let (systems, sweep) = (systems(scan, samples, points), Sweep::shown(scan));
         let mut report = Report {
             answer: prose::answer(&scan.axes, &systems),
@@ -104,6 +107,7 @@ impl Reportable for Kinetics {
                 chosen,
             ),
             method: prose::method(scan, &systems, chosen),
+            cases_with_window: scan.cases.iter().filter(has_window).count(),
             ..Report::default()
         };
         if let Some(sweep) = sweep {

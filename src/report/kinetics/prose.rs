@@ -75,11 +75,12 @@ pub fn method(scan: &Scan, systems: &[System], chosen: ChosenThresholds) -> Stri
         }
         _ => String::new(),
     };
+    let noun = if scan.budget.batch_size > 1 { "replica" } else { "independent replica" };
     format!(
         "We ran {}. τ_N is the first time at which the lattice reached {}, and τ_G the time from there to {}. \
          A replica that had not nucleated after {} MCS was censored. Medians are Kaplan–Meier estimates. Peaks and exponential tails \
          were fitted by maximum likelihood with censoring, and slopes by unweighted least squares.{range}",
-        units_at_each_point(scan, "independent replica"),
+        units_at_each_point(scan, noun),
         thresholds::in_words(scan, |case| chosen.applied_to(&case.setup).nucleation),
         thresholds::in_words(scan, |case| chosen.applied_to(&case.setup).growth),
         words::setting(scan.observation_mcs())

@@ -5,6 +5,7 @@ use super::bend::Bend;
 use super::prose::name;
 use crate::measure::forecast;
 use crate::measure::kinetics::{CaseTimes, FitKind, Kinetics};
+use crate::report::Severity;
 use crate::report::{Place, Warning, Warnings};
 use crate::scan::Case;
 use crate::schedule::unit::Measure;
@@ -52,7 +53,19 @@ enum Caution {
     Bends { kind: FitKind, statistics: Vec<&'static str> },
 }
 
-impl Warning for Caution {}
+impl Warning for Caution {
+    fn severity(&self) -> Severity {
+        match self {
+            Self::InFlight | Self::GrownAtZero | Self::Relapse | Self::Bends { .. } => {
+                Severity::Note
+            }
+            Self::NothingWillNucleate
+            | Self::LiquidHasHoles
+            | Self::NucleatedAtZero
+            | Self::FewBatches => Severity::Warning,
+        }
+    }
+}
 
 pub fn before_run(case: &Case, replicas: f64, warnings: &mut Warnings) {
     if !forecast::knows(&case.setup.model) {

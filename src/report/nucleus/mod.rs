@@ -22,6 +22,7 @@ use crate::stats::proportion;
 use pictures::Nuclei;
 
 impl Reportable for Nucleus {
+    const MAIN_RESULT: &str = "barrier";
     const IS_QUENCHED: bool = false;
 
     fn report(scan: &Scan, _: &[Sample<Record>], curves: &[Curve], _: ChosenThresholds) -> Report {
@@ -35,6 +36,11 @@ impl Reportable for Nucleus {
             estimates: vec![nuclei(curves)],
             data: vec![free_energies(curves), committors(curves)],
             method: method(scan),
+            cases_with_window: scan
+                .cases
+                .iter()
+                .filter_map(|case| Options::DEFAULT.window_of_trials(&case.setup))
+                .count(),
             ..Report::default()
         };
         curves.iter().for_each(|curve| warnings::warn(curve, &mut report.warnings));

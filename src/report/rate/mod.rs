@@ -3,6 +3,7 @@
 mod figures;
 mod route;
 
+use super::Severity;
 use super::against_barrier::{AgainstBarrier, BarrierLine, SHAPES, shape_names};
 use super::comparison::{depinning_barriers, h_spin, regime};
 use super::table::Table;
@@ -14,7 +15,7 @@ use super::{
 use crate::chart::Axis;
 use crate::measure::Stopped;
 use crate::measure::rate::{Lifetime, Rate, Record};
-use crate::sampling::forward_flux::{Zone, ZoneKind};
+use crate::sampling::forward_flux::{OrderParameter, Zone, ZoneKind};
 use crate::scan::{Axes, Case, ChosenThresholds, Scan, keys};
 use crate::schedule::legacy::AuditVerdict;
 use crate::schedule::unit::Sample;
@@ -29,9 +30,11 @@ fn barriers(lifetime: &Lifetime) -> [Option<f64>; 2] {
 }
 
 impl Reportable for Rate {
+    const MAIN_RESULT: &str = "ln_tau";
+
     fn report(
         scan: &Scan,
-        _: &[Sample<Record>],
+        samples: &[Sample<Record>],
         lifetimes: &[Lifetime],
         _: ChosenThresholds,
     ) -> Report {
@@ -44,7 +47,8 @@ impl Reportable for Rate {
             display: vec![shown_rates(axes, lifetimes), shown_fits(axes, &lines)],
             estimates: vec![rates(lifetimes), fits(&lines)],
             figures: vec![figures::against_field(axes, &spread(systems, MOST_CURVES))],
-            method: method(scan, lifetimes),
+            method: method(scan, samples, lifetimes),
+            cases_with_window: lifetimes.iter().filter(|own| own.window_mcs.is_some()).count(),
             ..Report::default()
         };
         report.figures.extend(against_barrier.figures(
@@ -142,7 +146,24 @@ fn answer(axes: &Axes, system: &[Lifetime]) -> String {
     )
 }
 
-fn method(scan: &Scan, lifetimes: &[Lifetime]) -> String {
+/// A sentence on the order parameters of the runs that sampled a basin, if their records name them.
+fn order_parameters(samples: &[Sample<Record>]) -> &'static str {
+    let is_used = |wanted: OrderParameter| {
+        let sampled = samples.iter().flat_map(Sample::records).filter(|own| own.escape.is_some());
+        sampled.filter_map(|record| record.choices).any(|own| own.order_parameter == wanted)
+    };
+    match (is_used(OrderParameter::LargestCluster), is_used(OrderParameter::UpSpins)) {
+        (true, true) => {
+            "The order parameter was the size of the largest cluster of up spins or, in some runs, the number of up spins. "
+        }
+        (true, false) => "The order parameter was the size of the largest cluster of up spins. ",
+        (false, true) => "The order parameter was the number of up spins. ",
+        (false, false) => "",
+    }
+}
+
+fn method(scan: &Scan, samples: &[Sample<Record>], lifetimes: &[Lifetime]) -> String {
+    let order_parameters = order_parameters(samples);
     let mut steps = lifetimes.iter().flat_map(|lifetime| &lifetime.steps);
     let is_bulk = |zone: Zone| zone.kind == ZoneKind::Bulk;
     let side_by_side = if steps.any(|step| step.channels.iter().any(|way| !is_bulk(way.zone))) {
@@ -158,7 +179,7 @@ fn method(scan: &Scan, lifetimes: &[Lifetime]) -> String {
     format!(
         "The lifetime τ is the mean first time at which the lattice reached {}. It was computed by forward flux sampling, \
          with each interface fixed before its trials were made, and with the time of the direct runs that located the metastable state added. \
-         {side_by_side}{in_a_row}We averaged the rates of {}, and took the interval by jackknife over them.",
+         {order_parameters}{side_by_side}{in_a_row}We averaged the rates of {}, and took the interval by jackknife over them.",
         thresholds::in_words(scan, |case| case.setup.nucleation),
         units_at_each_point(scan, "independent sampling run")
     )
@@ -182,7 +203,16 @@ enum Caution {
     SecondSiteInDoubt,
 }
 
-impl Warning for Caution {}
+impl Warning for Caution {
+    fn severity(&self) -> Severity {
+        match self {
+            Self::NoBarrier => Severity::Note,
+            Self::Stopped { .. } | Self::FewRunsCarryRate | Self::SecondSiteInDoubt => {
+                Severity::Warning
+            }
+        }
+    }
+}
 
 impl Stopped {
     /// Counts the units that ended with nothing to give, beside the `others` that did not.

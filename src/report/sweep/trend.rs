@@ -2,6 +2,7 @@
 
 use super::Sweep;
 use crate::chart::plain;
+use crate::report::Severity;
 use crate::report::table::{Exact, Table};
 use crate::report::{Place, Report, Warning, words};
 use crate::stats::estimate::{Estimate, Reason};
@@ -30,7 +31,11 @@ enum Caution<'a> {
     NoPowerLaw { key: &'a str },
 }
 
-impl Warning for Caution<'_> {}
+impl Warning for Caution<'_> {
+    fn severity(&self) -> Severity {
+        Severity::Note
+    }
+}
 
 fn slope(line: Option<Line>) -> Estimate {
     line.map_or(Estimate::Undetermined(Reason::FewValues), |line| line.slope)

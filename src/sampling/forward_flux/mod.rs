@@ -48,4 +48,4 @@ pub use options::Options;
 pub use run::{FluxRun, RunResult};
 pub use sampler::ForwardFlux;
 pub use step::{Escape, Route, Step};
-pub use strategy::{Choices, Strategy};
+pub use strategy::{Choices, OrderParameter, Strategy};

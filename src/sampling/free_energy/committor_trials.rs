@@ -9,7 +9,7 @@ use super::reservoir::Drawn;
 use crate::lattice::engine::{Configuration, Stop, Stream, Until, WindowTerms, largest_cluster};
 use crate::lattice::model::Model;
 use crate::sampling::Setup;
-use crate::sampling::replica::{Replica, window_for_nucleation};
+use crate::sampling::replica::Replica;
 use crate::sampling::settings::Allowance;
 use crate::sampling::shoot::{Endpoint, States, shoot};
 use crate::stats::Moments;
@@ -93,9 +93,7 @@ impl CommittorTrials {
         bounds: SizeBounds,
         jumps_counted: u64,
     ) -> Self {
-        let window = window_for_nucleation(setup)
-            .filter(|terms| terms.expiry() >= options.lasting_window_mcs);
-        let (window, model) = (window.map(WindowTerms::unexpiring), setup.model.clone());
+        let (window, model) = (options.window_of_trials(setup), setup.model.clone());
         let mut trials = Self {
             replica: Replica::new(setup, window, stream).quenched(),
             tracker: SizeTracker { model, options, bounds, history: Vec::new(), next_check: 0.0 },

@@ -1,6 +1,9 @@
 //! The constants of the free-energy sampler. Free energies are in units of T, and a *jump* is one move
 //! of the sampler.
 
+use crate::lattice::engine::WindowTerms;
+use crate::sampling::Setup;
+use crate::sampling::replica::window_for_nucleation;
 use crate::sampling::settings::{Allowance, settings};
 use serde::{Deserialize, Serialize};
 
@@ -136,5 +139,13 @@ settings! {
         /// that a trial ends promptly.
         long_trial_mcs: f64 = 8.0,
         checks_per_doubling: f64 = 4.0,
+    }
+}
+
+impl Options {
+    /// The window of the committor trials, if they use one.
+    pub fn window_of_trials(&self, setup: &Setup) -> Option<WindowTerms> {
+        let lasts = |terms: &WindowTerms| terms.expiry() >= self.lasting_window_mcs;
+        window_for_nucleation(setup).filter(lasts).map(WindowTerms::unexpiring)
     }
 }

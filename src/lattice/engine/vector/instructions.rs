@@ -47,6 +47,19 @@ impl Instructions {
         sets.into_iter().flatten().map(Self)
     }
 
+    /// A sentence on the environment variable, if it names no set that this CPU has.
+    pub fn ignored_request() -> Option<String> {
+        let named = std::env::var_os(VARIABLE).filter(|named| !named.is_empty())?;
+        let chosen = Self::default().name();
+        (!named.eq_ignore_ascii_case(chosen)).then(|| {
+            let names: Vec<&str> = Self::available().map(Self::name).collect();
+            format!(
+                "{VARIABLE} is {named:?}, which is no set of instructions that this CPU has, so {chosen} is used. Set it to one of: {}.",
+                names.join(", ")
+            )
+        })
+    }
+
     pub fn name(self) -> &'static str {
         match self.0 {
             Set::Portable => "portable",
