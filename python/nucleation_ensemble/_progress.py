@@ -92,7 +92,9 @@ class Notebook(Display):
         rows = [*map(html.escape, self._notes), *(bar + html.escape(line) for line in lines)]
         bundle = {
             "text/plain": "\n".join(self._notes + lines),
-            "text/html": "".join(f'<div class="tex2jax_ignore mathjax_ignore">{row}</div>' for row in rows),
+            "text/html": "".join(
+                f'<div class="tex2jax_ignore mathjax_ignore">{row}</div>' for row in rows
+            ),
         }
         if self._output is None:
             self._output = self._ipython.display.display(bundle, raw=True, display_id=True)

@@ -109,7 +109,8 @@ fn system(scan: &Scan) -> String {
         ("H_b Σ s_i", "")
     };
     let temperatures = among_cases(scan, |Case { setup: Setup { model, .. }, .. }| {
-        let [temperature, t] = [model.temperature(), model.t].map(|value| words::digits(value, 5));
+        let [temperature, t] = [model.temperature(), model.t]
+            .map(|value| words::digits(value, 5).parse().unwrap_or(value));
         Some(format!("{temperature} J ({t} T_c)"))
     });
     let fields = if scan.measure().takes_field() {
@@ -119,7 +120,7 @@ fn system(scan: &Scan) -> String {
         String::new()
     };
     format!(
-        "We simulated the Ising lattice gas with the Hamiltonian H = −J Σ s_i s_j − {field}, as did Trobo, Albano and Binder (doi:10.1063/1.5016612). \
+        "We simulated the Ising lattice gas with the Hamiltonian H = −J Σ s_i s_j − {field}, following Trobo, Albano and Binder (doi:10.1063/1.5016612). \
         The spins s_i are ±1, and the first sum is over pairs of nearest neighbours{own_fields}. \
         The lattice had {} sites, and was {}. The temperature was {temperatures}{fields}.",
         lattices(scan),

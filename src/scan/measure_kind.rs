@@ -59,11 +59,17 @@ impl MeasureKind {
 
     /// Whether its cases have a field, rather than search for one.
     pub fn takes_field(self) -> bool {
-        self != Self::Limit
+        match self {
+            Self::Kinetics | Self::Rate | Self::Droplet | Self::Nucleus => true,
+            Self::Limit => false,
+        }
     }
 
     /// Whether `observation_mcs` only says when to give up, so that a folder may raise it.
     pub fn can_watch_longer(self) -> bool {
-        self == Self::Kinetics
+        match self {
+            Self::Kinetics => true,
+            Self::Rate | Self::Limit | Self::Droplet | Self::Nucleus => false,
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Calibration: how often the program's 95% intervals hold answers that are known from elsewhere.
 //!
-//! It sees only scan files and results, and shares no code with the program. `cargo test` takes a
+//! It sees only scan files and results, and shares no code with the program. `.ci/slow-tests` takes a
 //! quick sample; the whole is `cargo test --release --test calibration -- --ignored --nocapture`.
 //!
 //! | Variable | Effect |

@@ -15,8 +15,12 @@ fn methods(keys: &str) -> String {
 #[test]
 fn it_gives_the_hamiltonian_the_temperature_and_the_fields() {
     let text = methods(&format!(r#"{PERIODIC}, "h_b": [0.4, 0.5]"#));
-    for part in ["H = −J Σ s_i s_j − H_b Σ s_i", "1.5000 J", "0.4 or 0.5", "independent replicas"]
-    {
+    for part in [
+        "H = −J Σ s_i s_j − H_b Σ s_i",
+        "1.5 J (0.66103 T_c)",
+        "0.4 or 0.5",
+        "independent replicas",
+    ] {
         assert!(text.contains(part), "{part}: {text}");
     }
 }

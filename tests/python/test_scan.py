@@ -114,8 +114,7 @@ def test_scans_that_share_a_folder_get_their_own_results_or_a_refusal(time_limit
         try:
             results = ne.scan(scan, tmp_path, threads=1, time_limit=time_limit, progress=False)
         except ne.ScanError as error:
-            assert "took over" in str(error)
-            return None
+            return None if "took over" in str(error) else error
         return list(results.points["h_b"])
 
     with ThreadPoolExecutor() as pool:
