@@ -1,13 +1,15 @@
 //! `ensemble replay`.
 
 use super::console;
-use crate::measure::kinetics::{Kinetics, Record};
-use crate::report::kinetics::replay;
-use crate::report::{Place, existing, replay_files};
+use crate::measure::kinetics::Kinetics;
+use crate::measure::rate::{self, Rate};
+use crate::report::replay::files::{self, Drawing};
+use crate::report::replay::{path, replica};
+use crate::report::{Place, Reportable, existing};
 use crate::scan::keys::{self, Domain, Key, Setting};
 use crate::scan::{BadInput, Case, ChosenThresholds, MeasureKind, Scan};
-use crate::schedule::unit::{Recorded, Sample};
-use crate::schedule::{Folder, read_ledger};
+use crate::schedule::unit::{Measure, Recorded, Sample};
+use crate::schedule::{Folder, Ledger, read_ledger};
 use crate::sort::OrderBy;
 use crate::stats::Observation;
 use anyhow::{Result, bail};
@@ -16,10 +18,10 @@ use std::str::FromStr;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The results folder of a kinetics scan
+    /// The results folder of a kinetics or a rate scan
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// A replica's number, or slowest, median or fastest to nucleate
+    /// A replica's number, or slowest, median or fastest to nucleate (for rate: the point with that lifetime)
     #[arg(long, default_value = "slowest")]
     replica: Choice,
     /// Choose among the points with this t
@@ -84,18 +86,19 @@ fn key_and_value(text: &str) -> Result<(Key, Setting), String> {
     ))
 }
 
-struct Candidate<'a> {
+struct Candidate<'a, R> {
     case: &'a Case,
-    unit: &'a Recorded<Record>,
+    unit: &'a Recorded<R>,
     tau_n: Observation,
 }
 
-/// The replica that the flags ask for.
-fn choose<'a>(
+/// The replica that the flags ask for. `times` gives one for each finished unit that can be replayed.
+fn choose<'a, R>(
     arguments: &Arguments,
     scan: &Scan,
-    samples: &'a [Sample<Record>],
-) -> Result<Candidate<'a>, BadInput> {
+    samples: &'a [Sample<R>],
+    times: fn(&Sample<R>) -> Vec<Option<Observation>>,
+) -> Result<Candidate<'a, R>, BadInput> {
     let flags =
         [(keys::T, arguments.t), (keys::B, arguments.b.map(f64::from)), (keys::H_B, arguments.h_b)];
     let flags = flags.into_iter().filter_map(|(key, value)| Some((key, Setting::Number(value?))));
@@ -103,12 +106,10 @@ fn choose<'a>(
     let mut all = Vec::new();
     for sample @ Sample { case, .. } in samples {
         if wanted.iter().all(|&(key, value)| key.of(&case.setup) == Some(value)) {
-            let (_, indices) = sample.indices(ChosenThresholds::default());
-            all.extend(sample.finished.iter().map(|unit| Candidate {
-                case,
-                unit,
-                tau_n: unit.record.times(indices).tau_n,
-            }));
+            let units = sample.finished.iter().zip(times(sample));
+            all.extend(
+                units.filter_map(|(unit, tau_n)| Some(Candidate { case, unit, tau_n: tau_n? })),
+            );
         }
     }
     if let Choice::Number(index) = arguments.replica {
@@ -139,21 +140,32 @@ fn choose<'a>(
     Ok(all.swap_remove(position))
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let folder = Folder::at(&arguments.folder);
-    let scan = folder.scan()?;
-    if scan.measure() != MeasureKind::Kinetics {
-        bail!(BadInput(format!(
-            "this is a {} scan, and only kinetics records single replicas; run the point with \"measure\": \"kinetics\"",
-            scan.measure().name()
-        )));
-    }
-    let ledger = read_ledger::<Kinetics>(&folder, &scan)?;
-    existing::require_journal::<Kinetics>(&folder, &scan, &ledger.tally)?;
+/// The folder's records, once it is known that they may be drawn where they are to go.
+fn open<M: Reportable>(
+    arguments: &Arguments,
+    folder: &Folder,
+    scan: &Scan,
+) -> Result<Ledger<M::Record>> {
+    let ledger = read_ledger::<M>(folder, scan)?;
+    existing::require_journal::<M>(folder, scan, &ledger.tally)?;
     if let Some(out) = &arguments.out {
-        replay_files::admit(&Folder::at(out), &scan)?;
+        files::admit(&Folder::at(out), scan)?;
     }
-    let Candidate { case, unit, tau_n } = choose(arguments, &scan, &ledger.samples)?;
+    Ok(ledger)
+}
+
+struct Replayed {
+    drawing: Drawing,
+    default_place: PathBuf,
+    conclusion: String,
+}
+
+fn replay_replica(arguments: &Arguments, folder: &Folder, scan: &Scan) -> Result<Replayed> {
+    let ledger = open::<Kinetics>(arguments, folder, scan)?;
+    let Candidate { case, unit, tau_n } = choose(arguments, scan, &ledger.samples, |sample| {
+        let (_, indices) = sample.indices(ChosenThresholds::default());
+        sample.records().map(|record| Some(record.times(indices).tau_n)).collect()
+    })?;
     let outcome = if tau_n.is_event() { "nucleated after" } else { "had not nucleated after" };
     console::note(&format!(
         "Replaying replica {} at {}, which {outcome} {:.0} MCS.",
@@ -166,17 +178,60 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .iter()
         .filter(|(origin, _)| origin.stream_version == unit.stream_version)
         .map(|(origin, _)| origin.release.as_str());
-    let drawing = replay::draw(&scan.axes, case, unit, &releases.collect::<Vec<_>>().join(" or "))?;
-    let out = arguments
-        .out
-        .clone()
-        .unwrap_or_else(|| replay_files::default_place(&folder, &scan, case, unit.index));
-    let written = replay_files::write(&out, &drawing, &scan)?;
-    let pictures: String = written
+    Ok(Replayed {
+        drawing: replica::draw(&scan.axes, case, unit, &releases.collect::<Vec<_>>().join(" or "))?,
+        default_place: files::default_place(folder, scan, case, unit.index),
+        conclusion: "The replay matches the record, to the last bit.".into(),
+    })
+}
+
+fn replay_path(arguments: &Arguments, folder: &Folder, scan: &Scan) -> Result<Replayed> {
+    let ledger = open::<Rate>(arguments, folder, scan)?;
+    let Candidate { case, unit, .. } = choose(arguments, scan, &ledger.samples, |sample| {
+        let ln_tau = Rate::estimate(sample, ChosenThresholds::default()).ln_tau.value();
+        let tau =
+            ln_tau.map_or(Observation::Censored(0.0), |ln_tau| Observation::Event(ln_tau.exp()));
+        sample.records().map(|record| record.has_escaped().then_some(tau)).collect()
+    })?;
+    let place = Place::point(case).text(&scan.axes);
+    console::note(&format!(
+        "Sampling replica {} at {place} again, to keep one of its transition paths.",
+        unit.index
+    ));
+    let Some(frames) = rate::transition_path(case, unit.index) else {
+        bail!(BadInput(format!(
+            "no trial of replica {} reached the threshold; choose another with --replica",
+            unit.index
+        )));
+    };
+    Ok(Replayed {
+        drawing: path::draw(&scan.axes, case, unit.index, &frames)?,
+        default_place: files::default_place(folder, scan, case, unit.index),
+        conclusion: "The path runs from the metastable state to the threshold.".into(),
+    })
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let folder = Folder::at(&arguments.folder);
+    let scan = folder.scan()?;
+    let Replayed { drawing, default_place, conclusion } = match scan.measure() {
+        MeasureKind::Kinetics => replay_replica(arguments, &folder, &scan)?,
+        MeasureKind::Rate => replay_path(arguments, &folder, &scan)?,
+        other @ (MeasureKind::Limit | MeasureKind::Droplet | MeasureKind::Nucleus) => {
+            bail!(BadInput(format!(
+                "this is a {} scan, which records no single trajectories; run the point with \"measure\": \"kinetics\" or \"rate\"",
+                other.name()
+            )))
+        }
+    };
+    let out = arguments.out.clone().unwrap_or(default_place);
+    let written = files::write(&out, &drawing, &scan)?;
+    let is_listed = |name: &&String| !(name.starts_with("figures/") && name.ends_with(".csv"));
+    let listed: String = written
         .iter()
-        .filter(|name| !name.ends_with(".csv"))
+        .filter(is_listed)
         .map(|name| format!("{}\n", out.join(name).display()))
         .collect();
-    console::print("The replay matches the record, to the last bit.\n")?;
-    console::print_verbatim(&pictures)
+    console::print(&format!("{conclusion}\n"))?;
+    console::print_verbatim(&listed)
 }

@@ -4,7 +4,7 @@ use super::{console, signals};
 use crate::measure::with_measure;
 use crate::report::Remark;
 use crate::report::words::TABLE_LEGEND;
-use crate::report::{Reportable, existing, replay_files};
+use crate::report::{Reportable, existing, replay};
 use crate::scan::{ChosenThresholds, Scan};
 use crate::schedule::{Folder, Keep, Merge, Reader, default_threads};
 use crate::study::{Results, damage_warnings};
@@ -61,7 +61,7 @@ fn rebuild<M: Reportable>(arguments: &Arguments, scan: &Scan, folder: &Folder) -
         merge.copy()?;
     }
     if elsewhere.is_none() {
-        replay_files::withdraw(folder, scan, &ledger.tally)?;
+        replay::files::withdraw(folder, scan, &ledger.tally)?;
     }
     let out = &elsewhere.as_ref().unwrap_or(folder).path;
     results.write(out)?;

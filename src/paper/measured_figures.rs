@@ -12,7 +12,7 @@ use crate::parallel::map_indices;
 use crate::report;
 use crate::report::comparison::theta_c_paper;
 use crate::report::droplet::figures::{ANGLE_AXIS, by_system, excess_or_full, theta};
-use crate::report::kinetics::replay;
+use crate::report::replay::replica;
 use crate::report::words::FIELD_AXIS;
 use crate::scan::Case;
 use crate::schedule::RELEASE;
@@ -116,7 +116,7 @@ fn replays(evidence: &Evidence) -> Result<Vec<Numbered>> {
                 case: &Case,
                 unit: &Recorded<Record>,
                 panels: &[(&'static str, &str)]| {
-        let figures = replay::draw(&run.scan().axes, case, unit, RELEASE)?.figures;
+        let figures = replica::draw(&run.scan().axes, case, unit, RELEASE)?.figures;
         let named = |name: &str| figures.iter().find(|figure| figure.name == name).cloned();
         anyhow::Ok(panels.iter().map(|&(number, name)| (number, named(name))).collect::<Vec<_>>())
     };

@@ -18,6 +18,10 @@ use std::path::Path;
 pub(super) const PAGE: &str = "report.html";
 pub(super) const SUMMARY: &str = "summary.json";
 
+/// Results that some releases did not write, so that a user may have taken their names.
+const LATER_RESULTS: [&str; 4] =
+    ["interfaces.csv", "crossing.csv", "figures/crossing.svg", "figures/crossing.csv"];
+
 /// What `summary.json` says of the report that it belongs to.
 #[derive(Deserialize)]
 struct Summary {
@@ -81,11 +85,22 @@ fn present_results<M: Reportable>(folder: &Path, scan: &Scan) -> Vec<String> {
         && names_in(folder).any(|name| could_be_a_result(&name) || name == "figures");
     let mut names = listed_files(folder, summary);
     if may_hold_unlisted {
-        names.extend(Report::fewest_files::<M>(scan));
+        let fewest = Report::fewest_files::<M>(scan).into_iter();
+        names.extend(fewest.filter(|name| !LATER_RESULTS.contains(&name.as_str())));
     }
     names.extend([PAGE, SUMMARY].map(String::from));
     names.retain(|name| is_present(&folder.join(name)));
     names
+}
+
+/// Whether writing this result would replace a file that no report wrote.
+pub(super) fn is_users_file(folder: &Path, name: &str, result: &[u8]) -> bool {
+    let path = folder.join(name);
+    LATER_RESULTS.contains(&name)
+        && is_present(&path)
+        && !Summary::read(folder).is_some_and(|last| last.files.iter().any(|file| file == name))
+        // Another job may have written it, and not yet its summary.
+        && !std::fs::read(path).is_ok_and(|present| present == result)
 }
 
 /// Removes the files, and any folder within `folder` that this leaves empty.

@@ -9,31 +9,45 @@ use crate::schedule::{AtomicWrites, FORMAT_VERSION, RELEASE, checksum_of};
 use anyhow::Result;
 use serde_json::{Value, json};
 use std::path::Path;
+use std::sync::{MutexGuard, PoisonError};
 
 impl Report {
     /// Every file but the page and the summary, by its path in the folder.
     pub fn file_names(&self) -> Vec<String> {
-        let tables = self.estimates.iter().chain(&self.data);
+        let (tables, taken) = (self.estimates.iter().chain(&self.data), self.taken_names());
         (self.figures.iter().chain(&self.substrates).flat_map(|figure| figure_files(&figure.name)))
             .chain(tables.map(csv_file))
             .chain(self.files.iter().map(|(name, _)| name.clone()))
+            .filter(|name| !taken.contains(name))
             .collect()
+    }
+
+    pub(super) fn taken_names(&self) -> MutexGuard<'_, Vec<String>> {
+        self.taken_names.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Replaces the folder's last report with this one. If a file cannot be written, none changes.
     pub fn write(&self, folder: &Path, scan: &Scan) -> Result<()> {
-        let mut batch = AtomicWrites::default();
+        let (mut batch, mut taken) = (AtomicWrites::default(), Vec::new());
+        let mut add = |name: &str, bytes: &[u8]| {
+            if existing::is_users_file(folder, name, bytes) {
+                taken.push(name.to_owned());
+                return Ok(());
+            }
+            batch.add(&folder.join(name), bytes)
+        };
         let densities = thresholds::shared_densities(scan, self.provenance.chosen);
         for figure in self.figures.iter().chain(&self.substrates) {
             let thresholds = self.provenance.records_many_thresholds.then_some(densities);
-            add_figure(&mut batch, folder, figure, &scan.name, thresholds)?;
+            add_figure(&mut add, figure, &scan.name, thresholds)?;
         }
         for table in self.estimates.iter().chain(&self.data) {
-            batch.add(&folder.join(csv_file(table)), &table.csv()?)?;
+            add(&csv_file(table), &table.csv()?)?;
         }
         for (name, bytes) in &self.files {
-            batch.add(&folder.join(name), bytes)?;
+            add(name, bytes)?;
         }
+        *self.taken_names() = taken;
         let remarks = self.remarks(scan);
         batch.add(&folder.join(PAGE), page::report(self, scan, &remarks).as_bytes())?;
         let summary = self.summary(scan, &remarks);
@@ -88,8 +102,7 @@ pub(super) fn figure_files(name: &str) -> [String; 2] {
 }
 
 fn add_figure(
-    batch: &mut AtomicWrites,
-    folder: &Path,
+    add: &mut dyn FnMut(&str, &[u8]) -> Result<()>,
     figure: &Figure,
     owner: &str,
     thresholds: Option<[Option<f64>; 2]>,
@@ -109,15 +122,16 @@ fn add_figure(
     {
         numbers = numbers.column(heading, |_| density.map(Exact));
     }
-    let [svg, csv] = figure_files(&figure.name).map(|name| folder.join(name));
-    batch.add(&svg, figure.svg(owner).into_string().as_bytes())?;
-    batch.add(&csv, &numbers.build().csv()?)
+    let [svg, csv] = figure_files(&figure.name);
+    add(&svg, figure.svg(owner).into_string().as_bytes())?;
+    add(&csv, &numbers.build().csv()?)
 }
 
 /// Writes each figure and its numbers under `figures/`, and returns the files' paths in the folder.
 pub fn write_figures(folder: &Path, figures: &[Figure], owner: &str) -> Result<Vec<String>> {
     let mut batch = AtomicWrites::default();
-    figures.iter().try_for_each(|figure| add_figure(&mut batch, folder, figure, owner, None))?;
+    let mut add = |name: &str, bytes: &[u8]| batch.add(&folder.join(name), bytes);
+    figures.iter().try_for_each(|figure| add_figure(&mut add, figure, owner, None))?;
     batch.commit()?;
     Ok(figures.iter().flat_map(|figure| figure_files(&figure.name)).collect())
 }

@@ -3,6 +3,7 @@
 use super::Severity;
 use super::comparison::{self, depinning_barriers, h_spin};
 use super::table::Table;
+use super::thresholds::ThresholdWarning;
 use super::words::{self, NOTHING, SPINODAL_LABEL, interval, label, latex_interval};
 use super::{
     MOST_CURVES, Place, Report, Reportable, Sweep, Warning, Warnings, spread, thresholds,
@@ -104,12 +105,12 @@ fn shown(axes: &Axes, limits: &[FieldLimit]) -> Table {
         .build()
 }
 
-/// The same table, to `\input`. It holds no text of the user's, so nothing needs escaping.
+/// The same table, to `\input`. The names of maps are plain, so nothing needs escaping.
 fn latex(axes: &Axes, limits: &[FieldLimit]) -> String {
     let tension = |f: Option<f64>| f.map_or("--".into(), |f| format!("${f:.5}$"));
     let setting = |key: Key, limit: &FieldLimit| match key.of(&limit.case.setup) {
         Some(Setting::Number(number)) => format!("${number}$"),
-        Some(other) => words::value(other),
+        Some(other) => words::named_value(axes, other),
         None => "--".into(),
     };
     let mut table = Table::of("", limits);
@@ -164,6 +165,9 @@ fn warn(scan: &Scan, limit: &FieldLimit, warnings: &mut Warnings) {
     };
     if scan.budget.precision.is_none() && (is_far(field.low()) || is_far(field.high())) {
         warnings.add_at(place, Caution::Wide);
+    }
+    if limit.share_before_quench > 0.0 {
+        warnings.add_at(place, ThresholdWarning::CrossedBeforeQuench(limit.share_before_quench));
     }
     if limit.transit_share > LONGEST_TRANSIT {
         warnings.add_at(place, Caution::LongTransit);

@@ -4,7 +4,7 @@ use super::{Report, words};
 use crate::lattice::engine::EngineKind;
 use crate::lattice::model::{Dynamics, Model, WallFields};
 use crate::sampling::Setup;
-use crate::scan::{Case, MeasureKind, Scan};
+use crate::scan::{Case, Scan};
 use crate::schedule::legacy;
 use std::collections::HashSet;
 
@@ -89,10 +89,10 @@ fn sampling(scan: &Scan, report: &Report) -> String {
         parts.push(format!("at {windowed} of the {cases} points, {WINDOW}"));
     }
     let mut origins = report.provenance.origins.iter();
-    if matches!(scan.measure(), MeasureKind::Rate | MeasureKind::Limit | MeasureKind::Droplet)
-        && engine.uses_vectors_within_units()
+    if engine.uses_vectors_within_units()
         && windowed < cases
-        && origins.any(|(origin, _)| legacy::may_have_used_vectors(origin.stream_version))
+        && origins
+            .any(|(origin, _)| legacy::may_have_used_vectors(scan.measure(), origin.stream_version))
     {
         parts.push(VECTORS.into());
     }

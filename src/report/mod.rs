@@ -16,7 +16,7 @@ pub mod place;
 mod precision;
 mod provenance;
 mod rate;
-pub mod replay_files;
+pub mod replay;
 mod sweep;
 pub mod table;
 pub mod terminal;
@@ -108,6 +108,8 @@ pub struct Report {
     /// The number of cases at which the engine used its window.
     pub cases_with_window: usize,
     pub provenance: Provenance,
+    /// The files that were left out when it was last written, because the user has files of those names.
+    pub taken_names: std::sync::Mutex<Vec<String>>,
 }
 
 impl Report {
@@ -181,6 +183,12 @@ impl Report {
             Vec::from_iter(unfinished.map(|text| Remark { severity: Severity::Warning, text }));
         remarks.extend(Warnings::of_settings(scan, self.provenance.chosen).remarks(&scan.axes));
         remarks.extend(self.warnings.remarks(&scan.axes));
+        remarks.extend(self.taken_names().iter().map(|name| Remark {
+            severity: Severity::Note,
+            text: format!(
+                "{name} was not written, because the folder has a file of that name which no report wrote. Move that file, and run \"ensemble report\"."
+            ),
+        }));
         remarks.order_by_key(|remark| remark.severity);
         remarks
     }

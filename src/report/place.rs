@@ -57,12 +57,15 @@ impl Place {
 
     /// `t = 0.4, b = 51, H_w3 = 0.8`.
     pub fn text(&self, axes: &Axes) -> String {
-        self.settings(axes).map(|(key, value)| equation(key, value)).collect::<Vec<_>>().join(", ")
+        self.settings(axes)
+            .map(|(key, value)| equation(axes, key, value))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// The same, for a figure.
     pub fn label(&self, axes: &Axes) -> String {
-        self.settings(axes).map(marked_equation).collect::<Vec<_>>().join(", ")
+        self.settings(axes).map(|own| marked_equation(axes, own)).collect::<Vec<_>>().join(", ")
     }
 
     /// Part of a file's name: `t0.4_b51_h0.05_h_w3_0.8`, or `temperature1.5_b0_h0.1`. Where the
@@ -88,12 +91,13 @@ impl Place {
     }
 }
 
-pub fn equation(key: Key, value: Setting) -> String {
-    format!("{} = {}", plain(&key.symbol()), words::value(value))
+pub fn equation(axes: &Axes, key: Key, value: Setting) -> String {
+    format!("{} = {}", plain(&key.symbol()), words::named_value(axes, value))
 }
 
-fn marked_equation((key, value): (Key, Setting)) -> String {
-    format!("{} = {}", key.symbol(), typeset(&words::value(value)))
+fn marked_equation(axes: &Axes, (key, value): (Key, Setting)) -> String {
+    let text = axes.map_name(value).map_or_else(|| typeset(&words::value(value)), String::from);
+    format!("{} = {text}", key.symbol())
 }
 
 /// For a figure: the heading for what all `places` share, and for each a label with the rest.
@@ -103,7 +107,7 @@ pub fn labels(axes: &Axes, places: &[Place]) -> (String, Vec<String>) {
     let shared: Vec<Key> = axes.naming().filter(|key| is_shared(*key)).collect();
     let part = |place: &Place, wanted: bool| {
         let settings = place.settings(axes).filter(|(key, _)| shared.contains(key) == wanted);
-        settings.map(marked_equation).collect::<Vec<_>>().join(", ")
+        settings.map(|own| marked_equation(axes, own)).collect::<Vec<_>>().join(", ")
     };
     let heading = places.first().map_or(String::new(), |place| part(place, true));
     (heading, places.iter().map(|place| part(place, false)).collect())

@@ -61,10 +61,10 @@ impl Warning for JournalWarning<'_> {
 pub(super) fn warn_of_journal<R>(scan: &Scan, ledger: &Ledger<R>, warnings: &mut Warnings) {
     warn_of_invalid(&ledger.invalid, warnings);
     for &(ref origin, count) in &ledger.origins {
-        let faults = legacy::possible_faults(scan.measure(), origin.stream_version);
+        let faults = legacy::possible_faults(scan, origin.stream_version);
         if !faults.is_empty() {
             warnings.add(JournalWarning::PossibleFaults { origin, count, faults });
-        } else if origin.stream_version != scan.measure().stream_version() {
+        } else if origin.stream_version != scan.stream_version() {
             warnings.add(JournalWarning::OlderStream { origin, count });
         }
     }

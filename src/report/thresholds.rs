@@ -1,9 +1,25 @@
 //! Saying which thresholds a report is for: a `kinetics` folder can be read at others than its own.
 
 use super::table::{Exact, Table};
-use super::{Place, among_cases};
+use super::{Place, Warning, among_cases, words};
 use crate::sampling::{Setup, Threshold};
 use crate::scan::{Case, ChosenThresholds, Scan};
+
+/// What a run can find out about its own nucleation threshold.
+#[derive(Debug, thiserror::Error)]
+pub enum ThresholdWarning {
+    #[error(
+        "The nucleation threshold lies before the top of the last barrier: many systems that reach it fall back or wait again, so the times are shorter than the lifetime. Raise the threshold, or use a larger lattice."
+    )]
+    BelowCriticalSize,
+    #[error(
+        "{}% of the replicas were past the nucleation threshold before the quench, so they count as having nucleated at time 0. If the lattice turned over at H_b = 0, shorten \"equilibration_mcs\"; otherwise raise the threshold.",
+        words::digits(100.0 * .0, 2)
+    )]
+    CrossedBeforeQuench(f64),
+}
+
+impl Warning for ThresholdWarning {}
 
 pub(super) const COLUMNS: [&str; 2] = ["nucleation_threshold", "growth_threshold"];
 

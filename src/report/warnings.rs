@@ -3,7 +3,7 @@
 use super::Place;
 use super::table::{Table, TableCell};
 use super::words::{self, listed};
-use crate::scan::{Axes, axes, keys};
+use crate::scan::{Axes, keys};
 use crate::sort::OrderBy;
 use std::collections::HashMap;
 use std::fmt::Display;
@@ -52,7 +52,7 @@ struct Mention {
 impl Mention {
     fn sentence(&self, axes: &Axes) -> String {
         let mut places: Vec<&Place> = self.places.iter().collect();
-        places.order_by(|a, b| axes::compare(keys::all(&a.case.setup), &a.case, &b.case));
+        places.order_by(|a, b| axes.compare(keys::all(&a.case.setup), &a.case, &b.case));
         places.dedup();
         let systems = places.chunk_by(|a, b| a.case.is_same_system(&b.case)).map(|places| {
             let system = places[0].without(keys::H_B).text(axes);

@@ -1,7 +1,7 @@
 //! Numbers and points as people read them.
 
-use crate::scan::Scan;
 use crate::scan::keys::Setting;
+use crate::scan::{Axes, Scan};
 use crate::stats::estimate::Estimate;
 use std::fmt::Display;
 
@@ -166,10 +166,18 @@ pub fn value(setting: Setting) -> String {
     }
 }
 
+/// The same for people, who know a map by its name.
+pub fn named_value(axes: &Axes, setting: Setting) -> String {
+    axes.map_name(setting).map_or_else(|| value(setting), String::from)
+}
+
 /// A sentence on the scan's maps, if it has any. It holds the user's text.
 pub fn maps(scan: &Scan) -> Option<String> {
     let maps = scan.maps().all().iter().map(|map| format!("{} is {}", map.id, map.name));
-    Some(format!("Maps are named by their content: {}.", listed(maps, usize::MAX, "; ")?))
+    Some(format!(
+        "The CSV files know each map by a hash of its content: {}.",
+        listed(maps, usize::MAX, "; ")?
+    ))
 }
 
 /// A relative half-width, as `±2.1%`.

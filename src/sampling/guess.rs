@@ -27,16 +27,18 @@ pub fn settling_mcs(model: &Model) -> f64 {
     settling_mcs_across(model, model.b) / 2.0
 }
 
-/// That time for a droplet of so many spins, wherever it lies.
-pub fn settling_mcs_of(model: &Model, spins: u32) -> f64 {
-    // A pinned droplet is about half as wide again as a square of its size.
-    settling_mcs_across(model, (1.5 * side_of(model, spins.into())) as u32) / 2.0
+/// That time for a droplet of so many spins, of which so many are at its interface with the vapour.
+pub fn settling_mcs_of(model: &Model, spins: usize, interface: usize) -> f64 {
+    // A pinned droplet is about half as wide again as a square of its size, and three quarters as wide
+    // as its interface. In a pore, the interface is the smaller of the two.
+    let across = if model.lattice.is_cubic() { sqrt(interface as f64) } else { interface as f64 };
+    let width = (1.5 * side_of(model, spins as f64)).min(0.75 * across);
+    settling_mcs_across(model, width as u32) / 2.0
 }
 
-/// The span with which the search for a basin begins. A substrate may bury the patch, so there the
-/// search starts short, and lengthens its span to suit the droplet that it finds.
-pub fn first_span_mcs(model: &Model) -> f64 {
-    if model.substrate.is_bare() { settling_mcs(model) } else { settling_mcs_of(model, 0) }
+/// That time with no droplet in sight. A substrate may bury the patch, so there the patch does not count.
+pub fn least_settling_mcs(model: &Model) -> f64 {
+    if model.substrate.is_bare() { settling_mcs(model) } else { settling_mcs_of(model, 0, 0) }
 }
 
 /// ΔF/T on the easiest way out of the metastable state, for Wulff droplets.

@@ -7,6 +7,13 @@ use serde::{Deserialize, Serialize};
 /// About the number of events that an engine handles before it pauses, whether or not they are flips.
 const WORK_PER_PAUSE: u64 = 1 << 18;
 
+/// The lattice at one instant.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Snapshot {
+    pub time: f64,
+    pub up_sites: Vec<u32>,
+}
+
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Quench {
     /// When equilibration ends.

@@ -2,6 +2,7 @@
 
 use super::Case;
 use super::keys::{self, Key, Setting};
+use crate::lattice::model::MapId;
 use crate::sort::OrderBy;
 use std::cmp::Ordering;
 
@@ -10,16 +11,18 @@ pub struct Axes {
     varying: Vec<Key>,
     /// `t` or `temperature`, whichever the scan gives.
     temperature: Key,
+    /// The maps in the order of the scan file, with their names.
+    maps: Vec<(MapId, String)>,
 }
 
 impl Axes {
-    pub fn of(cases: &[Case], temperature: Key) -> Self {
+    pub fn of(cases: &[Case], temperature: Key, maps: Vec<(MapId, String)>) -> Self {
         let varies = |key: &Key| {
             cases.windows(2).any(|pair| key.of(&pair[0].setup) != key.of(&pair[1].setup))
         };
         let given = Some(temperature).filter(|key| key.is_further());
         let candidates = given.into_iter().chain(keys::all(&cases[0].setup));
-        Self { varying: candidates.filter(varies).collect(), temperature }
+        Self { varying: candidates.filter(varies).collect(), temperature, maps }
     }
 
     pub fn without(mut self, is_left_out: impl Fn(Key) -> bool) -> Self {
@@ -50,13 +53,27 @@ impl Axes {
     pub fn mentions(&self, key: Key, case: &Case) -> bool {
         key != keys::B || case.setup.model.b > 0 || self.varying.contains(&key)
     }
-}
 
-/// By the first of `keys` in which they differ.
-pub fn compare(keys: impl IntoIterator<Item = Key>, a: &Case, b: &Case) -> Ordering {
-    let differing =
-        |key: Key| key.of(&a.setup).partial_cmp(&key.of(&b.setup)).filter(|order| order.is_ne());
-    keys.into_iter().find_map(differing).unwrap_or(Ordering::Equal)
+    pub fn map_name(&self, value: Setting) -> Option<&str> {
+        Some(&self.maps[self.place_of_map(value)?].1)
+    }
+
+    fn place_of_map(&self, value: Setting) -> Option<usize> {
+        let Setting::Map(id) = value else { return None };
+        self.maps.iter().position(|&(own, _)| own == id)
+    }
+
+    /// Maps go by their order in the scan file.
+    pub fn order(&self, a: Option<Setting>, b: Option<Setting>) -> Ordering {
+        let rank = |value: Option<Setting>| (value.and_then(|own| self.place_of_map(own)), value);
+        rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal)
+    }
+
+    /// By the first of `keys` in which they differ.
+    pub fn compare(&self, keys: impl IntoIterator<Item = Key>, a: &Case, b: &Case) -> Ordering {
+        let mut orders = keys.into_iter().map(|key| self.order(key.of(&a.setup), key.of(&b.setup)));
+        orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+    }
 }
 
 /// Sorted, each once.

@@ -31,6 +31,10 @@ impl Case {
         if is_batched { LANES as u32 } else { 1 }
     }
 
+    pub fn stream_version(&self) -> u32 {
+        self.identity.measure.stream_version(self.setup.engine)
+    }
+
     pub fn point(&self) -> PointKeys {
         PointKeys { t: self.setup.model.t, b: self.setup.model.b, h_b: self.setup.h_b }
     }

@@ -12,7 +12,7 @@ const SOUND_DIGITS: f64 = 13.0;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Values {
     One(Setting),
-    /// Sorted, each once.
+    /// Each once. Maps are in the order given, and anything else is sorted.
     List(Vec<Setting>),
     /// Evenly spaced, with both ends included.
     Range {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 const COPIES: &str = "maps";
 const LONGEST_NAME: usize = 40;
 
-/// Each content once, under the first name that it was given.
+/// Each content once, under the first name that it was given, in the order of the scan file.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Maps(Vec<Arc<Map>>);
 
@@ -33,10 +33,23 @@ impl Maps {
         if copied.is_some_and(|(named, _)| named != id) {
             return Err("is no longer the map that its name stands for; restore it, or give the changed map another name".into());
         }
-        if let Err(place) = self.0.binary_search_by_key(&id, |known| known.id) {
-            self.0.insert(place, Arc::new(map));
+        if self.0.iter().all(|known| known.id != id) {
+            self.0.push(Arc::new(map));
         }
         Ok(id)
+    }
+
+    /// What people call each map. Those that share a name are numbered from 1.
+    pub fn names(&self) -> Vec<(MapId, String)> {
+        let name = |(place, map): (usize, &Arc<Map>)| {
+            let namesakes =
+                |maps: &[Arc<Map>]| maps.iter().filter(|own| own.name == map.name).count();
+            match namesakes(&self.0) {
+                1 => (map.id, map.name.clone()),
+                _ => (map.id, format!("{} ({})", map.name, namesakes(&self.0[..=place]))),
+            }
+        };
+        self.0.iter().enumerate().map(name).collect()
     }
 
     /// The path of a map's copy in a results folder.

@@ -1,5 +1,6 @@
 //! The measures that a scan can ask for, and their defaults.
 
+use crate::lattice::engine::EngineKind;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -32,10 +33,11 @@ impl MeasureKind {
     }
 
     /// Changes whenever the same seed would give the measure another record.
-    pub fn stream_version(self) -> u32 {
+    pub fn stream_version(self, engine: EngineKind) -> u32 {
         match self {
-            Self::Kinetics | Self::Rate | Self::Droplet | Self::Nucleus => 3,
-            Self::Limit => 4,
+            Self::Kinetics if engine.batches_replicas() => 5,
+            Self::Kinetics | Self::Droplet => 3,
+            Self::Rate | Self::Limit | Self::Nucleus => 5,
         }
     }
 

@@ -127,6 +127,10 @@ impl Scan {
         self.file.seed
     }
 
+    pub fn stream_version(&self) -> u32 {
+        self.cases[0].stream_version()
+    }
+
     pub fn engine(&self) -> EngineKind {
         self.file.engine
     }

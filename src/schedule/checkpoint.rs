@@ -28,7 +28,7 @@ pub struct SavedUnit {
 fn heading(scan: &Scan) -> String {
     format!(
         "ensemble checkpoint: release {RELEASE}, stream {}, physics {:08x}\n",
-        scan.measure().stream_version(),
+        scan.stream_version(),
         checksum_of(&scan.cases[0])
     )
 }

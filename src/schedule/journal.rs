@@ -18,7 +18,7 @@ use std::io::{BufRead, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-pub const FORMAT_VERSION: u32 = 3;
+pub const FORMAT_VERSION: u32 = 4;
 
 const OPENING: &[u8] = br#"{"crc32":""#;
 const MIDDLE: &[u8] = br#"","entry":"#;
@@ -118,7 +118,7 @@ impl Journal {
         let entry = serde_json::to_vec(&Entry {
             format: FORMAT_VERSION,
             physics: checksum_of(case),
-            stream: case.identity.measure.stream_version(),
+            stream: case.stream_version(),
             release: RELEASE.into(),
             point: case.point(),
             settings: Some(&settings),

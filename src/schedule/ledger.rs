@@ -56,7 +56,7 @@ pub(super) struct Records<R> {
 impl<R> Records<R> {
     pub fn new(scan: &Scan) -> Self {
         Self {
-            stream: scan.measure().stream_version(),
+            stream: scan.stream_version(),
             origins: Vec::new(),
             finished: scan.cases.iter().map(|_| Vec::new()).collect(),
             running: HashMap::new(),

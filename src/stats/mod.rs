@@ -5,21 +5,25 @@ mod crossing;
 pub mod estimate;
 mod histogram;
 mod jackknife;
+mod markov;
 mod peak;
 mod regression;
 pub mod root;
+mod share;
 mod steps;
 mod survival;
 mod tail;
 #[cfg(test)]
 pub mod tests;
 
-pub use batches::{CALIBRATED_DESIGN_EFFECT, FEWEST_BATCHES, design_effect};
+pub use batches::{FEWEST_GROUPS, design_effect, design_effect_of_times};
 pub use crossing::{Response, crossing};
 pub use histogram::Density;
 pub use jackknife::{Replicates, jackknife};
+pub use markov::MarkovChain;
 pub use peak::peak;
 pub use regression::{BENDING_P, Line, line};
+pub use share::share;
 pub use survival::{Observation, Survival};
 pub use tail::{Tail, lifetime_at_least, tail};
 

@@ -3,7 +3,7 @@
 use super::event::Listener;
 use super::{Event, Progress, notices, with_threads};
 use crate::report::words::{self, counted, duration};
-use crate::report::{Reportable, existing, replay_files};
+use crate::report::{Reportable, existing, replay};
 use crate::scan::Scan;
 use crate::schedule::unit::Measure;
 use crate::schedule::{
@@ -54,7 +54,7 @@ pub fn take_over<M: Reportable>(
 ) -> Result<Option<&'static str>> {
     folder.prepare()?;
     let last = folder.scan().ok();
-    replay_files::withdraw(folder, scan, tally)?;
+    replay::files::withdraw(folder, scan, tally)?;
     let is_outdated = last.as_ref() != Some(scan) || !tally.is_complete();
     let had_results =
         is_outdated && existing::withdraw::<M>(folder, last.as_ref().unwrap_or(scan))?;

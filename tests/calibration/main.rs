@@ -5,12 +5,14 @@
 //!
 //! | Variable | Effect |
 //! |---|---|
-//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,channels,steps,lanes,rate_in_lanes,limit_in_lanes,droplet_in_lanes,rate_when_pinned,nucleus,nucleus_when_wide` |
+//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,channels,steps,lanes,rate_when_warm,limit_in_lanes,droplet_in_lanes,rate_when_pinned,nucleus,nucleus_when_wide` |
 //! | `CALIBRATION_MISSES` | If set, lists each miss with its truth and its scan |
+//! | `CALIBRATION_SCANS` | If set, the tests by composition list every scan |
 //! | `CALIBRATION_ANSWERS` | The answers wanted in each row, for a shorter or a longer run |
 //! | `CALIBRATION_SEED` | Draws other systems |
 //! | `ENSEMBLE_PROGRAM` | The path of another build to test |
 
+mod composition;
 mod direct;
 mod draw;
 mod exact;

@@ -87,7 +87,7 @@ fn zeros_and_ties_are_counted_once_and_make_no_spike() {
         r#""t": 0.9, "b": 2, "h_b": 0.8, "engine": "reference", "lattice": {"width": 4, "height": 3},
            "equilibration_mcs": 3, "thresholds": {"nucleation": 0.2, "growth": 0.21}, "replicas": 400"#,
     );
-    assert!(output.stderr.contains("τ_N = 0") && output.stderr.contains("τ_G = 0"));
+    assert!(output.stderr.contains("nucleated at time 0") && output.stderr.contains("τ_G = 0"));
     let zeros = rows_where(&workspace, "replicas.csv", "tau_n", "0").len() as f64 / 400.0;
     let bins = rows_where(&workspace, "histograms.csv", "quantity", "tau_n");
     assert_eq!([&bins[0]["from"], &bins[0]["to"], &bins[0]["density"]], ["0", "0", ""]);

@@ -34,8 +34,8 @@ fn rewrite_journal(workspace: &Workspace, from: &str, to: &str) {
 /// Estimates are made afresh, so they may move within the interval that they had.
 #[test]
 fn every_format_opens_and_gives_the_columns_that_it_gave() {
-    let fixtures = [1, 2, 3].into_iter().flat_map(|format| FIXTURES.map(|one| (format, one)));
-    for (format, (measure, file)) in fixtures.chain([(3, NUCLEUS)]) {
+    let fixtures = [1, 2, 3, 4].into_iter().flat_map(|format| FIXTURES.map(|one| (format, one)));
+    for (format, (measure, file)) in fixtures.chain([(3, NUCLEUS), (4, NUCLEUS)]) {
         let (workspace, file) = (with_fixture(format, measure), format!("old/{file}"));
         let stored = workspace.rows(&file);
         assert!(!workspace.expect(0, "scan old/scan.json --out old").stderr.contains("running"));
@@ -50,7 +50,7 @@ fn every_format_opens_and_gives_the_columns_that_it_gave() {
                         rebuilt[column].is_empty()
                     }
                     // A whole number can be an end of its own interval.
-                    (Some(low), Some(high), Ok(value)) if column == "n_star" => {
+                    (Some(low), Some(high), Ok(value)) if value.fract() == 0.0 => {
                         (low..=high).contains(&value)
                     }
                     (Some(low), Some(high), Ok(value)) => (low..high).contains(&value),
@@ -84,7 +84,7 @@ fn todays_streams_draw_the_same_numbers_as_ever() {
     let todays =
         FIXTURES.into_iter().chain([("hot", "replicas.csv"), ("lanes", "replicas.csv"), NUCLEUS]);
     for (measure, file) in todays {
-        let workspace = with_fixture(3, measure);
+        let workspace = with_fixture(4, measure);
         workspace.expect(0, "scan old/scan.json --out new");
         workspace.expect(0, "report old");
         assert_eq!(workspace.rows(&format!("new/{file}")), workspace.rows(&format!("old/{file}")));
@@ -100,6 +100,26 @@ fn replica_of_stream_1_still_replays() {
 fn replicas_of_stream_2_still_replay() {
     with_fixture(2, "kinetics").expect(0, "replay old --replica 0 --h-b 0.2");
     with_fixture(2, "hot").expect(0, "replay old --replica 0");
+}
+
+#[test]
+fn replicas_of_stream_3_still_replay() {
+    with_fixture(3, "kinetics").expect(0, "replay old --replica 0 --h-b 0.3");
+    with_fixture(3, "lanes").expect(0, "replay old --replica 2");
+}
+
+#[test]
+fn a_new_result_never_replaces_a_users_file_in_an_old_folder() {
+    let workspace = with_fixture(3, "rate");
+    workspace.write("old/interfaces.csv", "mine");
+    for _ in 0..2 {
+        let stderr = workspace.expect(0, "report old").stderr;
+        assert!(stderr.contains("interfaces.csv was not written"), "{stderr}");
+    }
+    std::fs::remove_file(workspace.path("old/summary.json")).unwrap();
+    edit_scan(&workspace, "/replicas", 4.into());
+    workspace.expect(0, "scan s.json --out old");
+    assert_eq!(workspace.read("old/interfaces.csv"), "mine");
 }
 
 #[test]
@@ -142,7 +162,7 @@ fn invalid_records_are_named_left_out_and_run_again() {
     );
     workspace.expect(0, "scan s.json --out old");
     let sound = workspace.read("old/rates.csv");
-    rewrite_journal(&workspace, r#""stream":3"#, r#""stream":1"#);
+    rewrite_journal(&workspace, r#""stream":5"#, r#""stream":1"#);
     workspace.expect(0, "report old");
     assert_eq!(workspace.rows("old/rates.csv")[0]["ln_tau"], "");
     assert!(workspace.json("old/summary.json")["warnings"].to_string().contains("attractive wall"));

@@ -60,3 +60,22 @@ fn lanes_are_suggested_only_where_they_gain_and_refused_where_they_cannot_run() 
         workspace.expect(2, "scan large.json --engine lanes").stderr.contains("at most 4194304")
     );
 }
+
+/// Independent replicas on the full engine give a mean τ_G of 41.03 ± 0.06.
+#[test]
+#[ignore = "slow; CI runs it"]
+fn intervals_cover_where_growth_is_nearly_deterministic() {
+    let covers = |&seed: &u32| {
+        let workspace = Workspace::new(&format!(
+            r#"{{"walls": "periodic", "equilibration_mcs": 0, "temperature": 0.6, "h_b": 0.5, "engine": "lanes",
+            "lattice": {{"width": 72, "height": 72}}, "thresholds": {{"nucleation": 0.6, "growth": 0.9}}, "seed": {seed},
+            "substrate": [{{"x": 0, "width": 1, "site": "up"}}, {{"height": 1, "site": "up"}}]}}"#
+        ));
+        workspace.expect(0, "scan s.json --out out");
+        let row = &workspace.rows("out/points.csv")[0];
+        let end = |side: &str| row[&format!("tau_g_mean_{side}")].parse::<f64>().unwrap();
+        (end("low")..end("high")).contains(&41.03)
+    };
+    // Sound intervals miss more often than this once in 300 tries.
+    assert!((0..40).filter(covers).count() >= 34);
+}

@@ -22,4 +22,5 @@ mod slurm;
 mod submit;
 mod substrates;
 mod terminal;
+mod working;
 mod workspace;

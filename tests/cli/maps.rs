@@ -148,3 +148,32 @@ fn the_reports_arrays_are_maps_of_the_substrate_that_it_ran() {
     assert!(picture("s.json").contains("fixed up") && picture("s.json").contains("field -0.5"));
     assert_eq!(picture("s.json"), picture("maps.json"));
 }
+
+#[test]
+fn a_list_of_maps_keeps_the_users_names_and_order() {
+    let workspace = Workspace::new("");
+    let names = ["wedge45", "wedge60", "wedge90"];
+    for (k, name) in names.iter().enumerate() {
+        let mut sites = [2; 15];
+        sites[k] = 0;
+        workspace.write(&format!("{name}.npy"), npy("|u1", false, "(3, 5)", &sites));
+    }
+    for order in [names, [names[2], names[1], names[0]]] {
+        let files = order.map(|name| format!("{name}.npy"));
+        workspace.write(
+            "s.json",
+            format!(r#"{{{SYSTEM}, {LATTICE}, "substrate": [{{"sites_file": {files:?}}}]}}"#),
+        );
+        let output = workspace.expect(0, "scan s.json --out out");
+        assert_eq!(output.stderr.contains("running"), order == names);
+        let is_in_order = |text: &str| order.map(|name| text.find(name).unwrap()).is_sorted();
+        assert!(
+            is_in_order(&output.stdout) && is_in_order(&workspace.read("out/figures/tau_n.svg"))
+        );
+        workspace.expect(0, "report out");
+        let summary = workspace.json("out/summary.json");
+        let rows = workspace.rows("out/points.csv");
+        let in_csv = rows.iter().map(|row| &summary["maps"][&row["substrate.0.sites_file"]]);
+        assert!(in_csv.eq(&order));
+    }
+}

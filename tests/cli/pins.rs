@@ -50,121 +50,121 @@ macro_rules! pins {
 }
 
 pins! {
-    kinetics_on_the_reference_engine: "1f33e31ee3ad78d6",
+    kinetics_on_the_reference_engine: "fc47f4caf9db7451",
         r#"{"t": 0.4, "b": 13, "h_b": 0.2, "lattice": {"width": 48, "height": 32},
             "equilibration_mcs": 200, "engine": "reference", "replicas": 2}"#;
-    kinetics_on_the_full_engine: "89e596d321df2af5",
+    kinetics_on_the_full_engine: "e476818e27a7a99f",
         r#"{"t": 0.4, "b": 13, "h_b": 0.2, "lattice": {"width": 48, "height": 32},
             "equilibration_mcs": 200, "engine": "full", "replicas": 2}"#;
-    kinetics_in_the_window_as_in_the_main_job: "4f6d71175f4125ac",
+    kinetics_in_the_window_as_in_the_main_job: "aa189806bfeb8fdb",
         r#"{"t": 0.4, "b": 51, "h_b": 0.07, "replicas": 1}"#;
-    kinetics_in_a_window_that_expires: "81bd88e5aec73366",
+    kinetics_in_a_window_that_expires: "b4fbc41477769e1c",
         r#"{"t": 0.4, "b": 5, "h_b": 0.2, "lattice": {"width": 200, "height": 100},
             "equilibration_mcs": 100, "observation_mcs": 1e5,
             "thresholds": {"nucleation": 0.01, "growth": 0.02}, "replicas": 1}"#;
-    kinetics_with_glauber_dynamics: "1cec1cfc5ee6b488",
+    kinetics_with_glauber_dynamics: "66f49bf23308e1ee",
         r#"{"t": 0.4, "b": 13, "h_b": 0.2, "lattice": {"width": 48, "height": 32},
             "equilibration_mcs": 200, "dynamics": "glauber", "replicas": 2}"#;
-    kinetics_by_the_high_temperature_method: "158ae63e8ca55697",
+    kinetics_by_the_high_temperature_method: "b4f706e7d9c4c4f6",
         r#"{"t": 0.8, "h_b": 0.15, "walls": "periodic", "lattice": {"width": 24, "height": 24},
             "equilibration_mcs": 50, "replicas": 2}"#;
-    kinetics_in_3d_at_low_temperature: "6b719b1ed7a6731e",
+    kinetics_in_3d_at_low_temperature: "119cb96d89d08a5b",
         r#"{"t": 0.25, "b": 5, "h_b": 1.2, "lattice": {"width": 10, "height": 8, "depth": 10},
             "equilibration_mcs": 50, "replicas": 2}"#;
-    kinetics_in_3d_at_high_temperature: "548d2b7a5e7cca4e",
+    kinetics_in_3d_at_high_temperature: "515d7a41aff76456",
         r#"{"t": 0.7, "h_b": 0.6, "walls": "periodic",
             "lattice": {"width": 10, "height": 10, "depth": 10}, "equilibration_mcs": 20,
             "thresholds": {"nucleation": 0.4, "growth": 0.7}, "replicas": 2}"#;
-    kinetics_in_random_fields_at_low_temperature: "24fbe0861a1a8631",
+    kinetics_in_random_fields_at_low_temperature: "262785976c59063b",
         r#"{"t": 0.35, "h_b": 0.6, "walls": "periodic", "lattice": {"width": 24, "height": 24},
             "equilibration_mcs": 0, "substrate": [{"fields_file": "fields.npy"}], "replicas": 2}"#;
-    kinetics_in_random_fields_at_high_temperature: "f3147bee5891409f",
+    kinetics_in_random_fields_at_high_temperature: "2514507640931104",
         r#"{"t": 0.8, "h_b": 0.15, "walls": "periodic", "lattice": {"width": 24, "height": 24},
             "equilibration_mcs": 0, "substrate": [{"fields_file": "fields.npy"}], "replicas": 2}"#;
-    kinetics_after_a_wait_that_rewinds_the_clock: "9b7830f618d420c1",
+    kinetics_after_a_wait_that_rewinds_the_clock: "1e4b4c12af5d0877",
         r#"{"t": 0.14, "h_b": 1.1, "walls": "periodic", "lattice": {"width": 6, "height": 6},
             "equilibration_mcs": 0, "observation_mcs": 1e30,
             "thresholds": {"nucleation": 0.21, "growth": 0.25}, "replicas": 2}"#;
-    kinetics_in_lanes: "b12459f9ebcb04a2",
+    kinetics_in_lanes: "9a678f51306de2b6",
         r#"{"t": 0.8, "h_b": 0.1, "walls": "periodic", "lattice": {"width": 24, "height": 24},
             "equilibration_mcs": 300, "thresholds": {"nucleation": 0.3}, "engine": "lanes",
             "replicas": 16}"#;
-    kinetics_in_lanes_with_a_window: "779fa8c64d9397a4",
+    kinetics_in_lanes_with_a_window: "666f32a01c6f62cd",
         r#"{"t": 0.4, "b": 15, "h_b": 0.125, "lattice": {"width": 140, "height": 80},
             "equilibration_mcs": 1000, "thresholds": {"nucleation": 0.052, "growth": 0.1},
             "engine": "lanes", "replicas": 8}"#;
-    kinetics_in_lanes_in_3d: "bda30d6ac8d2c2cc",
+    kinetics_in_lanes_in_3d: "2e739e1352bf4e30",
         r#"{"t": 0.6, "h_b": 0.75, "walls": "periodic",
             "lattice": {"width": 10, "height": 10, "depth": 10}, "equilibration_mcs": 200,
             "thresholds": {"nucleation": 0.4, "growth": 0.7}, "engine": "lanes", "replicas": 16}"#;
-    rate_by_direct_runs_where_there_is_no_barrier: "f3c26c26bd1decef",
+    rate_by_direct_runs_where_there_is_no_barrier: "3c9e666059f6599c",
         r#"{"measure": "rate", "t": 0.4, "b": 13, "h_b": 0.2,
             "lattice": {"width": 48, "height": 32}, "equilibration_mcs": 200, "replicas": 1}"#;
-    rate_by_the_count_of_up_spins: "f7b0f84b953a1dee",
+    rate_by_the_count_of_up_spins: "9c6ef1427b73593c",
         r#"{"measure": "rate", "t": 0.3, "b": 2, "h_b": 0.1,
             "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.75}, "replicas": 2}"#;
-    rate_on_the_reference_engine: "dff8e5d011030342",
+    rate_on_the_reference_engine: "4830a76d486b8691",
         r#"{"measure": "rate", "t": 0.5, "h_b": 0.45, "walls": "periodic",
             "lattice": {"width": 10, "height": 10}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5}, "engine": "reference", "replicas": 1}"#;
-    rate_by_the_largest_cluster: "64040c915f33c4a5",
+    rate_by_the_largest_cluster: "1c5ee5ec95d89f22",
         r#"{"measure": "rate", "t": 0.5, "h_b": 0.3, "walls": "periodic",
             "lattice": {"width": 16, "height": 16}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5}, "engine": "full", "replicas": 2}"#;
-    rate_with_interfaces_from_theory: "7c3c1b9c39249303",
+    rate_with_interfaces_from_theory: "a3edef944b1235b2",
         r#"{"measure": "rate", "t": 0.41, "b": 12, "h_b": 0.125,
             "lattice": {"width": 80, "height": 48}, "equilibration_mcs": 500, "replicas": 2}"#;
-    rate_with_trials_in_a_vector: "7f36d4fe41bd021d",
+    rate_in_a_warm_bulk: "8b2df0e6ffc1ed12",
         r#"{"measure": "rate", "t": 0.8, "h_b": 0.07, "walls": "periodic",
             "lattice": {"width": 20, "height": 20}, "equilibration_mcs": 50,
             "thresholds": {"nucleation": 0.5}, "replicas": 1}"#;
-    rate_with_several_channels: "b2561afbe6cbe78e",
+    rate_with_several_channels: "73c1561810235213",
         r#"{"measure": "rate", "t": 0.35, "h_b": 0.25, "lattice": {"width": 28, "height": 10},
             "equilibration_mcs": 100, "thresholds": {"nucleation": 0.35},
             "substrate": [{"x": 2, "width": 5, "height": 1, "field": 1.3}, {"x": 16, "width": 5, "height": 1, "field": 1.1}],
             "replicas": 1}"#;
-    rate_through_a_pore_that_fills_first: "222f398800443038",
+    rate_through_a_pore_that_fills_first: "c3ec87ef2e8a1d49",
         r#"{"measure": "rate", "temperature": 0.8, "h_b": 0.25, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7},
             "substrate": [{"height": 6, "site": "absent"}, {"width": 4, "y": 1, "height": 5, "site": "free"}],
             "replicas": 1}"#;
-    rate_in_3d: "7187ffe6c92c2e27",
+    rate_in_3d: "cb585a0aa6d9f93a",
         r#"{"measure": "rate", "t": 0.4, "h_b": 1.3, "walls": "periodic",
             "lattice": {"width": 6, "height": 6, "depth": 6}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.4}, "replicas": 1}"#;
-    limit_by_rates: "30e6c807da50758a",
+    limit_by_rates: "f6befc419cd803d7",
         r#"{"measure": "limit", "t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}, "observation_mcs": 1e6,
             "replicas": 6}"#;
-    limit_by_rates_in_the_window_as_in_the_tables: "df996721989dfd6e",
+    limit_by_rates_in_the_window_as_in_the_tables: "e9d5c20824209a18",
         r#"{"measure": "limit", "t": 0.4, "b": 17, "equilibration_mcs": 100,
             "thresholds": {"nucleation": 0.01}, "replicas": 1}"#;
-    limit_by_rates_that_gives_way_to_direct_runs: "1c9882363a00ca12",
+    limit_by_rates_that_gives_way_to_direct_runs: "f7ae33f3eba15853",
         r#"{"measure": "limit", "t": 0.2, "b": 8, "lattice": {"width": 10, "height": 6},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.7}, "observation_mcs": 3e5,
             "replicas": 1}"#;
-    limit_by_direct_runs: "d9abc7fa48f72cdc",
+    limit_by_direct_runs: "5459ed1396871cb8",
         r#"{"measure": "limit", "t": 0.4, "b": 9, "lattice": {"width": 24, "height": 16},
             "equilibration_mcs": 100, "thresholds": {"nucleation": 0.2}, "observation_mcs": 500,
             "replicas": 2}"#;
-    limit_by_direct_runs_over_a_sharp_rise: "d5ff3d288a9f4a50",
+    limit_by_direct_runs_over_a_sharp_rise: "30772ded53b23857",
         r#"{"measure": "limit", "t": 0.8, "walls": "periodic",
             "lattice": {"width": 160, "height": 160}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5}, "observation_mcs": 3, "replicas": 2}"#;
-    limit_by_direct_runs_that_end_in_a_vector: "93e9f2c7722061f3",
+    limit_by_direct_runs_that_end_in_a_vector: "ccee2e592688c93c",
         r#"{"measure": "limit", "t": 0.8, "walls": "periodic",
             "lattice": {"width": 32, "height": 32}, "equilibration_mcs": 100,
             "thresholds": {"nucleation": 0.3}, "observation_mcs": 3e3, "replicas": 1}"#;
-    droplet_in_the_window: "2868a1e997f2cce3",
+    droplet_in_the_window: "9bda18b7f0a84dae",
         r#"{"measure": "droplet", "t": 0.4, "b": 25, "h_b": 0.066, "observation_mcs": 1e5,
             "replicas": 4}"#;
-    droplet_with_copies_in_a_vector: "4428e790739f142e",
+    droplet_with_copies_in_a_vector: "4f7b997d2f45ad7f",
         r#"{"measure": "droplet", "t": 0.6, "b": 6, "h_b": 0.045, "walls": {"h_w3": 1.2},
             "lattice": {"width": 14, "height": 8}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7}, "observation_mcs": 2e5, "replicas": 2}"#;
-    droplet_on_a_substrate: "7ed349913f11f376",
+    droplet_on_a_substrate: "5a3581c9d13b6dfe",
         r#"{"measure": "droplet", "temperature": 0.8, "h_b": 0.2, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7},
@@ -177,7 +177,7 @@ pins! {
     nucleus_on_a_patch_with_trials_in_the_window: "3060af3f2a571e71",
         r#"{"measure": "nucleus", "t": 0.4, "b": 13, "h_b": 0.11,
             "lattice": {"width": 120, "height": 60}, "replicas": 1}"#;
-    nucleus_behind_a_pore_that_fills_first: "8b6e34e9f2d5a2a4",
+    nucleus_behind_a_pore_that_fills_first: "256115f39559e113",
         r#"{"measure": "nucleus", "temperature": 0.6, "h_b": 0.25, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "thresholds": {"nucleation": 0.7},
             "substrate": [{"height": 6, "site": "absent"}, {"width": 4, "y": 1, "height": 5, "site": "free"}],

@@ -44,3 +44,31 @@ pub fn largest_cluster(
     });
     largest
 }
+
+/// The sites that only the first list has, and those that only the second has. Both must be in order.
+pub fn differences(first: &[u32], second: &[u32]) -> [Vec<u32>; 2] {
+    let (mut only_first, mut only_second) = (Vec::new(), Vec::new());
+    let (mut i, mut j) = (0, 0);
+    while let (Some(&a), Some(&b)) = (first.get(i), second.get(j)) {
+        if a < b {
+            only_first.push(a);
+        } else if b < a {
+            only_second.push(b);
+        }
+        (i, j) = (i + usize::from(a <= b), j + usize::from(b <= a));
+    }
+    only_first.extend_from_slice(&first[i..]);
+    only_second.extend_from_slice(&second[j..]);
+    [only_first, only_second]
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn differences_are_found_in_both_directions() {
+        assert_eq!(
+            super::differences(&[1, 4, 5, 9], &[0, 4, 7, 9, 12]),
+            [vec![1, 5], vec![0, 7, 12]]
+        );
+    }
+}

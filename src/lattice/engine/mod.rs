@@ -4,6 +4,7 @@
 mod chacha;
 mod clock;
 mod cluster;
+mod cluster_finder;
 mod draws;
 mod fast;
 mod kind;
@@ -18,9 +19,10 @@ pub mod tests;
 mod vector;
 mod window;
 
-pub use cluster::{for_each_cluster, largest_cluster};
+pub use cluster::{differences, for_each_cluster, largest_cluster};
+pub use cluster_finder::ClusterFinder;
 pub use kind::EngineKind;
-pub use lanes::{Lane, Lanes, LanesStop, MOST_SITES, PICKS_PER_HALT, SpinSums};
+pub use lanes::{Lane, Lanes, LanesStop, MOST_SITES, SpinSums};
 pub use region::Region;
 pub use stream::Stream;
 pub use tagged::{Bias, Link, MOST_ZONES, Tagged};
@@ -197,5 +199,13 @@ impl Engine {
     /// Continues from `configuration` with fresh random numbers, at this time.
     pub fn restore(&mut self, configuration: &Configuration, time: f64) {
         either!(self, engine => engine.restore(configuration, time))
+    }
+
+    /// The same, but quicker if few spins differ. The sites of `configuration` must be in order.
+    pub fn jump_to(&mut self, configuration: &Configuration, time: f64) {
+        match self {
+            Self::Fast(engine) => engine.jump_to(configuration, time),
+            Self::Reference(engine) => engine.restore(configuration, time),
+        }
     }
 }

@@ -20,6 +20,8 @@ pub struct Substrate {
     /// map can be 100 MB, so they are not saved.
     #[serde(skip_serializing, deserialize_with = "lent_maps")]
     maps: SharedMaps,
+    /// Free sites that a sampler has fixed as up spins, over all features.
+    fixed_up: Option<Arc<Vec<u32>>>,
     /// The sites that are not free, as [`Self::count_solid_sites`] last found.
     solid_sites: u32,
 }
@@ -30,12 +32,12 @@ fn lent_maps<'de, D: Deserializer<'de>>(_: D) -> Result<SharedMaps, D::Error> {
 
 impl PartialEq for Substrate {
     fn eq(&self, other: &Self) -> bool {
-        self.features() == other.features()
+        self.features() == other.features() && self.fixed_up == other.fixed_up
     }
 }
 
 impl Substrate {
-    pub const BARE: Self = Self { features: None, maps: None, solid_sites: 0 };
+    pub const BARE: Self = Self { features: None, maps: None, fixed_up: None, solid_sites: 0 };
 
     /// With no features yet, and these maps for them to name.
     pub fn with_maps(maps: &[Arc<Map>]) -> Self {
@@ -47,7 +49,13 @@ impl Substrate {
     }
 
     pub fn is_bare(&self) -> bool {
-        self.features().is_empty()
+        self.features().is_empty() && self.fixed_up.is_none()
+    }
+
+    /// Turns these free sites into fixed up spins.
+    pub fn fix_up(&mut self, sites: Vec<u32>) {
+        self.solid_sites += sites.len() as u32;
+        Arc::make_mut(self.fixed_up.get_or_insert_default()).extend(sites);
     }
 
     /// The feature at this place in the list, which grows to have one.
@@ -91,6 +99,9 @@ impl Substrate {
                     sites[site as usize] = kind;
                 }
             }
+        }
+        for &site in self.fixed_up.iter().flat_map(|sites| sites.iter()) {
+            sites[site as usize] = Site::Up;
         }
         sites
     }

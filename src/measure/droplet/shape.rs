@@ -15,6 +15,8 @@ pub struct Shape {
     pub case: Case,
     pub replicas: usize,
     pub escaped: usize,
+    /// Those of them that were past the threshold at the quench.
+    pub immediate: usize,
     /// MCS that went into the average, over all replicas.
     pub averaged_mcs: f64,
     /// Up spins over the patch, less those over a bare wall.
@@ -226,6 +228,7 @@ impl Shape {
             case: sample.case.clone(),
             replicas: sample.finished.len(),
             escaped: sample.records().filter(|record| record.escaped).count(),
+            immediate: sample.records().filter(|record| record.immediate).count(),
             averaged_mcs: 0.0,
             delta_m: none,
             b_eff: none,

@@ -2,7 +2,7 @@
 
 use super::Record;
 use crate::lattice::engine::Until;
-use crate::sampling::first_passage::{Batch, first_of_batch};
+use crate::sampling::first_passage::{Batch, CRITERIA, first_of_batch};
 use crate::scan::Case;
 use crate::schedule::unit::{PartialRecord, Work};
 
@@ -10,7 +10,7 @@ impl Work for Batch {
     type Record = Record;
 
     fn start(case: &Case, indices: &[u32]) -> Self {
-        Self::new(&case.setup, indices, case.stream(first_of_batch(indices)))
+        Self::new(&case.setup, indices, case.stream(first_of_batch(indices)), CRITERIA.stagger_mcs)
     }
 
     fn resume(&mut self, case: &Case, indices: &[u32]) -> bool {
@@ -115,7 +115,9 @@ mod tests {
             let (short, long) = (&short.record, &long.record);
             assert!(long.passages.starts_with(&short.passages));
             if let Some((early, all)) = short.series.as_ref().zip(long.series.as_ref()) {
-                assert!(all.up_spins().starts_with(&early.up_spins()[..early.steps() - 1]));
+                assert!(
+                    all.up_spins().starts_with(&early.up_spins()[..early.up_spins().len() - 1])
+                );
                 watched_on += usize::from(short.watched > 4300.0);
             }
         }

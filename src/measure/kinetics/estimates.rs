@@ -2,15 +2,16 @@
 
 use super::Record;
 use super::bound::{is_unsettled, lifetime_bound};
+use super::early_threshold::is_before_barrier;
 use super::relapse::Relapse;
-use crate::sampling::first_passage::{CRITERIA, RecordedThresholds, ThresholdIndices};
+use crate::sampling::first_passage::{CRITERIA, RecordedThresholds, ThresholdIndices, Times};
 use crate::scan::{Case, ChosenThresholds};
 use crate::schedule::legacy;
 use crate::schedule::unit::{Precision, Recorded, Sample};
 use crate::sort::OrderBy;
 use crate::stats::estimate::{Estimate, Reason, UNSEEN_EVENTS, Z_95};
 use crate::stats::{
-    CALIBRATED_DESIGN_EFFECT, Moments, Observation, Survival, Tail, design_effect, peak, tail,
+    Moments, Observation, Survival, Tail, design_effect, design_effect_of_times, peak, tail,
 };
 use std::borrow::Cow;
 
@@ -66,14 +67,34 @@ impl Sample<Record> {
         if size == 1 {
             return Survival::new(seen.map(|(_, seen)| seen));
         }
-        let mut batched: Vec<_> = seen.map(|(index, seen)| (index / size, seen)).collect();
-        batched.order_by_key(|&(batch, _)| batch);
-        Survival::new(batched.iter().map(|&(_, seen)| seen)).correlated(design_effect(&batched))
+        let mut indexed: Vec<_> = seen.collect();
+        indexed.order_by_key(|&(index, _)| index);
+        let design_effect = self
+            .assumed_design_effect(indexed.len())
+            .unwrap_or_else(|| design_effect_of_times(&indexed, size));
+        Survival::new(indexed.iter().map(|&(_, seen)| seen)).correlated(design_effect)
     }
 
-    /// For what is not a time, and so has no measured one.
-    pub fn assumed_design_effect(&self) -> f64 {
-        if self.case.batch_size() > 1 { CALIBRATED_DESIGN_EFFECT } else { 1.0 }
+    /// The mean of a value that `read` takes from the records that have it, allowing for their correlation.
+    pub fn moments(&self, read: &dyn Fn(&Record) -> Option<f64>) -> Moments {
+        let values: Vec<(u32, f64)> = self
+            .finished
+            .iter()
+            .filter_map(|unit| Some((unit.index, read(&unit.record)?)))
+            .collect();
+        let measured = || design_effect(&values, self.case.batch_size());
+        Moments::of(values.iter().map(|&(_, value)| value))
+            .correlated(self.assumed_design_effect(values.len()).unwrap_or_else(measured))
+    }
+
+    /// Only stored records have one.
+    fn assumed_design_effect(&self, replicas: usize) -> Option<f64> {
+        let size = Some(self.case.batch_size()).filter(|&size| size > 1)?;
+        legacy::assumed_design_effect(
+            self.finished.iter().map(|unit| unit.stream_version).min()?,
+            replicas,
+            size,
+        )
     }
 }
 
@@ -104,6 +125,8 @@ pub struct CaseTimes {
     pub grown: usize,
     /// Whether replicas that fall back may raise the mean τ_G by more than its noise.
     pub may_relapse: bool,
+    /// Whether many replicas wait again after they have reached the nucleation threshold.
+    pub is_before_barrier: bool,
     pub tail: Tail,
     /// τ_G/τ_N, of the peaks and of the means.
     pub ratio_of_peaks: Estimate,
@@ -164,6 +187,7 @@ impl CaseTimes {
             ratio_of_peaks: tau_g.peak.over(tau_n.peak),
             ratio_of_means: relapse.in_units_of(tau_n.mean).widen(ratio_of_means),
             passages: recorded.densities.iter().copied().zip((0..).map(passage)).collect(),
+            is_before_barrier: is_before_barrier(sample, recorded, indices, &tau_n.survival),
             tau_n,
             tau_g,
             grown,
@@ -221,15 +245,11 @@ fn ratio_of_means(
     else {
         return unpaired;
     };
-    let pairs = || {
-        sample
-            .records()
-            .map(|record| record.times(indices))
-            .map(|times| (times.tau_n.time(), times.tau_g.map_or(0.0, Observation::time)))
+    let residual = |record: &Record| {
+        let Times { tau_n, tau_g } = record.times(indices);
+        Some(tau_g.map_or(0.0, Observation::time) / ratio - tau_n.time())
     };
-    let error = Moments::of(pairs().map(|(n, g)| g / ratio - n))
-        .correlated(sample.assumed_design_effect())
-        .standard_error()
-        / Moments::of(pairs().map(|(n, _)| n)).mean;
+    let waits = Moments::of(sample.records().map(|record| record.times(indices).tau_n.time()));
+    let error = sample.moments(&residual).standard_error() / waits.mean;
     Estimate::around(ratio.ln(), Z_95 * error).map(f64::exp)
 }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod bound;
+mod early_threshold;
 mod estimates;
 mod fits;
 mod gain;
@@ -18,11 +19,11 @@ pub use series::SeriesMean;
 use super::forecast;
 use crate::lattice::engine::Until;
 use crate::sampling::first_passage::{
-    Batch, DirectRun, Passages, RecordedThresholds, Replay, Rerun,
+    Batch, DirectRun, Passages, RecordedThresholds, Replay, Rerun, first_of_batch,
 };
 use crate::scan::{Case, ChosenThresholds};
 use crate::schedule::legacy;
-use crate::schedule::unit::{Measure, Precision, Recorded, Sample, Work};
+use crate::schedule::unit::{Measure, Precision, Recorded, Sample};
 
 pub type Record = Passages;
 
@@ -34,7 +35,9 @@ pub fn replay(case: &Case, unit: &Recorded<Record>, densities: &[f64], times: &[
         let stream = legacy::stream(case, index, stream_version);
         Rerun::Alone(Box::new(DirectRun::new(&case.setup, index, stream)))
     } else {
-        Rerun::InBatch(Box::new(Batch::start(case, &[index])), index)
+        let (stream, stagger_mcs) =
+            (case.stream(first_of_batch(&[index])), legacy::stagger_mcs(stream_version));
+        Rerun::InBatch(Box::new(Batch::new(&case.setup, &[index], stream, stagger_mcs)), index)
     };
     Replay::run(&case.setup.model, rerun, densities, times)
 }

@@ -49,11 +49,10 @@ fn keeping_a_series_changes_no_passage() {
     let watched = &sample.finished[0].record;
     assert_eq!(record.passages, watched.passages);
     let series = watched.series.as_ref().unwrap();
-    assert!(
-        grid_time(series.steps() - 2) <= watched.watched
-            && watched.watched < grid_time(series.steps() - 1)
-    );
-    assert_eq!(series.densities(1000, SeriesSites::of(&sample.case.setup.model))[0], 0.1);
+    let steps = series.up_spins().len();
+    assert!((grid_time(steps - 2)..grid_time(steps - 1)).contains(&watched.watched));
+    let samples = series.samples(watched.watched, SeriesSites::of(&sample.case.setup.model));
+    assert_eq!((samples[0].0, samples.last().unwrap().1[0]), (0.1, 0.1));
 }
 
 /// 200 workers run replicas with τ = 1, whose growth costs them as much again, and are stopped.

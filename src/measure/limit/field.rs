@@ -23,6 +23,8 @@ pub struct FieldLimit {
     pub window_mcs: Option<f64>,
     /// The time that leaving the basin takes, as a share of the observation.
     pub transit_share: f64,
+    /// The share of the replicas that were past the threshold at the quench.
+    pub share_before_quench: f64,
 }
 
 impl Record {
@@ -79,6 +81,8 @@ impl FieldLimit {
             sample.records().filter(|record| record.failure().is_none()).collect();
         let verdict = AuditVerdict::of(records.iter().filter_map(|record| record.audit.as_ref()));
         let case = sample.case.clone();
+        let [immediate, quenched] = [0, 1]
+            .map(|k| sample.records().map(|own| f64::from(own.findings.immediate[k])).sum::<f64>());
         let h_b_max = match (stopped.voiding(sample.finished.len()), verdict) {
             (Some(reason), _) => Estimate::Undetermined(reason),
             (_, AuditVerdict::Doubt(_) | AuditVerdict::Hidden) => {
@@ -98,6 +102,7 @@ impl FieldLimit {
             transit_share: Moments::of(records.iter().map(|record| record.findings.transit_mcs))
                 .mean
                 / case.setup.observation_mcs,
+            share_before_quench: immediate / quenched.max(1.0),
             case,
         }
     }

@@ -24,6 +24,8 @@ struct Stored {
     choices: Option<Choices>,
     #[serde(default)]
     audit: Option<Audit>,
+    #[serde(default)]
+    immediate: [u32; 2],
 }
 
 #[derive(Serialize, Deserialize)]
@@ -34,20 +36,22 @@ struct StoredProbe {
 }
 
 impl From<Stored> for Record {
-    fn from(Stored { direct, probes, transit_mcs, obstacle, choices, audit }: Stored) -> Self {
+    fn from(
+        Stored { direct, probes, transit_mcs, obstacle, choices, audit, immediate }: Stored,
+    ) -> Self {
         let probe = |StoredProbe { h_b, outcome, weight }| {
             let rate = Response::Rate { ratio: outcome, weight };
             Probe { h_b, response: if direct { Response::Outcome(outcome > 0.0) } else { rate } }
         };
         let probes = probes.into_iter().map(probe).collect();
-        Self { findings: Findings { probes, transit_mcs, obstacle, choices }, audit }
+        Self { findings: Findings { probes, transit_mcs, obstacle, choices, immediate }, audit }
     }
 }
 
 impl From<Record> for Stored {
     fn from(Record { findings, audit }: Record) -> Self {
         let direct = findings.is_direct();
-        let Findings { probes, transit_mcs, obstacle, choices } = findings;
+        let Findings { probes, transit_mcs, obstacle, choices, immediate } = findings;
         let probe = |Probe { h_b, response }| match response {
             Response::Outcome(nucleated) => {
                 StoredProbe { h_b, outcome: nucleated.into(), weight: 1.0 }
@@ -55,6 +59,6 @@ impl From<Record> for Stored {
             Response::Rate { ratio, weight } => StoredProbe { h_b, outcome: ratio, weight },
         };
         let probes = probes.into_iter().map(probe).collect();
-        Self { direct, probes, transit_mcs, obstacle, choices, audit }
+        Self { direct, probes, transit_mcs, obstacle, choices, audit, immediate }
     }
 }

@@ -3,6 +3,7 @@
 use super::Record;
 use super::classical::Classical;
 use super::committors::Committors;
+use crate::lattice::model::Model;
 use crate::measure::Stopped;
 use crate::sampling::free_energy::CRITERIA;
 use crate::sampling::free_energy::becker_doring::{BeckerDoring, clusters, highest, is_barrier};
@@ -11,8 +12,8 @@ use crate::sampling::free_energy::top::Top;
 use crate::scan::Case;
 use crate::schedule::unit::Sample;
 use crate::sort::OrderBy;
-use crate::stats::Replicates;
 use crate::stats::estimate::{Estimate, Reason};
+use crate::stats::{Moments, Replicates};
 
 pub struct Curve {
     pub case: Case,
@@ -29,10 +30,16 @@ pub struct Curve {
     pub barrier: Estimate,
     /// F at n*.
     pub free_energy_star: Estimate,
+    /// That, plus the logarithm of the number of free sites. `None` where the sites are not all alike.
+    pub barrier_per_site: Option<Estimate>,
+    /// The number of up spins that counted as part of the substrate.
+    pub fixed_sites: u32,
     pub committors: Committors,
     pub classical: Classical,
     pub follows_barrier: bool,
     pub precedes_barrier: bool,
+    /// Whether the real dynamics has another lifetime than the classical one.
+    pub is_contradicted: bool,
 }
 
 /// F by size from 0, as far as half of the units counted. Each chose its range beforehand.
@@ -73,6 +80,27 @@ fn basin(free_energies: &[f64], top: usize) -> Option<usize> {
     (1..top).filter(is_basin).min_by(|&a, &b| free_energies[a].total_cmp(&free_energies[b]))
 }
 
+fn is_homogeneous(model: &Model) -> bool {
+    model.walls.is_none() && model.substrate.is_bare()
+}
+
+/// Whether clusters at the top are rare in a volume that is a few times their own.
+fn is_barrier_per_site(free_energies: &[f64], top: usize, model: &Model) -> bool {
+    const SITES_PER_SPIN: f64 = 10.0;
+    let shift = (f64::from(model.free_sites()) / (SITES_PER_SPIN * top as f64)).ln();
+    is_homogeneous(model)
+        && is_barrier(&Vec::from_iter(free_energies.iter().map(|own| own + shift)), top)
+}
+
+/// Whether forward flux sampling gave the units another lifetime.
+fn contradicts(units: &[&ClusterCounts], ln_tau: f64) -> bool {
+    /// Of a single unit's ln τ.
+    const ERROR_OF_ONE: f64 = 1.0;
+    let rates = Moments::of(units.iter().filter_map(|unit| unit.flux_rate));
+    let allowed = CRITERIA.most_lifetime_difference + ERROR_OF_ONE / (rates.count as f64).sqrt();
+    rates.count > 0 && (ln_tau + rates.mean.ln()).abs() > allowed
+}
+
 impl Curve {
     pub fn new(sample: &Sample<Record>) -> Self {
         Self::of(sample, true)
@@ -105,10 +133,13 @@ impl Curve {
             n_star: absent,
             barrier: absent,
             free_energy_star: absent,
+            barrier_per_site: is_homogeneous(&sample.case.setup.model).then_some(absent),
+            fixed_sites: 0,
             committors: Committors::absent(reason),
             classical: Classical::absent(reason),
             follows_barrier: false,
             precedes_barrier: false,
+            is_contradicted: false,
         };
         if voiding.is_none() && !units.is_empty() {
             let top = curve.keep_agreeing(&mut units);
@@ -119,13 +150,21 @@ impl Curve {
 
     /// Returns the top that they agree on. Each unit chose its own before it counted, so this biases nothing.
     fn keep_agreeing(&mut self, units: &mut Vec<&ClusterCounts>) -> Top {
+        let (all, mut fixed) =
+            (units.len(), Vec::from_iter(units.iter().map(|unit| unit.fixed_sites.unwrap_or(0))));
+        fixed.sort_unstable();
+        self.fixed_sites = fixed[all / 2];
+        // The outline of a droplet differs a little between units.
+        units.retain(|unit| {
+            unit.fixed_sites.unwrap_or(0).abs_diff(self.fixed_sites) <= self.fixed_sites / 4
+        });
         let mut tops: Vec<_> = units.iter().map(|unit| unit.top).collect();
         tops.order_by_key(|top| top.size);
         let usual = tops[tops.len() / 2];
         units.retain(|unit| {
             unit.top.agrees_with(usual) && usual.size as usize <= unit.free_energies.len()
         });
-        (self.units, self.dissenters) = (units.len(), tops.len() - units.len());
+        (self.units, self.dissenters) = (units.len(), all - units.len());
         self.round_trips = units.iter().map(|unit| unit.round_trips).sum();
         let most = |is: fn(&ClusterCounts) -> bool| {
             2 * units.iter().filter(|unit| is(unit)).count() > units.len()
@@ -153,7 +192,15 @@ impl Curve {
         self.free_energies = (1..=last.unwrap_or(values.len() - 1)).map(free_energy).collect();
 
         self.n_stable = stable.map(|size| size as u32);
+        let model = &self.case.setup.model;
+        let per_site = free_energy(top).map(|own| own + f64::from(model.free_sites()).ln());
         if !is_barrier(values, top) {
+            if top + 1 < values.len() && is_barrier_per_site(values, top, model) {
+                self.withhold(Reason::ManyNuclei);
+                (self.n_star, self.barrier_per_site) =
+                    (size_at_top(&curves, from, top), Some(per_site));
+                return;
+            }
             return self.withhold(Reason::NoBarrier);
         }
         let barrier = stable.map_or(free_energy(top), |stable| rise(&curves, stable, top));
@@ -165,6 +212,7 @@ impl Curve {
             return;
         }
         (self.barrier, self.free_energy_star) = (barrier, free_energy(top));
+        self.barrier_per_site = self.barrier_per_site.and(Some(per_site));
         self.n_star = size_at_top(&curves, from, top);
         let too_long =
             units.iter().filter(|unit| unit.shots.is_none()).map(|_| Reason::TrialsTooLong);
@@ -174,12 +222,17 @@ impl Curve {
         } else if with_trials {
             self.committors = Committors::new(units, BeckerDoring::new(values, top));
             self.classical = Classical::new(units, &curves, top, doubt);
+            if self.classical.ln_tau.value().is_some_and(|ln_tau| contradicts(units, ln_tau)) {
+                self.classical.ln_tau = Estimate::Undetermined(Reason::ClassicalTheoryFails);
+                self.is_contradicted = true;
+            }
         }
     }
 
     /// Withholds everything that needs a top.
     fn withhold(&mut self, reason: Reason) {
         [self.n_star, self.barrier, self.free_energy_star] = [Estimate::Undetermined(reason); 3];
+        self.barrier_per_site = self.barrier_per_site.and(Some(self.barrier));
         (self.committors, self.classical) = (Committors::absent(reason), Classical::absent(reason));
     }
 }

@@ -1,16 +1,16 @@
 //! From one point's runs to its mean lifetime.
 
-use super::route::{Attempt, mean_lifetime, ways};
-use super::summary::summaries;
-use super::{Record, StepSummary};
+use super::Record;
+use super::working::Working;
 use crate::measure::stopped::Stopped;
-use crate::sampling::forward_flux::{CRITERIA, ChainSolution, Obstacle};
+use crate::sampling::forward_flux::{CRITERIA, Obstacle, PooledRuns, RunFindings};
 use crate::sampling::replica::window_for_nucleation;
 use crate::scan::Case;
 use crate::schedule::legacy::AuditVerdict;
-use crate::schedule::unit::Sample;
+use crate::schedule::legacy::rows::{self, RowRun};
+use crate::schedule::unit::{Recorded, Sample};
 use crate::stats::estimate::{Estimate, Reason};
-use crate::stats::jackknife;
+use crate::stats::{jackknife, proportion};
 
 pub struct Lifetime {
     pub case: Case,
@@ -23,27 +23,35 @@ pub struct Lifetime {
     pub verdict: AuditVerdict,
     /// For how long the window's bound holds, if a unit used the window.
     pub window_mcs: Option<f64>,
-    /// The basins on the way, if there is a lifetime.
-    pub steps: Vec<StepSummary>,
+    /// The share of the replicas that were past the threshold at the quench.
+    pub share_before_quench: Estimate,
+    pub working: Working,
 }
 
-fn counted(sample: &Sample<Record>) -> Vec<&Record> {
-    sample.records().filter(|record| record.obstacle.is_none()).collect()
+fn share_before_quench(records: &[&Record]) -> Estimate {
+    let known = || records.iter().filter_map(|record| Some((record.immediate?, record.replicas)));
+    let (immediate, replicas) = known().fold((0, 0), |sums, own| (sums.0 + own.0, sums.1 + own.1));
+    let reason = if records.is_empty() { Reason::NoData } else { Reason::NotRecorded };
+    proportion(immediate as usize, replicas as usize).explaining(Reason::NoData, reason)
 }
 
 impl Lifetime {
     pub fn new(sample: &Sample<Record>) -> Self {
-        let lifetime = Self::without_steps(sample);
-        let steps = lifetime.ln_tau.value().map(|_| summaries(&Attempt::all(&counted(sample))));
-        Self { steps: steps.unwrap_or_default(), ..lifetime }
+        Self::estimated(sample, true)
     }
 
-    pub(super) fn without_steps(sample: &Sample<Record>) -> Self {
+    pub(super) fn without_working(sample: &Sample<Record>) -> Self {
+        Self::estimated(sample, false)
+    }
+
+    fn estimated(sample: &Sample<Record>, with_working: bool) -> Self {
         let stopped = Stopped::of(
             sample.records().filter_map(|record| record.obstacle).map(Obstacle::reason),
         );
-        let records = counted(sample);
-        let sampled = records.iter().filter(|record| record.escape.is_some()).count();
+        let units: Vec<&Recorded<Record>> =
+            sample.finished.iter().filter(|unit| unit.record.obstacle.is_none()).collect();
+        let records: Vec<&Record> = units.iter().map(|unit| &unit.record).collect();
+        let sampled = records.iter().filter(|record| record.is_sampled()).count();
         let verdict = AuditVerdict::of(records.iter().filter_map(|record| record.audit.as_ref()));
         // A record that does not say whether it used the window may have done so.
         let uses_window = |record: &&Record| record.choices.is_none_or(|choices| choices.window);
@@ -51,10 +59,19 @@ impl Lifetime {
             .filter(|_| records.iter().any(uses_window))
             .map(|terms| terms.expiry());
 
-        let attempts = Attempt::all(&records);
-        let mut ln_tau = jackknife(&attempts, |units| Some(mean_lifetime(units).ln()));
-        let ways = ways(attempts.iter());
-        let any = |has: fn(&ChainSolution) -> bool| ways.iter().any(|way| has(&way.chain));
+        let runs: Vec<RunFindings> = records.iter().map(|record| record.findings()).collect();
+        let pooled = PooledRuns::new(&runs, &sample.case.setup.model);
+        let rows =
+            RowRun::sorted_into_basins(records.iter().map(|record| record.as_row()).collect());
+        let mut ln_tau = jackknife(&Vec::from_iter(0..runs.len()), |chosen| {
+            let chosen: Vec<usize> = chosen.copied().collect();
+            let sum = |value: fn(&RunFindings) -> f64| {
+                chosen.iter().map(|&run| value(&runs[run])).sum::<f64>()
+            };
+            let from_basins =
+                pooled.total_mcs(&chosen) + rows::total_mcs(chosen.iter().map(|&run| &rows[run]));
+            Some(((sum(|run| run.direct_mcs) + from_basins) / sum(|run| run.replicas.into())).ln())
+        });
         if sampled > 0 {
             ln_tau = ln_tau.explaining(Reason::OutOfRange, Reason::NoEscape);
         }
@@ -64,8 +81,8 @@ impl Lifetime {
         let refusal = stopped
             .voiding(sample.finished.len())
             .or((verdict == AuditVerdict::Hidden).then_some(Reason::HiddenChannel))
-            .or(any(ChainSolution::is_network).then_some(Reason::NetworkOfBasins))
-            .or(any(ChainSolution::is_undersampled).then_some(Reason::ManyRoutes))
+            .or(rows::refusal(&rows))
+            .or(pooled.is_undersampled().then_some(Reason::ManyRoutes))
             .or(window_mcs.is_some_and(outlasts).then_some(Reason::OutlastsWindow));
         ln_tau = match (refusal, verdict, ln_tau) {
             (Some(reason), ..) => Estimate::Undetermined(reason),
@@ -73,6 +90,14 @@ impl Lifetime {
                 Estimate::new(value, low - missed.ln_1p(), high)
             }
             _ => ln_tau,
+        };
+        let working = match ln_tau.reason().filter(|_| ln_tau.value().is_none()) {
+            Some(reason) => Working::withheld(reason),
+            None if !with_working => Working::withheld(Reason::NoData),
+            None if records.iter().any(|record| record.has_row()) => {
+                Working { steps: rows::summaries(&rows), ..Working::withheld(Reason::NotRecorded) }
+            }
+            None => Working::new(&pooled, &units, sample.case.setup.model.lattice),
         };
         Self {
             case: sample.case.clone(),
@@ -82,7 +107,8 @@ impl Lifetime {
             stopped,
             verdict,
             window_mcs,
-            steps: Vec::new(),
+            share_before_quench: share_before_quench(&records),
+            working,
         }
     }
 }

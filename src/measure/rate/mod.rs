@@ -2,22 +2,27 @@
 
 mod lifetime;
 mod record;
-mod route;
-mod summary;
 #[cfg(test)]
 mod tests;
+mod working;
 
 pub use lifetime::Lifetime;
 pub use record::Record;
-pub use summary::{ChannelShare, StepSummary};
+pub use working::ChannelTrials;
 
 use super::forecast;
 use crate::sampling::forward_flux::{ForwardFlux, Options};
 use crate::sampling::guess;
+use crate::sampling::replica::Snapshot;
 use crate::scan::{Case, ChosenThresholds};
 use crate::schedule::unit::{Measure, Precision, Sample, Single};
 
 pub struct Rate;
+
+/// A transition path of the unit with this index, which is run again to keep it.
+pub fn transition_path(case: &Case, index: u32) -> Option<Vec<Snapshot>> {
+    Rate::start(case, index).transition_path()
+}
 
 impl Measure for Rate {
     type Unit = ForwardFlux;
@@ -38,7 +43,7 @@ impl Measure for Rate {
     }
 
     fn precision(sample: &Sample<Record>) -> Precision {
-        Precision::of(Lifetime::without_steps(sample).ln_tau.map(f64::exp))
+        Precision::of(Lifetime::without_working(sample).ln_tau.map(f64::exp))
     }
 
     fn used_forward_flux(_: &Record) -> bool {

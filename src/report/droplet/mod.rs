@@ -7,6 +7,7 @@ use super::Severity;
 use super::comparison::regime;
 use super::picture::array_files;
 use super::table::Table;
+use super::thresholds::ThresholdWarning;
 use super::words::interval;
 use super::{
     MOST_PANELS, Place, Report, Reportable, Warning, Warnings, by_system, thresholds,
@@ -184,6 +185,12 @@ fn warn(shape: &Shape, warnings: &mut Warnings) {
     let times = averaging_mcs(&case.setup);
     if times.end > case.setup.observation_mcs {
         warnings.add_at(place, Caution::ObservationExtended);
+    }
+    if shape.immediate > 0 {
+        warnings.add_at(
+            place,
+            ThresholdWarning::CrossedBeforeQuench(shape.immediate as f64 / shape.replicas as f64),
+        );
     }
     let Some(profiles) = &shape.profiles else { return };
     if times.start < default_settling_mcs(&case.setup.model) / 4.0 {

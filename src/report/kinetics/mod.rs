@@ -5,7 +5,6 @@ mod display;
 mod figures;
 mod prediction;
 mod prose;
-pub mod replay;
 mod tables;
 mod warnings;
 

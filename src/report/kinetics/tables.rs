@@ -120,14 +120,13 @@ pub fn series(samples: &[Sample<Record>]) -> Table {
         let sites = SeriesSites::of(&case.setup.model);
         let means = SeriesMean::of(sample, sites);
         rows.extend(means.iter().map(|mean| (case, None, mean.time, mean.densities)));
-        let singles = sample
-            .finished
-            .iter()
-            .filter_map(|unit| Some((unit.index, unit.record.series.as_ref()?)));
-        for (index, series) in singles.take(SINGLE_SERIES) {
-            rows.extend(means.iter().enumerate().take(series.steps()).map(|(step, mean)| {
-                (case, Some(index), mean.time, series.densities(step, sites).map(Estimate::exact))
-            }));
+        let singles =
+            sample.finished.iter().filter_map(|unit| Some((unit, unit.record.series.as_ref()?)));
+        for (unit, series) in singles.take(SINGLE_SERIES) {
+            let samples = series.samples(unit.record.watched, sites).into_iter();
+            rows.extend(
+                samples.map(|(time, own)| (case, Some(unit.index), time, own.map(Estimate::exact))),
+            );
         }
     }
     Table::of("series", rows)

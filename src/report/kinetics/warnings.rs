@@ -6,10 +6,11 @@ use super::prose::name;
 use crate::measure::forecast;
 use crate::measure::kinetics::{CaseTimes, FitKind, Kinetics};
 use crate::report::Severity;
+use crate::report::thresholds::ThresholdWarning;
 use crate::report::{Place, Warning, Warnings};
 use crate::scan::Case;
 use crate::schedule::unit::Measure;
-use crate::stats::{BENDING_P, CALIBRATED_DESIGN_EFFECT, FEWEST_BATCHES};
+use crate::stats::BENDING_P;
 
 /// A forecast can be off by a few factors of e. So a point that expects fewer nucleations than the
 /// first of these is warned of if its wait is long, and one below the second in any case.
@@ -34,10 +35,6 @@ enum Caution {
     )]
     InFlight,
     #[error(
-        "Some replicas were past the threshold before the quench, and have τ_N = 0; histograms count them apart, with no density. Raise the nucleation threshold."
-    )]
-    NucleatedAtZero,
-    #[error(
         "Some replicas passed both thresholds at once, and have τ_G = 0; histograms count them apart, with no density. Raise the growth threshold."
     )]
     GrownAtZero,
@@ -45,10 +42,6 @@ enum Caution {
         "A replica may fall back from the nucleation threshold and wait again, so the interval of the mean τ_G reaches far up. Use the median, or raise the nucleation threshold."
     )]
     Relapse,
-    #[error(
-        "The replicas of a batch share the order of their sites. Fewer than {FEWEST_BATCHES} batches cannot show how much that correlates them, so the intervals are widened by a calibrated factor of {:.2}.", CALIBRATED_DESIGN_EFFECT.sqrt()
-    )]
-    FewBatches,
     #[error("The {} is fitted to {}s that bend away from a line (p < {BENDING_P}). Its interval holds for these fields only; \"fits.csv\" has the range of the local slope.", name(*kind), statistics.join("s and to "))]
     Bends { kind: FitKind, statistics: Vec<&'static str> },
 }
@@ -59,10 +52,7 @@ impl Warning for Caution {
             Self::InFlight | Self::GrownAtZero | Self::Relapse | Self::Bends { .. } => {
                 Severity::Note
             }
-            Self::NothingWillNucleate
-            | Self::LiquidHasHoles
-            | Self::NucleatedAtZero
-            | Self::FewBatches => Severity::Warning,
+            Self::NothingWillNucleate | Self::LiquidHasHoles => Severity::Warning,
         }
     }
 }
@@ -107,15 +97,16 @@ pub fn of_results(systems: &[System]) -> Warnings {
 
 fn of_times(point: &CaseTimes, warnings: &mut Warnings) {
     let place = &Place::point(&point.case);
-    if point.tau_n.survival.share_at_zero().is_some() {
-        warnings.add_at(place, Caution::NucleatedAtZero);
+    if let Some(share) = point.tau_n.survival.share_at_zero().and_then(|share| share.value()) {
+        warnings.add_at(place, ThresholdWarning::CrossedBeforeQuench(share));
+    }
+    if point.is_before_barrier {
+        warnings.add_at(place, ThresholdWarning::BelowCriticalSize);
     }
     if point.tau_g.survival.share_at_zero().is_some() {
         warnings.add_at(place, Caution::GrownAtZero);
     }
-    if point.tau_n.survival.design_effect == CALIBRATED_DESIGN_EFFECT {
-        warnings.add_at(place, Caution::FewBatches);
-    }
+
     if point.may_relapse {
         warnings.add_at(place, Caution::Relapse);
     }

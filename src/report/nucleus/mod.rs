@@ -35,7 +35,7 @@ impl Reportable for Nucleus {
             display: vec![shown_tops(axes, curves), shown_theory(axes, curves)],
             estimates: vec![nuclei(curves)],
             data: vec![free_energies(curves), committors(curves)],
-            method: method(scan),
+            method: method(scan, curves),
             cases_with_window: scan
                 .cases
                 .iter()
@@ -135,20 +135,24 @@ fn nuclei(curves: &[Curve]) -> Table {
         .column("regime", |curve| regime(&curve.case.setup.model, curve.case.setup.h_b))
         .column("barrier_circle", |curve| barriers(curve)[0])
         .column("barrier_wulff", |curve| barriers(curve)[1])
+        .estimate("barrier_per_site", |curve| curve.barrier_per_site)
+        .column("fixed_sites", |curve| curve.fixed_sites)
         .build()
 }
 
 fn shown_tops(axes: &Axes, curves: &[Curve]) -> Table {
-    Table::of("The critical nucleus", curves)
+    let mut table = Table::of("The critical nucleus", curves)
         .named(axes, &[], |curve| &curve.case)
         .column("pinned size", |curve| {
             curve.n_stable.map_or(NOTHING.into(), |size| size.to_string())
         })
         .column("n*", |curve| count_interval(curve.n_star))
-        .interval("barrier/T", |curve| curve.barrier)
-        .interval("n at ½", |curve| curve.committors.n_half)
-        .build()
-        .with_constants_in_title()
+        .interval("barrier/T", |curve| curve.barrier);
+    if curves.iter().any(|curve| curve.barrier_per_site.is_some()) {
+        table = table
+            .column("per site", |curve| curve.barrier_per_site.map_or(NOTHING.into(), interval));
+    }
+    table.interval("n at ½", |curve| curve.committors.n_half).build().with_constants_in_title()
 }
 
 fn shown_theory(axes: &Axes, curves: &[Curve]) -> Table {
@@ -166,28 +170,43 @@ fn shown_theory(axes: &Axes, curves: &[Curve]) -> Table {
 
 fn answer(axes: &Axes, curve: &Curve) -> String {
     let place = Place::point(&curve.case).text(axes);
+    let (size, per_site) =
+        (count_interval(curve.n_star), curve.barrier_per_site.filter(|own| own.value().is_some()));
     if curve.barrier.parts() == [None; 3] {
-        return format!("At {place}, no barrier is given; the warnings say why.");
+        return match per_site {
+            Some(own) => format!(
+                "At {place}, the barrier is {} T per site, at a size of {size} spins.",
+                interval(own)
+            ),
+            None => format!("At {place}, no barrier is given; the warnings say why."),
+        };
     }
+    let per_site = per_site.map_or(String::new(), |own| {
+        format!(" for the whole lattice and {} T per site", interval(own))
+    });
     let from = curve.n_stable.map_or(String::new(), |size| format!(", from a droplet of {size}"));
     let ln_tau = curve.classical.ln_tau;
     let lifetime = ln_tau.value().map_or(String::new(), |_| {
         format!(" The classical theory gives ln τ = {}.", interval(ln_tau))
     });
     format!(
-        "At {place}, the barrier is {} T, at a size of {} spins{from}.{lifetime}",
-        interval(curve.barrier),
-        count_interval(curve.n_star)
+        "At {place}, the barrier is {} T{per_site}, at a size of {size} spins{from}.{lifetime}",
+        interval(curve.barrier)
     )
 }
 
-fn method(scan: &Scan) -> String {
+fn method(scan: &Scan, curves: &[Curve]) -> String {
+    let fixed = if curves.iter().any(|curve| curve.fixed_sites > 0) {
+        "Droplets that forward flux sampling showed to be no part of the critical nucleus were held fixed, and not counted. "
+    } else {
+        ""
+    };
     let trials = Options::DEFAULT.trials_per_configuration;
     format!(
         "That dynamics gave the committors and the attachment rate, from {trials} trials of each configuration drawn near the top of F(n) = −ln N(n). \
          N(n) is the mean number of clusters of n up spins, joined by nearest neighbours, among the states whose largest cluster is at most n*. \
          It was sampled at equilibrium with one cluster tagged, whose sizes were all crossed about equally often. \
-         The attachment rate f is the diffusion constant of the size across the top, and the classical lifetime is the sum of e^F(n)/f over the sizes, after Becker and Döring. \
+         {fixed}The attachment rate f is the diffusion constant of the size across the top, and the classical lifetime is the sum of e^F(n)/f over the sizes, after Becker and Döring. \
          We summed the counts of {}, and took the intervals by jackknife over them.",
         units_at_each_point(scan, "independent run")
     )

@@ -2,7 +2,7 @@
 
 use super::pictures::spans_lattice;
 use crate::measure::nucleus::Curve;
-use crate::report::{Place, Warning, Warnings};
+use crate::report::{Place, Severity, Warning, Warnings};
 
 /// Above these t, in two and in three dimensions, clusters of the vapour are on their way to percolating.
 const NEAR_PERCOLATION: [f64; 2] = [0.9, 0.6];
@@ -42,9 +42,21 @@ enum Caution {
         "Critical nuclei reach right across the lattice, so the barrier is that of this box; use a larger one."
     )]
     SpansLattice,
+    #[error(
+        "The real dynamics has another lifetime than this barrier gives, so the top of F(n) may not be what limits nucleation; the rate measure shows the steps."
+    )]
+    Contradicted,
+    #[error(
+        "Some droplets, such as full pores, take no part in nucleation. They were held fixed, and F(n) does not count them; \"fixed_sites\" gives their size."
+    )]
+    Bystanders,
 }
 
-impl Warning for Caution {}
+impl Warning for Caution {
+    fn severity(&self) -> Severity {
+        if matches!(self, Self::Bystanders) { Severity::Note } else { Severity::Warning }
+    }
+}
 
 fn is_uneven(curve: &Curve) -> bool {
     let [least, factor] = UNEVEN_ERROR;
@@ -65,6 +77,12 @@ pub fn warn(curve: &Curve, warnings: &mut Warnings) {
     }
     if curve.precedes_barrier {
         warnings.add_at(&place, Caution::LaterBarrier);
+    }
+    if curve.is_contradicted {
+        warnings.add_at(&place, Caution::Contradicted);
+    }
+    if curve.fixed_sites > 0 {
+        warnings.add_at(&place, Caution::Bystanders);
     }
     if curve.dissenters > 0 {
         warnings.add_at(&place, Caution::Dissent);

@@ -13,7 +13,7 @@ pub use plane::Plane;
 use super::{MOST_PANELS, Place, spread};
 use crate::lattice::model::{Lattice, Model, Site};
 use crate::scan::keys::{self, Key};
-use crate::scan::{Case, Scan, axes};
+use crate::scan::{Case, Scan};
 use crate::sort::OrderBy;
 
 /// What a picture shows of a site.
@@ -131,7 +131,7 @@ pub fn substrates(scan: &Scan) -> (Vec<Place>, usize) {
     };
     let (shaping, mut free): (Vec<Key>, Vec<Key>) = scan.axes.naming().partition(shapes_it);
     free.push(keys::T);
-    let compare = |a: &&Case, b: &&Case| axes::compare(shaping.iter().copied(), a, b);
+    let compare = |a: &&Case, b: &&Case| scan.axes.compare(shaping.iter().copied(), a, b);
     let mut cases: Vec<&Case> =
         scan.cases.iter().filter(|case| is_worth_drawing(&case.setup.model)).collect();
     cases.order_by(compare);

@@ -1,12 +1,14 @@
 //! The report of a `rate` scan.
 
 mod figures;
+mod interfaces;
 mod route;
 
 use super::Severity;
 use super::against_barrier::{AgainstBarrier, BarrierLine, SHAPES, shape_names};
 use super::comparison::{depinning_barriers, h_spin, regime};
 use super::table::Table;
+use super::thresholds::ThresholdWarning;
 use super::words::{self, interval, maybe};
 use super::{
     MOST_CURVES, MOST_PANELS, Marks, Place, Report, Reportable, Sweep, Warning, Warnings,
@@ -15,7 +17,7 @@ use super::{
 use crate::chart::Axis;
 use crate::measure::Stopped;
 use crate::measure::rate::{Lifetime, Rate, Record};
-use crate::sampling::forward_flux::{OrderParameter, Zone, ZoneKind};
+use crate::sampling::forward_flux::{CRITERIA, OrderParameter, Zone, ZoneKind};
 use crate::scan::{Axes, Case, ChosenThresholds, Scan, keys};
 use crate::schedule::legacy::AuditVerdict;
 use crate::schedule::unit::Sample;
@@ -24,6 +26,8 @@ use crate::stats::estimate::{Estimate, Reason};
 const LIFETIME_AXIS: &str = "$τ$ (MCS)";
 /// A standard error of ln τ above this comes of a few runs, so it is itself poorly known.
 const UNCERTAIN_ERROR: f64 = 0.3;
+/// So is an interval that rests on fewer independent trajectories than this.
+const FEWEST_ANCESTORS: f64 = 5.0;
 
 fn barriers(lifetime: &Lifetime) -> [Option<f64>; 2] {
     depinning_barriers(&lifetime.case.setup.model, lifetime.case.setup.h_b)
@@ -71,12 +75,13 @@ impl Reportable for Rate {
             }
             sweep.add_trends(&ln_tau, &mut report);
         }
+        interfaces::add_to(&mut report, axes, lifetimes);
         route::add_to(&mut report, axes, lifetimes);
         report
     }
 
     fn report_bytes(_: &Case, units: u64) -> u64 {
-        const UNIT: u64 = 16 << 10;
+        const UNIT: u64 = 256 << 10;
         units * UNIT
     }
 }
@@ -93,6 +98,9 @@ fn rates(lifetimes: &[Lifetime]) -> Table {
         .column("barrier_wulff", |lifetime| barriers(lifetime)[1])
         .column("units_stopped", |lifetime| lifetime.stopped.count())
         .column("window_mcs", |lifetime| lifetime.window_mcs)
+        .estimate("n_half", |lifetime| lifetime.working.n_half)
+        .estimate("committor_at_threshold", |lifetime| lifetime.working.committor_at_threshold)
+        .estimate("share_before_quench", |lifetime| lifetime.share_before_quench)
         .build()
 }
 
@@ -101,6 +109,9 @@ fn shown_rates(axes: &Axes, lifetimes: &[Lifetime]) -> Table {
         .named(axes, &[], |lifetime| &lifetime.case)
         .interval("ln τ", |lifetime| lifetime.ln_tau)
         .column("τ", |lifetime| maybe(lifetime.ln_tau.value().map(f64::exp), 2));
+    if lifetimes.iter().any(|lifetime| lifetime.working.n_half.value().is_some()) {
+        table = table.interval("critical size", |lifetime| lifetime.working.n_half);
+    }
     for (shape, name) in
         shape_names(lifetimes.iter().map(|lifetime| &lifetime.case)).into_iter().enumerate()
     {
@@ -147,32 +158,40 @@ fn answer(axes: &Axes, system: &[Lifetime]) -> String {
 }
 
 /// A sentence on the order parameters of the runs that sampled a basin, if their records name them.
-fn order_parameters(samples: &[Sample<Record>]) -> &'static str {
-    let is_used = |wanted: OrderParameter| {
-        let sampled = samples.iter().flat_map(Sample::records).filter(|own| own.escape.is_some());
+fn order_parameters(samples: &[Sample<Record>]) -> String {
+    let is_used = |&(wanted, _): &(OrderParameter, &str)| {
+        let sampled = samples.iter().flat_map(Sample::records).filter(|own| own.is_sampled());
         sampled.filter_map(|record| record.choices).any(|own| own.order_parameter == wanted)
     };
-    match (is_used(OrderParameter::LargestCluster), is_used(OrderParameter::UpSpins)) {
-        (true, true) => {
-            "The order parameter was the size of the largest cluster of up spins or, in some runs, the number of up spins. "
-        }
-        (true, false) => "The order parameter was the size of the largest cluster of up spins. ",
-        (false, true) => "The order parameter was the number of up spins. ",
-        (false, false) => "",
+    let all = [
+        (
+            OrderParameter::NewLiquid,
+            "the size of the largest cluster of up spins among the sites that were not already liquid in the metastable state",
+        ),
+        (OrderParameter::LargestCluster, "the size of the largest cluster of up spins"),
+        (OrderParameter::UpSpins, "the number of up spins"),
+    ];
+    let used: Vec<&str> = all.into_iter().filter(is_used).map(|(_, text)| text).collect();
+    if used.is_empty() {
+        return String::new();
     }
+    format!("The order parameter was {}. ", used.join(" or, in some runs, "))
 }
 
 fn method(scan: &Scan, samples: &[Sample<Record>], lifetimes: &[Lifetime]) -> String {
     let order_parameters = order_parameters(samples);
-    let mut steps = lifetimes.iter().flat_map(|lifetime| &lifetime.steps);
+    let mut steps = lifetimes.iter().flat_map(|lifetime| &lifetime.working.steps);
     let is_bulk = |zone: Zone| zone.kind == ZoneKind::Bulk;
-    let side_by_side = if steps.any(|step| step.channels.iter().any(|way| !is_bulk(way.zone))) {
-        "Each attractive surface and each pinned droplet had the size of its own largest cluster as an order parameter, and their rates were added. "
+    let counts_clusters = order_parameters.contains("cluster");
+    let side_by_side = if counts_clusters
+        && steps.any(|step| step.channels.iter().any(|way| !is_bulk(way.zone)))
+    {
+        "Each kind of place at which a nucleus can grow had its own order parameter and interfaces, and their rates were added. "
     } else {
         ""
     };
-    let in_a_row = if lifetimes.iter().any(|lifetime| lifetime.steps.len() > 1) {
-        "Each further metastable state on the way was sampled in turn, and the times were joined as a Markov chain. "
+    let in_a_row = if lifetimes.iter().any(|lifetime| lifetime.working.steps.len() > 1) {
+        "Each further metastable state that a replica can reach was sampled in the same way, and the mean time was found from the Markov chain of these states. "
     } else {
         ""
     };
@@ -194,6 +213,10 @@ enum Caution {
     )]
     FewRunsCarryRate,
     #[error(
+        "Most of the rate descends from a few trajectories, so the interval is itself uncertain; ask for more \"replicas\". The ancestry narrows most at interface {number} (λ = {lambda}) of the channel \"{channel}\" in step {step}; see replica {replica} in interfaces.csv."
+    )]
+    FewAncestors { number: usize, lambda: u32, channel: String, step: usize, replica: u32 },
+    #[error(
         "Every replica nucleated before it settled, so there is no barrier to speak of, and the lifetime is the mean of direct runs."
     )]
     NoBarrier,
@@ -207,9 +230,10 @@ impl Warning for Caution {
     fn severity(&self) -> Severity {
         match self {
             Self::NoBarrier => Severity::Note,
-            Self::Stopped { .. } | Self::FewRunsCarryRate | Self::SecondSiteInDoubt => {
-                Severity::Warning
-            }
+            Self::Stopped { .. }
+            | Self::FewRunsCarryRate
+            | Self::FewAncestors { .. }
+            | Self::SecondSiteInDoubt => Severity::Warning,
         }
     }
 }
@@ -224,14 +248,38 @@ impl Stopped {
     }
 }
 
+fn few_carriers(Lifetime { ln_tau, working, sampled, .. }: &Lifetime) -> Option<Caution> {
+    let is_wide = ln_tau.standard_error().is_some_and(|error| error > UNCERTAIN_ERROR);
+    let Some(bottleneck) = &working.bottleneck else {
+        return is_wide.then_some(Caution::FewRunsCarryRate);
+    };
+    let (number, channel) = (bottleneck.interface, &working.trials[bottleneck.channel]);
+    (is_wide || bottleneck.ancestors < FEWEST_ANCESTORS.min(*sampled as f64 / 2.0)).then(|| {
+        Caution::FewAncestors {
+            number,
+            lambda: channel.interfaces[number].lambda,
+            channel: channel.name.clone(),
+            step: channel.step + 1,
+            replica: channel.replica,
+        }
+    })
+}
+
 fn warn(lifetime: &Lifetime, warnings: &mut Warnings) {
     let (place, ln_tau) = (&Place::point(&lifetime.case), lifetime.ln_tau);
     lifetime.stopped.warn(place, lifetime.units, warnings);
     if ln_tau.value().is_none() {
         return;
     }
-    if ln_tau.standard_error().is_some_and(|error| error > UNCERTAIN_ERROR) {
-        warnings.add_at(place, Caution::FewRunsCarryRate);
+    if let Some(caution) = few_carriers(lifetime) {
+        warnings.add_at(place, caution);
+    }
+    let committor = lifetime.working.committor_at_threshold;
+    if committor.high().is_some_and(|high| high < CRITERIA.least_committor_at_threshold) {
+        warnings.add_at(place, ThresholdWarning::BelowCriticalSize);
+    }
+    if let Some(share) = lifetime.share_before_quench.value().filter(|&share| share > 0.0) {
+        warnings.add_at(place, ThresholdWarning::CrossedBeforeQuench(share));
     }
     if lifetime.sampled == 0 {
         warnings.add_at(place, Caution::NoBarrier);

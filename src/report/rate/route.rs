@@ -1,15 +1,18 @@
 //! The steps of each lifetime, their channels, and where the nuclei formed.
 
 use crate::chart::{Figure, Ink, Series, Style};
-use crate::measure::rate::{ChannelShare, Lifetime, StepSummary};
+use crate::measure::rate::Lifetime;
 use crate::report::picture::{Picture, Plane};
 use crate::report::table::Table;
 use crate::report::words::{NOTHING, label, percent, typeset};
 use crate::report::{MOST_PANELS, Place, Report, spread};
+use crate::sampling::forward_flux::{ChannelShare, StepSummary};
 use crate::scan::{Axes, Case};
 
 /// The terminal and the page leave out a channel that carries less.
 const SMALLEST_SHARE_SHOWN: f64 = 0.005;
+/// Among more steps than this, they show only those that take at least that share of the time.
+const MOST_BRIEF_STEPS: usize = 4;
 
 #[derive(Clone, Copy)]
 struct StepRow<'a> {
@@ -20,20 +23,24 @@ struct StepRow<'a> {
 }
 
 fn rows(lifetime: &Lifetime) -> impl Iterator<Item = StepRow<'_>> {
-    (1..).zip(&lifetime.steps).map(|(number, step)| StepRow { case: &lifetime.case, number, step })
+    (1..).zip(&lifetime.working.steps).map(|(number, step)| StepRow {
+        case: &lifetime.case,
+        number,
+        step,
+    })
 }
 
-/// Without any last ones that a few units met by chance, and that take no time.
+/// Without the brief ones that only a few units met, or without all brief ones if there are many steps.
 fn shown_rows(lifetime: &Lifetime) -> Vec<StepRow<'_>> {
     let ln_shortest = lifetime.ln_tau.value().map(|ln_tau| ln_tau + SMALLEST_SHARE_SHOWN.ln());
-    let mut shown: Vec<StepRow> = rows(lifetime).collect();
-    let is_stray = |row: &mut StepRow| {
-        let ln_mcs = row.step.ln_mcs.value();
+    let is_hidden = |row: &StepRow| {
+        let ln_mcs = row.step.ln_mcs.value().or(row.step.ln_mcs.high());
         let is_brief = ln_shortest.is_some_and(|shortest| ln_mcs.is_none_or(|own| own < shortest));
-        2 * row.step.units < lifetime.steps[0].units && is_brief
+        is_brief
+            && (2 * row.step.units < lifetime.sampled
+                || lifetime.working.steps.len() > MOST_BRIEF_STEPS)
     };
-    while shown.pop_if(is_stray).is_some() {}
-    shown
+    rows(lifetime).filter(|row| !is_hidden(row)).collect()
 }
 
 fn channels(lifetime: &Lifetime) -> impl Iterator<Item = (StepRow<'_>, &ChannelShare)> {
@@ -41,9 +48,9 @@ fn channels(lifetime: &Lifetime) -> impl Iterator<Item = (StepRow<'_>, &ChannelS
 }
 
 fn shown_channels(lifetime: &Lifetime) -> impl Iterator<Item = (StepRow<'_>, &ChannelShare)> {
-    let steps = shown_rows(lifetime).len();
+    let steps: Vec<usize> = shown_rows(lifetime).iter().map(|row| row.number).collect();
     channels(lifetime).filter(move |(row, channel)| {
-        row.number <= steps
+        steps.contains(&row.number)
             && channel.share.value().is_some_and(|value| value >= SMALLEST_SHARE_SHOWN)
     })
 }
@@ -117,7 +124,11 @@ fn shown_steps(axes: &Axes, lifetimes: &[Lifetime]) -> Table {
     Table::of("Steps, whose times add", in_steps.flatten())
         .named(axes, &[], |row| row.case)
         .column("step", |row| row.number)
-        .column("starts from", |row| row.gain().unwrap_or("the quench".into()))
+        .column("starts from", |row| {
+            let otherwise =
+                if row.step.follows_quench { "the quench" } else { "an emptied droplet" };
+            row.gain().unwrap_or(otherwise.into())
+        })
         .interval("ln time", |row| row.step.ln_mcs)
         .column("goes back", |row| match row.number {
             1 => NOTHING.into(),
@@ -156,8 +167,7 @@ fn origins_figures(axes: &Axes, lifetime: &Lifetime) -> Vec<Figure> {
             let ink = INKS[k / STYLES.len() % INKS.len()];
             Series::exact(name, STYLES[k % STYLES.len()], ink, places)
         };
-        let caption =
-            "The middle of one nucleus from each unit and channel, on its way up the barrier.";
+        let caption = "The middle of one critical nucleus from each unit and channel.";
         picture
             .backdrop(&format!("{name}_{}", place.tag(axes)), caption, plane)
             .with(shown_channels(lifetime).enumerate().map(series))

@@ -72,7 +72,7 @@ impl<'a> Sweep<'a> {
         let cases = &scan.cases;
         let mut order: Vec<usize> =
             (0..cases.len()).filter(|&k| key.of(&cases[k].setup).is_some()).collect();
-        order.order_by(|&a, &b| axes::compare([key], &cases[a], &cases[b]));
+        order.order_by(|&a, &b| scan.axes.compare([key], &cases[a], &cases[b]));
         let moves_with_it = |other: &Key| {
             let differs = |key: Key, pair: &[usize]| {
                 key.of(&cases[pair[0]].setup) != key.of(&cases[pair[1]].setup)
@@ -86,7 +86,7 @@ impl<'a> Sweep<'a> {
         }
         let fixed: Vec<Key> = scan.axes.naming().filter(|other| !free.contains(other)).collect();
         let compare =
-            |&a: &usize, &b: &usize| axes::compare(fixed.iter().copied(), &cases[a], &cases[b]);
+            |&a: &usize, &b: &usize| scan.axes.compare(fixed.iter().copied(), &cases[a], &cases[b]);
         order.order_by(compare);
         let curves = order.chunk_by(|a, b| compare(a, b).is_eq()).map(Vec::from).collect();
         Self { scan, key, values: values_of(scan, key), free, curves }
@@ -115,7 +115,10 @@ impl<'a> Sweep<'a> {
                 Axis::log(label)
             }
             Some(_) => Axis::linear(label),
-            None => Axis::of_words(label, self.values.iter().copied().map(words::value).collect()),
+            None => {
+                let name = |&value: &Setting| words::named_value(&self.scan.axes, value);
+                Axis::of_words(label, self.values.iter().map(name).collect())
+            }
         }
     }
 
@@ -169,7 +172,7 @@ impl<'a> Sweep<'a> {
                 Some(format!(
                     "{}{unit} at {}",
                     interval(estimates[case]),
-                    equation(self.key, value)
+                    equation(&self.scan.axes, self.key, value)
                 ))
             };
             let ends = spread(known.iter().copied(), 2).into_iter().filter_map(at);
@@ -203,5 +206,7 @@ fn lowest_within(curve: &[usize], estimates: &[Estimate], sign: f64) -> Option<u
 }
 
 fn values_of(scan: &Scan, key: Key) -> Vec<Setting> {
-    axes::distinct(scan.cases.iter().filter_map(|case| key.of(&case.setup)))
+    let mut values = axes::distinct(scan.cases.iter().filter_map(|case| key.of(&case.setup)));
+    values.order_by(|&a, &b| scan.axes.order(Some(a), Some(b)));
+    values
 }

@@ -58,7 +58,11 @@ impl Table {
             if (0..self.rows).any(|row| axes.mentions(key, case(row))) {
                 self.add_column(&plain(&key.symbol()), ColumnKind::Text, &|row| {
                     let value = key.of(&case(row).setup);
-                    value.map_or(NOTHING.into(), |value| TableCell::from(value).to_string()).into()
+                    let text = |value| {
+                        axes.map_name(value)
+                            .map_or_else(|| TableCell::from(value).to_string(), String::from)
+                    };
+                    value.map_or(NOTHING.into(), text).into()
                 });
             }
         }

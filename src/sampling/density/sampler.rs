@@ -84,7 +84,8 @@ impl TimeAverage {
             Some(Endpoint::Deadline) => {}
             Some(Endpoint::A) => self.samples.keep_in(&mut self.kept),
             Some(Endpoint::B | Endpoint::Threshold) => {
-                self.kept.escaped = self.replica.engine.time() <= self.setup.observation_mcs
+                self.kept.escaped = self.replica.engine.time() <= self.setup.observation_mcs;
+                self.kept.immediate = self.replica.engine.time() == 0.0;
             }
         }
         self.start_baseline();

@@ -20,6 +20,9 @@ pub struct DensitySums {
     /// spins. `None` if it was not measured.
     #[serde(default)]
     pub drift: Option<f64>,
+    /// Whether it was past the threshold at the quench.
+    #[serde(default)]
+    pub immediate: bool,
 }
 
 /// The running mean of the count of up spins, and its slope against time.

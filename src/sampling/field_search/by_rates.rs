@@ -5,10 +5,12 @@
 //! until two production runs have been made near it. Where the first guess proves right, one is enough,
 //! because other searches take the other side. The *miss* of a run is ln(its rate/the rate sought).
 
-use super::decay::Decay;
+use super::decay::{Decay, needs_second_run};
 use super::{CRITERIA, Findings, HIGHEST_FIELD, Options, Probe, rate_sought};
 use crate::lattice::engine::Stream;
-use crate::sampling::forward_flux::{Escape, Failure, FluxRun, Obstacle, RunResult, Strategy};
+use crate::sampling::forward_flux::{
+    BasinFindings, Failure, FluxRun, Obstacle, RunResult, Strategy,
+};
 use crate::sampling::replica::window_for_nucleation;
 use crate::sampling::{Setup, guess};
 use crate::stats::Response;
@@ -36,6 +38,9 @@ pub struct RateSearch {
     pub options: Options,
     pub stream: Stream,
     run: FluxRun,
+    runs_begun: u32,
+    /// The basins of a first run at this field, if it needed a second.
+    first_of_pair: Option<Vec<BasinFindings>>,
     /// Whether the run before the present one was on target.
     is_last: bool,
     /// Whether it probes both sides even if the first guess is right.
@@ -52,7 +57,7 @@ pub struct RateSearch {
 fn strategy(setup: &Setup, options: &Options, successes: Option<u32>) -> Strategy {
     let window =
         window_for_nucleation(setup).filter(|terms| terms.expiry() >= setup.observation_mcs);
-    let pilot = Strategy::pilot(setup, options.forward_flux, window);
+    let pilot = Strategy::pilot(options.forward_flux, window);
     Strategy {
         successes: successes.unwrap_or(pilot.successes),
         is_pilot: successes.is_none(),
@@ -75,6 +80,8 @@ impl RateSearch {
             first.at_field(first.h_b * (1.0 + side * options.offset(successes) / steepness));
         Self {
             run: FluxRun::new(&setup, strategy(&setup, &options, Some(successes)), stream, 0),
+            runs_begun: 1,
+            first_of_pair: None,
             setup,
             options,
             stream,
@@ -94,17 +101,18 @@ impl RateSearch {
 
     fn after_run(&mut self, run: &RunResult) -> Option<Conclusion> {
         let (options, is_pilot) = (self.options, run.strategy.is_pilot);
-        let decay = run.steps.as_deref().ok().and_then(Decay::of);
-        let (rate, delay_mcs) = match (&run.steps, decay) {
+        self.findings.count_replicas(run.direct.immediate, run.direct.replicas);
+        let basins = run.basins.as_deref().unwrap_or_default();
+        if !is_pilot && self.first_of_pair.is_none() && needs_second_run(basins) {
+            self.first_of_pair = Some(basins.to_vec());
+            self.run = self.next_run(run.strategy).after_pilot(&self.run);
+            return None;
+        }
+        let first = self.first_of_pair.take().unwrap_or_default();
+        let decay = Decay::of(&[&first, basins], &self.setup.model).filter(|_| run.basins.is_ok());
+        let (rate, delay_mcs) = match (&run.basins, decay) {
             (Ok(_), None) => (f64::from(run.direct.replicas) / run.direct.mcs, f64::INFINITY),
-            (Ok(_), Some(Decay { escape, is_exponential, .. })) => {
-                let delay_mcs =
-                    run.basin.map_or(0.0, |basin| basin.arrival_mcs) + escape.transit_mcs;
-                (
-                    escape.rate / escape.exposure,
-                    if is_exponential { delay_mcs } else { f64::INFINITY },
-                )
-            }
+            (Ok(_), Some(decay)) => (decay.rate, run.direct.arrival_mcs + decay.transit_mcs),
             (Err(Failure::TooSlow), _) => (0.0, 0.0),
             (Err(Failure::Horizon), _) => return Some(Conclusion::NeedsDirectRuns),
             (Err(Failure::Obstacle(obstacle)), _) => return Some(stopped(*obstacle)),
@@ -116,14 +124,11 @@ impl RateSearch {
         // No field is lower than 0, so there a rate that is too high is as near as one can get.
         let distance = if self.setup.h_b == 0.0 { (-miss).max(0.0) } else { miss.abs() };
         let is_near = distance < CRITERIA.nearby_miss;
-        if is_near && decay.is_some_and(|decay| decay.goes_back) {
-            return Some(stopped(Obstacle::SecondBasin));
-        }
         if is_near && CRITERIA.delays_per_observation * delay_mcs > self.setup.observation_mcs {
             return Some(Conclusion::NeedsDirectRuns);
         }
-        if let Some(decay) = decay.filter(|decay| !is_pilot && decay.is_exponential) {
-            self.record_probe(run, decay.escape);
+        if let Some(decay) = decay.filter(|_| !is_pilot) {
+            self.record_probe(run, decay);
         }
         let offset = options.offset(run.strategy.successes);
         let tolerance = options.offsets_tolerated * offset;
@@ -139,13 +144,13 @@ impl RateSearch {
         if self.past.len() == options.most_rate_runs {
             return Some(Conclusion::Done(Findings::default()));
         }
-        self.begin_run(run, miss, is_near);
+        self.begin_run(miss, is_near);
         self.is_last = !is_pilot && distance < tolerance;
         None
     }
 
     /// Moves to the next field, and begins a production run there if the last run was near.
-    fn begin_run(&mut self, last: &RunResult, miss: f64, is_near: bool) {
+    fn begin_run(&mut self, miss: f64, is_near: bool) {
         let (h_b, options) = (self.setup.h_b, &self.options);
         let successes = is_near.then(|| options.successes_at(self.slope * h_b));
         self.side = -self.side;
@@ -154,9 +159,12 @@ impl RateSearch {
         let lowest = if self.slope * h_b < CRITERIA.nearby_miss { 0.0 } else { h_b / 2.0 };
         let highest = (2.0 * h_b).max(h_b + options.least_field_step).min(HIGHEST_FIELD);
         self.setup.h_b = (h_b + (target - miss) / self.slope).clamp(lowest, highest);
-        let strategy =
-            strategy(&self.setup, options, successes).knowing(last.basin.as_ref(), &self.setup);
-        self.run = FluxRun::new(&self.setup, strategy, self.stream, self.past.len() as u32);
+        self.run = self.next_run(strategy(&self.setup, options, successes));
+    }
+
+    fn next_run(&mut self, strategy: Strategy) -> FluxRun {
+        self.runs_begun += 1;
+        FluxRun::new(&self.setup, strategy, self.stream, self.runs_begun - 1)
     }
 
     /// Takes the secant to the latest run that differs by more than the noise. If there is none and
@@ -177,18 +185,17 @@ impl RateSearch {
     }
 
     /// The probe's ratio is K/ln 2, where K is the hazard integrated over the observation.
-    fn record_probe(&mut self, run: &RunResult, escape: Escape) {
-        let Some(basin) = run.basin else { return };
+    fn record_probe(&mut self, run: &RunResult, decay: Decay) {
         // The mean lifetime holds the whole transit, and the median holds ln 2 of the wait before it.
-        let delay_mcs = basin.arrival_mcs + (1.0 - LN_2) * escape.transit_mcs;
+        let delay_mcs = run.direct.arrival_mcs + (1.0 - LN_2) * decay.transit_mcs;
         let waiting = (1.0 - delay_mcs / self.setup.observation_mcs).max(0.0);
         // If a share q is past the threshold at the quench, the mean of this sum is −ln(1 − q).
         let immediate: f64 = (1..=run.direct.immediate).map(|k| f64::from(k).recip()).sum();
-        let ratio = escape.rate / escape.exposure / rate_sought(&self.setup);
+        let ratio = decay.rate / rate_sought(&self.setup);
         let response =
-            Response::Rate { ratio: waiting * ratio + immediate / LN_2, weight: escape.exposure };
+            Response::Rate { ratio: waiting * ratio + immediate / LN_2, weight: decay.exposure };
         self.findings.probes.push(Probe { h_b: self.setup.h_b, response });
-        self.findings.transit_mcs = escape.transit_mcs;
-        self.findings.choices = Some(run.strategy.into());
+        self.findings.transit_mcs = decay.transit_mcs;
+        self.findings.choices = Some(run.choices);
     }
 }

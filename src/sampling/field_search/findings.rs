@@ -21,9 +21,15 @@ pub struct Findings {
     pub obstacle: Option<Obstacle>,
     /// In a search by rates, how the last run was made.
     pub choices: Option<Choices>,
+    /// The replicas that were past the threshold at the quench, and all that were quenched.
+    pub immediate: [u32; 2],
 }
 
 impl Findings {
+    pub(super) fn count_replicas(&mut self, immediate: u32, all: u32) {
+        self.immediate = [self.immediate[0] + immediate, self.immediate[1] + all];
+    }
+
     /// Whether the probes are direct runs, rather than rates.
     pub fn is_direct(&self) -> bool {
         self.probes.iter().any(|probe| matches!(probe.response, Response::Outcome(_)))

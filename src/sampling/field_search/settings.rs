@@ -13,9 +13,6 @@ settings! {
         nearby_miss: f64 = 3.0,
         /// The decay counts as exponential if the observation is this many times its delay.
         delays_per_observation: f64 = 20.0,
-        /// It also needs fewer than this share of the replicas to bypass the slowest step, or to
-        /// return from a later basin.
-        bypassing_share: f64 = 0.05,
         /// A probe at or below this field stands for H_b = 0, when the reason for no answer is given.
         zero_field: f64 = 1.0001e-4,
         /// A probe at or above this field stands for the highest.

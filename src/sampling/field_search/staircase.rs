@@ -59,6 +59,7 @@ impl Staircase {
     pub fn advance(&mut self) -> Option<Findings> {
         let Some(batch) = &mut self.batch else { return self.advance_replica() };
         for (_, replica) in batch.advance_until(Until::NEVER) {
+            self.findings.count_replicas((replica.watched == 0.0).into(), 1);
             let response = Response::Outcome(replica.watched < self.setup.observation_mcs);
             self.findings.probes.push(Probe { h_b: self.setup.h_b, response });
         }
@@ -70,6 +71,7 @@ impl Staircase {
         let end = shoot(&mut self.replica, &mut AtMost(None), threshold, deadline)?;
         // The reference engine's last attempt can fall after the deadline.
         let nucleated = end == Endpoint::Threshold && self.replica.engine.time() <= deadline;
+        self.findings.count_replicas((self.replica.engine.time() == 0.0).into(), 1);
         let response = Response::Outcome(nucleated);
         self.findings.probes.push(Probe { h_b: self.setup.h_b, response });
         if self.findings.probes.len() == self.options.staircase_runs as usize {
@@ -129,7 +131,8 @@ impl Staircase {
         // A batch takes the streams of 256 indices, so it needs a key of its own.
         let key =
             self.stream.branch(FIRST_BRANCH + self.options.staircase_runs).generator().random();
+        // The interval is taken across searches, so the lanes need not be staggered.
         let indices = Vec::from_iter(0..LANES as u32);
-        self.batch = Some(Box::new(Batch::new(&setup, &indices, Stream::new(key, 0))));
+        self.batch = Some(Box::new(Batch::new(&setup, &indices, Stream::new(key, 0), 0.0)));
     }
 }

@@ -5,13 +5,14 @@ use crate::sampling::tests::{finish, master_equation_setup, stream};
 use crate::stats::crossing;
 use crate::stats::tests::assert_agree;
 
-/// The master equation gives 0.2410 for this observation, which is on the side of direct runs by default.
+/// The master equation gives these fields. The shorter observation is searched by direct runs.
 #[test]
 fn both_searches_find_the_master_equations_field() {
-    let setup = Setup { observation_mcs: 107_482.71, ..master_equation_setup(MASTER_EQUATION[2]) };
-    let by_rates =
-        Options { shortest_observation_for_rates: 0.0, effort: 1e3, ..Options::default() };
-    for (options, is_direct) in [(Options::default(), true), (by_rates, false)] {
+    let (row, options) = (MASTER_EQUATION[2], Options { effort: 1e3, ..Options::default() });
+    for (observation_mcs, exact, is_direct) in
+        [(107_482.71, 0.2410, true), (row.4 * std::f64::consts::LN_2, row.1, false)]
+    {
+        let setup = Setup { observation_mcs, ..master_equation_setup(row) };
         let probes = |index: u32| {
             let mut search = FieldSearch::new(&setup, options, stream(index), index);
             let findings = finish(|| search.advance());
@@ -22,6 +23,6 @@ fn both_searches_find_the_master_equations_field() {
         let field = crossing(&searches, setup.model.temperature());
         let error = field.standard_error().unwrap();
         assert!(error < 0.004, "{field:?}");
-        assert_agree(field.value().unwrap(), 0.2410, error);
+        assert_agree(field.value().unwrap(), exact, error);
     }
 }

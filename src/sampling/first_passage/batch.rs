@@ -4,12 +4,18 @@
 //! they would move in step. Those that have not yet grown then wait together, and any that leaves the
 //! vector ends alone.
 //!
+//! A downhill flip needs no random number, so the shared order of sites drives all lanes alike that are at the
+//! same stage of the same growth. They therefore join the vector one after another. Only replicas with
+//! neighbouring indices are then correlated, which the estimates can measure.
+//!
 //! What a replica does depends on which others are in the vector. So every one is run there, wanted or
 //! not, and for as long as it takes: no record depends on the count of replicas or on the observation.
 
 use super::watch::{Watch, Watched, window};
 use super::{CRITERIA, Passages};
-use crate::lattice::engine::{LANES, Lanes, LanesStop, Stop, Stream, Until, WindowTerms};
+use crate::lattice::engine::{
+    Configuration, LANES, Lanes, LanesStop, Stop, Stream, Until, WindowTerms,
+};
 use crate::sampling::Setup;
 use crate::sampling::multispin::Handover;
 use crate::sampling::replica::Replica;
@@ -33,6 +39,8 @@ struct Member {
     /// Whether its record is still to be given.
     is_wanted: bool,
     has_joined: bool,
+    /// Its spins, between its time alone and its turn to join.
+    queued: Option<Configuration>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,6 +48,8 @@ struct Alone {
     lane: usize,
     replica: Replica,
     may_join: bool,
+    /// The engine's count of flips at the quench.
+    flips_before: u64,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -49,6 +59,9 @@ pub struct Batch {
     /// The stream of the first replica.
     stream: Stream,
     window: Option<WindowTerms>,
+    mcs_alone: f64,
+    /// The MCS from one lane's joining the vector to the next one's.
+    stagger_mcs: f64,
     members: Vec<Member>,
     equilibrating: Option<Lanes>,
     /// Its clock stands at the end of the time alone until all have been quenched.
@@ -63,12 +76,13 @@ pub fn first_of_batch(indices: &[u32]) -> u32 {
 
 impl Batch {
     /// `stream` is that of the batch's first replica.
-    pub fn new(setup: &Setup, indices: &[u32], stream: Stream) -> Self {
+    pub fn new(setup: &Setup, indices: &[u32], stream: Stream, stagger_mcs: f64) -> Self {
         let first_index = first_of_batch(indices);
         let member = |index: u32| Member {
             watch: Watch::new(setup, index),
             is_wanted: indices.contains(&index),
             has_joined: false,
+            queued: None,
         };
         let members: Vec<Member> = (first_index..).take(LANES).map(member).collect();
         let (model, window) = (&setup.model, window(setup));
@@ -86,6 +100,8 @@ impl Batch {
             first_index,
             stream,
             window,
+            mcs_alone,
+            stagger_mcs,
             members,
             equilibrating: Some(equilibrating),
             waiting: Lanes::new(model, setup.h_b, window, stream.branch(WAIT), mcs_alone),
@@ -126,9 +142,19 @@ impl Batch {
             Some(Alone { replica, .. }) => {
                 replica.is_quenched().then_some(Watched::Alone(&replica.engine))
             }
-            None => member.has_joined.then(|| Watched::Together(self.waiting.lane(lane))),
+            None => match &member.queued {
+                Some(configuration) => Some(Watched::Queued(configuration, self.mcs_alone)),
+                None => member
+                    .has_joined
+                    .then(|| Watched::Together(self.waiting.lane(lane), self.origin(lane))),
+            },
         };
         Some((&member.watch, lattice?))
+    }
+
+    /// The vector's time at which a lane's own clock is 0.
+    fn origin(&self, lane: usize) -> f64 {
+        self.stagger_mcs * lane as f64
     }
 
     fn replica(&self, lane: usize, branch: u32) -> Replica {
@@ -141,7 +167,7 @@ impl Batch {
         if let Some(lane) = vector.leaving() {
             let mut replica = self.replica(lane, QUENCH);
             Handover::take(&mut vector, lane, 0.0).continue_on(&mut replica);
-            self.alone = Some(Alone { lane, replica, may_join: true });
+            self.alone = Some(Alone { lane, replica, may_join: true, flips_before: 0 });
         } else if vector.run(self.setup.equilibration_mcs) == LanesStop::Time {
             vector.dismiss_all();
         }
@@ -151,14 +177,22 @@ impl Batch {
     }
 
     fn advance_alone(&mut self, stop_at: Until) -> Option<(usize, Passages)> {
-        let Alone { lane, replica, may_join } = self.alone.as_mut()?;
-        let (lane, member, join_at) = (*lane, &mut self.members[*lane], self.waiting.time());
+        let origin = self.origin(self.alone.as_ref()?.lane);
+        let Alone { lane, replica, may_join, flips_before } = self.alone.as_mut()?;
+        let (lane, member, join_at) = (*lane, &mut self.members[*lane], self.mcs_alone);
         let mut stop_at = if member.is_wanted { stop_at } else { Until::NEVER };
+        if !replica.is_quenched() || replica.engine.time() == 0.0 {
+            *flips_before = replica.engine.flips();
+        }
         if *may_join && replica.is_quenched() && replica.engine.time() >= join_at {
             *may_join = false;
-            member.has_joined = self.waiting.join(lane, &replica.engine.configuration());
-            if member.has_joined {
-                self.alone = None;
+            // A vector that fills slowly would be slow to find out that it does not pay.
+            let flips_per_mcs = (replica.engine.flips() - *flips_before) as f64 / join_at;
+            let may_pay = self.stagger_mcs == 0.0
+                || LANES as f64 * flips_per_mcs >= self.waiting.picks_per_mcs();
+            let configuration = replica.engine.configuration();
+            if may_pay && self.waiting.admits(&configuration, join_at + origin) {
+                (member.queued, self.alone) = (Some(configuration), None);
             }
             return None;
         } else if *may_join {
@@ -167,16 +201,44 @@ impl Batch {
         Some((lane, member.watch.advance(replica, stop_at)?))
     }
 
+    /// The next lane to join, and the vector's time at which it does.
+    fn next_join(&self) -> Option<(usize, f64)> {
+        let lane = self.members.iter().position(|member| member.queued.is_some())?;
+        Some((lane, self.mcs_alone + self.origin(lane)))
+    }
+
+    fn join_all_due(&mut self) {
+        if self.waiting.time() > self.mcs_alone {
+            self.waiting.halt();
+        }
+        while let Some((lane, _)) =
+            self.next_join().filter(|&(_, time)| time <= self.waiting.time())
+        {
+            let member = &mut self.members[lane];
+            if let Some(configuration) = member.queued.take() {
+                self.waiting.join(lane, &configuration);
+                member.has_joined = true;
+            }
+        }
+        self.waiting.is_filling = self.next_join().is_some();
+    }
+
     /// Returns the lanes that have ended, and their records.
     fn wait(&mut self, stop_at: Until) -> Vec<(usize, Passages)> {
         if let Some(lane) = self.waiting.leaving() {
             if self.members[lane].is_wanted {
                 let mut replica = self.replica(lane, ENDING).quenched();
-                Handover::take(&mut self.waiting, lane, 0.0).continue_on(&mut replica);
-                self.alone = Some(Alone { lane, replica, may_join: false });
+                let origin = self.origin(lane);
+                Handover::take(&mut self.waiting, lane, origin).continue_on(&mut replica);
+                self.alone = Some(Alone { lane, replica, may_join: false, flips_before: 0 });
             } else {
                 self.waiting.remove(lane);
             }
+            return Vec::new();
+        }
+        let next_join = self.next_join();
+        if next_join.is_some_and(|(_, time)| time <= self.waiting.time()) {
+            self.join_all_due();
             return Vec::new();
         }
         let until = |lane: usize| {
@@ -187,16 +249,19 @@ impl Batch {
         for &(lane, until) in &aims {
             self.waiting.set_goal(lane, until.at_least);
         }
-        let deadline = aims.iter().map(|(_, until)| until.time).fold(f64::INFINITY, f64::min);
+        let deadlines = aims.iter().map(|&(lane, until)| until.time + self.origin(lane));
+        let deadline =
+            deadlines.chain(next_join.map(|(_, time)| time)).fold(f64::INFINITY, f64::min);
         let (stop, mut ended) = (self.waiting.run(deadline), Vec::new());
         for (lane, until) in aims {
             let own_stop = match stop {
                 LanesStop::Above(risen) if risen == lane => Stop::Above,
-                LanesStop::Time if until.time == deadline => Stop::Time,
+                LanesStop::Time if until.time + self.origin(lane) == deadline => Stop::Time,
                 _ => continue,
             };
+            let seen = Watched::Together(self.waiting.lane(lane), self.origin(lane));
             let watch = &mut self.members[lane].watch;
-            if let Some(record) = watch.see(own_stop, until, self.waiting.lane(lane)) {
+            if let Some(record) = watch.see(own_stop, until, seen) {
                 ended.push((lane, record));
             }
             if watch.has_grown() {

@@ -11,6 +11,8 @@ settings! {
         attempts_alone: f64 = 131_072.0,
         /// It also runs alone for at least this many MCS, in which the vapour forms.
         least_mcs_alone: f64 = 16.0,
+        /// The replicas then join the vector so many MCS apart, in which a growing interface moves on.
+        stagger_mcs: f64 = 2.0,
 
         /// Survivors drift if their count of up spins rises from the second ninth of the observation
         /// to its last two thirds. This is the ratio of those times.
@@ -22,6 +24,8 @@ settings! {
         /// The share of replicas that fall back is judged at the highest recorded threshold within this
         /// share of the nucleation threshold. That is 0.052 for the default of 0.1.
         lower_threshold_share: f64 = 0.6,
+        /// A warning is given if more than this share of the replicas are shown to wait again after nucleating.
+        most_waiting_again: f64 = 0.05,
         /// With fewer replicas than this, the normal law is too poor for the error of a paired ratio.
         fewest_pairs: usize = 30,
         /// If so many events show no tail, the observation is too short, and more replicas will not help.

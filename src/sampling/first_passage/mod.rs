@@ -14,7 +14,7 @@ mod watch;
 pub use batch::{Batch, first_of_batch, mcs_alone};
 pub use criteria::CRITERIA;
 pub use passages::{Passages, Times};
-pub use replay::{Replay, Rerun, Snapshot};
+pub use replay::{Replay, Rerun};
 pub use series::{SeriesSites, TimeSeries};
 pub use single::DirectRun;
 pub use thresholds::{RecordedThresholds, ThresholdIndices};

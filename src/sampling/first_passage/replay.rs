@@ -6,13 +6,7 @@ use super::single::DirectRun;
 use super::watch::{Watch, Watched};
 use crate::lattice::engine::Until;
 use crate::lattice::model::Model;
-
-/// The lattice at one instant.
-#[derive(Clone)]
-pub struct Snapshot {
-    pub time: f64,
-    pub up_sites: Vec<u32>,
-}
+use crate::sampling::replica::Snapshot;
 
 pub struct Replay {
     pub record: Passages,

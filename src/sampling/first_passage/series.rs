@@ -12,6 +12,17 @@ pub fn grid_time(step: usize) -> f64 {
     libm::round(libm::exp10(1.0 + step as f64 / 16.0))
 }
 
+/// Before that, so many samples are taken eight times a decade, from 0.1 MCS.
+const EARLY_STEPS: usize = 16;
+
+/// The time of a step of both grids together.
+pub fn sample_time(step: usize) -> f64 {
+    match step.checked_sub(EARLY_STEPS) {
+        Some(later) => grid_time(later),
+        None => libm::round(libm::exp10(1.0 + step as f64 / 8.0)) / 100.0,
+    }
+}
+
 pub fn centre_column(model: &Model) -> Region {
     let [left, front] = model.centre_column();
     Region { left, right: left + 1, top: model.lattice.height, front, back: front + 1 }
@@ -22,6 +33,11 @@ pub fn centre_column(model: &Model) -> Region {
 pub struct SeriesSites([u32; 2]);
 
 impl SeriesSites {
+    /// A column with no free site has no up spin either, and its density is given as 0.
+    fn densities(self, counts: [u32; 2]) -> [f64; 2] {
+        [0, 1].map(|k| f64::from(counts[k]) / f64::from(self.0[k].max(1)))
+    }
+
     pub fn of(model: &Model) -> Self {
         let in_column = if model.substrate.is_bare() {
             model.lattice.height
@@ -39,14 +55,20 @@ impl SeriesSites {
 pub struct TimeSeries {
     lattice: Vec<u32>,
     column: Vec<u32>,
+    /// Both counts at each of the early steps. Stored records may lack them.
+    #[serde(default)]
+    early: Vec<[u32; 2]>,
 }
 
 impl TimeSeries {
     pub(super) fn next_time(&self) -> f64 {
-        grid_time(self.steps())
+        sample_time(self.early.len() + self.lattice.len())
     }
 
-    pub(super) fn push(&mut self, on_lattice: u32, in_column: u32) {
+    pub(super) fn push(&mut self, [on_lattice, in_column]: [u32; 2], is_end: bool) {
+        if self.early.len() < EARLY_STEPS && !is_end {
+            return self.early.push([on_lattice, in_column]);
+        }
         self.lattice.push(on_lattice);
         self.column.push(in_column);
     }
@@ -55,15 +77,23 @@ impl TimeSeries {
         &self.lattice
     }
 
-    pub fn steps(&self) -> usize {
-        self.lattice.len()
+    /// ρ and ρ⊥ at a [`sample_time`], if they were recorded in the time that the replica was `watched`.
+    pub fn densities(&self, step: usize, watched: f64, sites: SeriesSites) -> Option<[f64; 2]> {
+        let counts = match step.checked_sub(EARLY_STEPS) {
+            Some(later) => [*self.lattice.get(later)?, *self.column.get(later)?],
+            None => *self.early.get(step)?,
+        };
+        (sample_time(step) <= watched).then(|| sites.densities(counts))
     }
 
-    /// ρ and ρ⊥ at a step of the grid. A replica that has ended stays at its last values.
-    /// A column with no free site has no up spin either, and its density is given as 0.
-    pub fn densities(&self, step: usize, SeriesSites(sites): SeriesSites) -> [f64; 2] {
-        let at =
-            |counts: &[u32]| f64::from(counts.get(step).or(counts.last()).copied().unwrap_or(0));
-        [at(&self.lattice) / f64::from(sites[0]), at(&self.column) / f64::from(sites[1].max(1))]
+    /// Every time with its ρ and ρ⊥, as far as the replica's end.
+    pub fn samples(&self, watched: f64, sites: SeriesSites) -> Vec<(f64, [f64; 2])> {
+        let steps = (0..).take_while(|&step| sample_time(step) < watched);
+        let on_grid = steps
+            .filter_map(|step| Some((sample_time(step), self.densities(step, watched, sites)?)));
+        let last = self.lattice.last().zip(self.column.last());
+        on_grid
+            .chain(last.map(|(&all, &column)| (watched, sites.densities([all, column]))))
+            .collect()
     }
 }

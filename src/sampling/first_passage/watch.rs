@@ -19,21 +19,26 @@ pub fn window(setup: &Setup) -> Option<WindowTerms> {
 #[derive(Clone, Copy)]
 pub enum Watched<'a> {
     Alone(&'a Engine),
-    Together(Lane<'a>),
+    /// With the vector's time at which the replica's own clock was 0.
+    Together(Lane<'a>, f64),
+    /// Its spins wait to join the vector, at this time on its clock.
+    Queued(&'a Configuration, f64),
 }
 
 impl Watched<'_> {
     fn clock(self) -> f64 {
         match self {
             Self::Alone(engine) => engine.time(),
-            Self::Together(lane) => lane.time(),
+            Self::Together(lane, origin) => lane.time() - origin,
+            Self::Queued(_, time) => time,
         }
     }
 
     pub fn up_spins(self) -> u32 {
         match self {
             Self::Alone(engine) => engine.up_spins(),
-            Self::Together(lane) => lane.up_spins(),
+            Self::Together(lane, _) => lane.up_spins(),
+            Self::Queued(configuration, _) => configuration.up_sites.len() as u32,
         }
     }
 
@@ -44,14 +49,18 @@ impl Watched<'_> {
                 engine.add_spins(region, &mut spins);
                 spins.iter().sum()
             }
-            Self::Together(lane) => lane.up_spins_in(region),
+            Self::Together(lane, _) => lane.up_spins_in(region),
+            Self::Queued(..) => {
+                unreachable!("a queued replica does not advance, so it takes no sample")
+            }
         }
     }
 
     pub fn configuration(self) -> Configuration {
         match self {
             Self::Alone(engine) => engine.configuration(),
-            Self::Together(lane) => lane.configuration(),
+            Self::Together(lane, _) => lane.configuration(),
+            Self::Queued(configuration, _) => configuration.clone(),
         }
     }
 }
@@ -129,9 +138,9 @@ impl Watch {
     }
 
     /// One step of a lane that has just stopped on its way to `until`.
-    pub fn see(&mut self, stop: Stop, until: Until, lane: Lane) -> Option<Passages> {
-        let watched = self.note_passage(stop, until, Watched::Together(lane));
-        self.conclude(stop, watched, Watched::Together(lane))
+    pub fn see(&mut self, stop: Stop, until: Until, lane: Watched) -> Option<Passages> {
+        let watched = self.note_passage(stop, until, lane);
+        self.conclude(stop, watched, lane)
     }
 
     /// Returns the time watched.
@@ -155,7 +164,7 @@ impl Watch {
         if (done || is_at(self.next_sample()))
             && let Some(series) = &mut self.series
         {
-            series.push(lattice.up_spins(), lattice.up_spins_in(self.centre_column));
+            series.push([lattice.up_spins(), lattice.up_spins_in(self.centre_column)], done);
         }
         done.then(|| Passages { series: self.series.take(), ..self.record(watched, lattice) })
     }

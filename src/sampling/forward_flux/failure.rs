@@ -21,6 +21,7 @@ pub enum Obstacle {
     SecondBasin,
     TooRare,
     NoProgress,
+    TooManyBasins,
 }
 
 impl Obstacle {
@@ -30,6 +31,7 @@ impl Obstacle {
             Self::SecondBasin => Reason::SecondBasin,
             Self::TooRare => Reason::TooRare,
             Self::NoProgress => Reason::NoProgress,
+            Self::TooManyBasins => Reason::TooManyBasins,
         }
     }
 }

@@ -9,43 +9,54 @@
 //! reaches λ_(i+1) before it returns to A. We count the time of the trials into 1/Φ_0, so that 1/k is the
 //! mean first-passage time even where the barrier is low.
 //!
+//! Two things are our own additions, for substrates. Each place at which a nucleus can grow has a λ of its
+//! own. And a trial may settle in another basin, so that the basins form a Markov chain.
+//!
 //! | Module | Job |
 //! |---|---|
 //! | [`sampler`] | A pilot run and then a production run |
-//! | [`run`] | One run: the three stages below, for each basin on the way |
-//! | [`basin`] | Finds A, and places λ_A and λ_0 |
-//! | [`flux`] | Measures Φ_0 |
-//! | [`crossing`] | Places the other interfaces, and measures the probabilities |
+//! | [`run`] | One run: the [`quench`], and then whatever the [`frontier`] asks for |
+//! | [`stationarity`] | Recognises a basin, by its [`occupancy`] |
+//! | [`order_parameter`] | Divides the lattice into channels, and gives each its λ |
 //! | [`walker`] | The trajectory, seen through λ |
-//! | [`channels`] | A separate λ for each place where a nucleus can grow. This is our own addition |
-//! | [`chain`] | Joins successive basins into a Markov chain. So is this |
+//! | [`basin`] | Places λ_A and λ_0, measures Φ_0, and keeps the trials' weights and ancestry |
+//! | [`crossing`] | Places the other interfaces, and measures the probabilities |
+//! | [`findings`] | What a run records |
+//! | [`pooled`] | Pools the basins of many runs |
 
 mod basin;
-mod chain;
-mod channels;
+mod catalogue;
 mod criteria;
 mod crossing;
-mod cycles;
 mod failure;
-mod flux;
-mod lambdas;
+mod findings;
+mod frontier;
+mod occupancy;
 mod options;
-mod population;
+mod order_parameter;
+mod path;
+mod pooled;
+mod quench;
 mod run;
 mod sampler;
-mod step;
+mod stationarity;
 mod strategy;
 #[cfg(test)]
 mod tests;
-mod trial_limit;
+mod threshold_trials;
 mod walker;
+mod zone;
 
-pub use chain::ChainSolution;
-pub use channels::{Zone, ZoneKind};
 pub use criteria::CRITERIA;
 pub use failure::{Failure, Obstacle};
+pub use findings::{BasinFindings, BasinRates, ChannelCounts, InterfaceCounts, Route};
 pub use options::Options;
+pub use order_parameter::ChannelKind;
+pub use pooled::{
+    BasinGraph, ChannelShare, CrossingCurve, PlacedRun, PooledRuns, RunFindings, StepSummary,
+    Steps, ZoneGroups,
+};
 pub use run::{FluxRun, RunResult};
 pub use sampler::ForwardFlux;
-pub use step::{Escape, Route, Step};
 pub use strategy::{Choices, OrderParameter, Strategy};
+pub use zone::{Zone, ZoneKind};

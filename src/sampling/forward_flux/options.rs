@@ -1,6 +1,6 @@
 //! The constants of forward flux sampling that set its effort.
 
-use crate::sampling::settings::settings;
+use crate::sampling::settings::{Allowance, settings};
 use serde::{Deserialize, Serialize};
 
 settings! {
@@ -18,61 +18,70 @@ settings! {
         fewest_successes: u32 = 32,
         /// With more, a unit takes too long.
         most_successes: u32 = 600,
-        /// A run in which every replica nucleates before it settles ends after this many. At most 25.
+        /// A run in which every replica nucleates before it settles ends after this many. At most 31.
         direct_replicas: u32 = 16,
         /// The same for a pilot run.
         pilot_direct_replicas: u32 = 4,
-        /// The number of stuck trials that are followed to see where they end.
-        stuck_trials_followed: usize = 8,
 
-        // The order parameter.
+        // The channels.
 
-        /// On so few free sites every nucleus is within a few flips of every other, so the count of up
-        /// spins serves as λ.
-        one_channel_sites: u32 = 36,
-        /// So it does where the threshold is within this many standard deviations of that count's mean
-        /// in the basin. Such a fluctuation costs 50 T.
+        /// In units of T: the difference in a cluster's energy that two places of one channel may have,
+        /// with a part in proportion to that energy.
+        channel_tolerance: Allowance = Allowance { fixed: 3.0, each: 0.1 },
+        /// Together these may not exceed 13.
+        most_growth_channels: usize = 10,
+        most_emptying_channels: usize = 3,
+        /// A cluster is grown from one attractive site in so many, and from about so many in all.
+        sites_per_seed: usize = 4,
+        most_seeds: usize = 2048,
+        /// On so few free sites several clusters may be needed to reach the threshold, so the count of up
+        /// spins is a channel too.
+        tiny_lattice_sites: u32 = 36,
+        /// So it is where the threshold is within this many standard deviations of the vapour's count.
+        /// Such a fluctuation costs 50 T.
         noise_deviations: f64 = 10.0,
-        /// Counting clusters costs in proportion to the up spins. So after a flip, the next count waits
-        /// one MCS for each so many of them…
-        up_spins_per_delay_mcs: f64 = 32.0,
-        /// …but no longer than a small cluster lives.
-        small_cluster_delay_mcs: f64 = 2.0,
-        /// A large cluster changes slowly for its size, so the count waits another MCS for each so many
-        /// of its spins…
-        lambda_per_delay_mcs: f64 = 64.0,
-        /// …up to this many MCS.
-        large_cluster_delay_mcs: f64 = 6.0,
 
-        // Placing λ_A and λ_0.
+        // Counting clusters.
 
-        /// Samples of λ in one span of the search for a basin. At most 255.
-        samples_per_span: usize = 128,
-        /// The percentiles of those samples at which λ_A and λ_0 lie.
-        lambda_a_percentile: usize = 70,
-        lambda_0_percentile: usize = 90,
-        /// A basin with several channels is surveyed for so many blocks of time, of so many samples.
-        survey_blocks: usize = 16,
-        samples_per_block: usize = 8,
-        /// A block lasts one cycle of the largest cluster, or this share of a span if that is longer.
-        spans_per_block: f64 = 0.125,
-        /// A channel's λ_A is this percentile of its samples. It is high because all channels must be
-        /// at or below their λ_A at once.
-        channel_lambda_a_percentile: usize = 80,
-        /// Its λ_0 is this percentile of its maxima in the blocks.
-        channel_lambda_0_percentile: usize = 70,
+        /// They are counted once the count of up spins has changed by more than the root of the largest
+        /// cluster's size over this, so that the flicker of its corners is passed over.
+        spins_per_squared_change: u32 = 9,
+        /// Where no interface lies ahead, it must change by more than that size over this.
+        spins_per_change_in_growth: u32 = 8,
+        /// The count then waits for about the life of a small cluster, and longer for each spin of the
+        /// largest, which changes slowly for its size.
+        count_delay_mcs: Allowance = Allowance { fixed: 2.0, each: 1.0 / 64.0 },
+        longest_delay_mcs: f64 = 8.0,
+        /// That delay is shortened in proportion where a lone spin gains a neighbour at a lower rate.
+        growth_rate_for_delay: f64 = 0.5,
+        /// A shorter delay would not be worth a second stop of the engine.
+        shortest_delay_mcs: f64 = 0.02,
 
-        // The flux stage.
+        // Finding a basin, and its flux.
 
-        /// Crossings of λ_0 are cheap and come in bursts, so it pays to collect this many for each
-        /// success that is wanted…
-        cycles_per_success: f64 = 6.0,
-        /// …or to run for this share of the basin's span, if that is longer.
-        spans_per_success: f64 = 0.5,
-        /// This only bounds the memory.
-        most_crossings_per_success: usize = 40,
+        /// A trial is left alone for this share of its basin's span before it is tested for having settled.
+        spans_before_test: f64 = 0.25,
+        /// The share of the time that is spent above λ_A, which the channels divide among them…
+        share_above_a: f64 = 0.4,
+        /// …though each has at least this.
+        least_share_above_a: f64 = 0.08,
+        /// The part of that time which is spent at λ_0 or beyond.
+        share_beyond_first_interface: f64 = 0.2,
+        /// A survey needs so many spans in which the walker stays in the basin, and may try so many.
+        survey_spans: usize = 3,
+        most_survey_spans: u32 = 8,
+        /// For each success that is wanted, the flux stage runs for this share of the basin's span…
+        spans_per_success: f64 = 0.25,
+        /// …and for at least this much work, so that even a channel which is seldom entered has crossings.
+        flux_work_per_success: f64 = 2000.0,
+        /// A production run lengthens it, by up to `most_flux_effort`, until it takes this share of
+        /// the work of the trials.
+        flux_work_share: f64 = 0.25,
+        most_flux_effort: f64 = 4.0,
+        /// The rest of a channel's crossings are only counted.
+        crossings_kept_per_success: usize = 8,
 
-        // Placing the other interfaces.
+        // Placing the interfaces.
 
         /// The next interface is the λ that one trial in this many reaches.
         trials_per_success: usize = 3,
@@ -81,8 +90,10 @@ settings! {
         /// This many place the interface to within a factor of two in its probability.
         fewest_risen_scouts: usize = 4,
         most_risen_scouts: usize = 12,
-        /// So many scouts that pass into another channel count as one that rises in its own.
+        /// So many scouts that pass into another channel, or that settle in another basin, count as one
+        /// that rises.
         handed_per_risen_scout: usize = 8,
+        settled_per_risen_scout: usize = 2,
         /// A scout is followed to 1.5 times the λ of its interface, and this much more. To go further
         /// would only time its growth.
         scout_headroom: u32 = 10,
@@ -105,36 +116,28 @@ settings! {
 
         /// A channel that can add little to the rate gets fewer trials, down to this share.
         least_effort: f64 = 0.25,
+        /// A trial plays Russian roulette where trials this many times as heavy were made…
+        weight_window: f64 = 16.0,
+        /// …and again after each further such factor. At 2, every lower interface would add as much noise
+        /// as the nearest does.
+        window_step: f64 = 3.0,
         /// Where growth is certain, trials only time the rest of the way. So one is made for each so
         /// many successes, and `extra_growth_trials` more.
         successes_per_growth_trial: u32 = 8,
         extra_growth_trials: u32 = 2,
-        /// Russian roulette starts this many interfaces below a trial's start. From nearer, too many
-        /// trials would still succeed.
-        interfaces_before_roulette: usize = 3,
         /// A pilot run in which no trial succeeds makes up to this many times its planned trials.
         pilot_retries: u32 = 100,
-        /// Trials run in a vector only above this interface, from where none can return to λ_A and rise
-        /// again between two counts of the clusters.
-        first_interface_in_vector: usize = 2,
-        /// A vector empties as its trials end, so it must start this many times as full as it need be.
-        least_vector_surplus: f64 = 3.0,
-        /// A trial leaves the vector after this many times the scouts' mean duration, as it may be stuck.
-        longest_stay_in_vector: f64 = 10.0,
+        /// The trials that go on from the threshold may take this share of a run's work, and be so many.
+        threshold_work_share: f64 = 0.05,
+        most_threshold_trials: u32 = 16,
 
         // Limits. A run that exceeds one gives no rate, and says why.
 
-        /// The work of the search for a basin.
-        most_search_work: u64 = 2_000_000_000,
         /// The scouts at one interface, and their work.
         most_scouts: usize = 1_000_000,
         most_scout_work: u64 = 2_000_000_000,
-        /// One trial may take this much work…
-        most_trial_work: u64 = 100_000_000,
-        /// …and this much more for each site, which is ten times what the slowest growth needs…
-        most_trial_work_per_site: u64 = 2000,
-        /// …and this many times the work of the search for the basin, since a return can take as long.
-        most_searches_per_trial: u64 = 20,
+        /// The work of one trial that neither ends nor settles.
+        most_trial_work: u64 = 4_000_000_000,
     }
 }
 

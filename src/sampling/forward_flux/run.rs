@@ -1,282 +1,317 @@
 //! One run of forward flux sampling.
 //!
-//! Replicas are quenched and watched directly until one settles in a basin. The flux stage and the
-//! crossing stage then give the rate of leaving that basin. With no barrier no replica settles, and the
-//! direct times are the answer. Where trials stick on the way, some are followed, and the basin in which
-//! they settle is sampled in its turn.
+//! Replicas are quenched until one settles in a basin. From then on the [frontier](super::frontier) says
+//! which basin or interface to sample next. Last, some trials go on from the threshold.
 
-use super::basin::{BasinSearch, Finding, Settled};
-use super::channels::{Channels, Occupancy, Zone, ZoneKind};
-use super::crossing::CrossingStage;
-use super::flux::FluxStage;
-use super::lambdas::Basin;
-use super::step::{Followed, Step};
-use super::strategy::Strategy;
-use super::trial_limit::TrialLimit;
-use super::walker::{ShootingPoint, Walker};
-use super::{CRITERIA, Failure, Obstacle};
+use super::basin::{Cycles, FluxStage, Survey};
+use super::catalogue::{Catalogue, KnownBasin};
+use super::crossing::{CrossingStage, Interface, Prediction};
+use super::findings::BasinFindings;
+use super::frontier::{Frontier, OpenEnd};
+use super::order_parameter::{UNREACHABLE, UP_SPINS};
+use super::quench::{DirectReplicas, QuenchEnd, Quenching};
+use super::strategy::{Choices, OrderParameter, Strategy};
+use super::threshold_trials::ThresholdTrials;
+use super::walker::Walker;
+use super::{CRITERIA, Failure, path};
 use crate::lattice::engine::Stream;
-use crate::sampling::{Setup, guess};
+use crate::sampling::Setup;
+use crate::sampling::replica::Snapshot;
+use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
-/// Each run of a unit has so many branches of its stream: 0 for the first basin's choices, one for each
-/// direct replica, and then one for each further basin.
+/// Each run of a unit has so many branches of its stream: 0 for its choices, and one for each replica.
 const BRANCHES_PER_RUN: u32 = 32;
-
-/// The replicas that were watched directly.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub struct DirectReplicas {
-    pub replicas: u32,
-    /// The number that were past the threshold before the quench.
-    pub immediate: u32,
-    /// Their total time until they nucleated or, for the last one, settled.
-    pub mcs: f64,
-    /// The part of that time which the last one spent in its basin.
-    pub settling_mcs: f64,
-}
+/// A run returns after so many steps, or this much work, so that a job can stop promptly.
+const STEPS_PER_CALL: usize = 64;
+const WORK_PER_CALL: u64 = 1 << 18;
 
 pub struct RunResult {
     pub strategy: Strategy,
+    pub choices: Choices,
     pub direct: DirectReplicas,
-    /// The first basin.
-    pub basin: Option<Basin>,
-    /// One step for each basin. There are none if no replica settled.
-    pub steps: Result<Vec<Step>, Failure>,
+    /// The first is the one in which a replica settled. There are none if no replica did.
+    pub basins: Result<Vec<BasinFindings>, Failure>,
+    /// The number of interfaces in the channel that has most.
+    pub interfaces: usize,
 }
 
-/// The state of a walker as it enters a further basin.
 #[derive(Serialize, Deserialize)]
-struct BasinEntry {
-    settled: Box<Settled>,
-    limit: TrialLimit,
-    start: ShootingPoint,
-    channels: Option<Channels>,
-}
-
-/// Stuck trials, which are followed one after another until they escape, settle or return.
-#[derive(Serialize, Deserialize)]
-struct Following {
-    search: BasinSearch,
-    waiting: Vec<ShootingPoint>,
-    /// The weight of each trial in the means.
-    share: f64,
-    followed: Followed,
-    /// Where the first one to settle did so.
-    entry: Option<BasinEntry>,
+struct SampledBasin {
+    cycles: Cycles,
+    /// `None` where there is no theory, or once the trials have contradicted it.
+    prediction: Option<Prediction>,
+    /// The trials from the threshold, and their successes, once they have been made.
+    from_threshold: Option<(u32, u32)>,
+    /// The work of all of its scouts and trials.
+    trial_work: u64,
 }
 
 #[derive(Serialize, Deserialize)]
 enum Phase {
-    Basin(Box<BasinSearch>),
-    Flux(Box<FluxStage>),
+    Quench(Quenching),
+    Choosing,
+    /// Each of these two has the place of its basin in the catalogue.
+    Survey(usize, Box<Survey>),
+    Flux(usize, Box<FluxStage>),
     Crossing(Box<CrossingStage>),
-    Following(Box<Following>),
+    Threshold(ThresholdTrials),
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct FluxRun {
-    setup: Setup,
-    strategy: Strategy,
-    stream: Stream,
     walker: Walker,
+    generator: ChaCha8Rng,
     phase: Phase,
     direct: DirectReplicas,
-    first_basin: Option<Basin>,
-    /// These three describe the basin that is being sampled.
-    liquid: u32,
-    occupancy: Occupancy,
-    gain: Option<Zone>,
-    steps: Vec<Step>,
+    catalogue: Catalogue,
+    /// The basin in which a replica settled.
+    first: Option<usize>,
+    /// By their places in the catalogue.
+    sampled: Vec<(usize, SampledBasin)>,
+}
+
+fn find(sampled: &mut [(usize, SampledBasin)], basin: usize) -> &mut SampledBasin {
+    let found = sampled.iter_mut().find(|(place, _)| *place == basin);
+    &mut found.expect("only a basin that has been sampled has interfaces").1
 }
 
 impl FluxRun {
     /// The run with this `number` takes branches of the unit's `stream` that no other run uses.
     pub fn new(setup: &Setup, strategy: Strategy, stream: Stream, number: u32) -> Self {
-        assert!(
-            strategy.options.direct_replicas + (CRITERIA.most_basins as u32) < BRANCHES_PER_RUN
-        );
+        assert!(strategy.options.direct_replicas < BRANCHES_PER_RUN);
         let stream = stream.branch(number * BRANCHES_PER_RUN);
+        let walker = Walker::new(setup, strategy, stream.branch(1));
         Self {
-            setup: setup.clone(),
-            strategy,
-            stream,
-            walker: Walker::new(setup, &strategy, stream.branch(1)),
-            phase: Phase::Basin(Box::new(basin_search(setup, &strategy))),
-            direct: DirectReplicas { replicas: 1, ..DirectReplicas::default() },
-            first_basin: None,
-            liquid: 0,
-            occupancy: Occupancy::default(),
-            gain: None,
-            steps: Vec::new(),
+            phase: Phase::Quench(Quenching::new(&walker, stream)),
+            walker,
+            generator: stream.generator(),
+            direct: DirectReplicas::default(),
+            catalogue: Catalogue::default(),
+            first: None,
+            sampled: Vec::new(),
         }
+    }
+
+    /// Takes over the basins of a pilot run of the same setup. Channels that mattered little there get
+    /// fewer trials.
+    pub fn after_pilot(mut self, pilot: &Self) -> Self {
+        self.catalogue = pilot.catalogue.clone();
+        let Some(times) = pilot.frontier().map(|frontier| frontier.longest_times()) else {
+            return self;
+        };
+        let options = self.walker.strategy.options;
+        for (place, SampledBasin { cycles, trial_work, .. }) in &pilot.sampled {
+            if let KnownBasin { basin, boundaries: Some(boundaries) } =
+                &mut self.catalogue.0[*place]
+            {
+                let balanced = options.flux_work_share * *trial_work as f64
+                    / (basin.work_per_mcs * cycles.mcs);
+                boundaries.flux_effort =
+                    (boundaries.flux_effort * balanced).clamp(1.0, options.most_flux_effort);
+                let uses =
+                    cycles.departed_by_channel().map(|weight| times[*place] * weight / cycles.mcs);
+                boundaries.efforts = uses.map(f64::sqrt);
+            }
+        }
+        self
+    }
+
+    /// In flips or their equivalent, since the last replica was quenched.
+    pub fn work(&self) -> u64 {
+        self.walker.work()
     }
 
     pub fn advance(&mut self) -> Option<RunResult> {
-        let steps = match self.work() {
-            Ok(false) => return None,
-            Ok(true) => Ok(std::mem::take(&mut self.steps)),
-            Err(failure) => Err(failure),
-        };
-        Some(RunResult {
-            strategy: self.strategy,
-            direct: self.direct,
-            basin: self.first_basin,
-            steps,
+        let work_before = self.walker.work();
+        for _ in 0..STEPS_PER_CALL {
+            match self.step() {
+                Ok(false) => {}
+                Ok(true) => return Some(self.result(Ok(self.findings()))),
+                Err(failure) => return Some(self.result(Err(failure))),
+            }
+            if matches!(self.phase, Phase::Quench(_))
+                || self.walker.work() > work_before + WORK_PER_CALL
+            {
+                break;
+            }
+        }
+        None
+    }
+
+    /// Returns whether the run is over.
+    fn step(&mut self) -> Result<bool, Failure> {
+        let Self { walker, generator, catalogue, sampled, .. } = self;
+        match &mut self.phase {
+            Phase::Quench(quenching) => match quenching.advance(&mut self.direct, walker)? {
+                None => return Ok(false),
+                Some(QuenchEnd::AllEscaped) => return Ok(true),
+                Some(QuenchEnd::Settled(basin)) => {
+                    self.first = Some(catalogue.identify(*basin, walker.model()));
+                }
+            },
+            Phase::Choosing => return self.choose(),
+            Phase::Survey(place, survey) => {
+                let known = &mut catalogue.0[*place];
+                known.boundaries = survey.advance(&known.basin, walker);
+                if known.boundaries.is_none() {
+                    return Ok(false);
+                }
+            }
+            Phase::Flux(place, flux) => {
+                let known = &catalogue.0[*place];
+                let boundaries = known.boundaries.as_ref().expect("the survey comes first");
+                if !flux.advance(&known.basin, boundaries, walker, generator)? {
+                    return Ok(false);
+                }
+                let cycles = Cycles::new(flux, boundaries.clone(), walker);
+                let prediction = Prediction::for_basin(&cycles, walker);
+                sampled.push((
+                    *place,
+                    SampledBasin { cycles, prediction, from_threshold: None, trial_work: 0 },
+                ));
+            }
+            Phase::Crossing(stage) => {
+                let SampledBasin { cycles, prediction, trial_work, .. } =
+                    find(sampled, stage.interface.basin);
+                let work_before = walker.work();
+                let is_done = stage.advance(cycles, catalogue, walker, generator)?;
+                *trial_work += walker.work() - work_before;
+                if !is_done {
+                    return Ok(false);
+                }
+                prediction.take_if(|theory| !theory.agrees_with_latest(cycles, walker.options()));
+            }
+            Phase::Threshold(trials) => {
+                let basin = find(sampled, trials.basin);
+                if !trials.advance(&basin.cycles, catalogue, walker, generator)? {
+                    return Ok(false);
+                }
+                basin.from_threshold = Some((trials.trials, trials.successes));
+            }
+        }
+        self.phase = Phase::Choosing;
+        Ok(false)
+    }
+
+    fn frontier(&self) -> Option<Frontier<'_>> {
+        let mut sampled = vec![None; self.catalogue.0.len()];
+        for (place, basin) in &self.sampled {
+            sampled[*place] = Some(&basin.cycles);
+        }
+        Some(Frontier {
+            sampled,
+            first: self.first?,
+            lowest_rate: self.walker.strategy.lowest_rate,
         })
     }
 
-    /// This function and the `after_` functions return whether the run is over.
-    fn work(&mut self) -> Result<bool, Failure> {
-        let walker = &mut self.walker;
-        match &mut self.phase {
-            Phase::Basin(search) => {
-                let Some(finding) = search.advance(walker, None)? else { return Ok(false) };
-                Ok(self.after_replica(finding))
-            }
-            Phase::Flux(flux) => {
-                let Some(cycles) = flux.advance(walker)? else { return Ok(false) };
-                let branch = match self.steps.len() as u32 {
-                    0 => 0,
-                    earlier => walker.options.direct_replicas + earlier,
-                };
-                let stream = self.stream.branch(branch);
-                let stage = CrossingStage::new(
-                    &flux.basin,
-                    flux.limit,
-                    cycles,
-                    self.strategy,
-                    stream,
-                    walker,
-                );
-                self.phase = Phase::Crossing(Box::new(stage));
-                Ok(false)
-            }
-            Phase::Crossing(stage) => {
-                let Some((step, stuck)) = stage.advance(walker)? else { return Ok(false) };
-                Ok(self.after_crossing(step, stuck))
-            }
-            Phase::Following(following) => {
-                let Some(finding) = following.search.advance(walker, Some(&self.occupancy))? else {
-                    return Ok(false);
-                };
-                following.count(finding, &self.strategy, walker);
-                if following.begin_next(&self.setup, &self.strategy, walker) {
-                    return Ok(false);
+    /// Begins the next phase, and returns whether there is none.
+    fn choose(&mut self) -> Result<bool, Failure> {
+        let Some(frontier) = self.frontier() else { return Ok(true) };
+        self.phase = match frontier.next()? {
+            Some(OpenEnd::Basin(place)) => {
+                let known = &self.catalogue.0[place];
+                match &known.boundaries {
+                    None => {
+                        Phase::Survey(place, Box::new(Survey::new(&known.basin, &mut self.walker)))
+                    }
+                    Some(own) => Phase::Flux(
+                        place,
+                        Box::new(FluxStage::new(&known.basin, own, &mut self.walker)),
+                    ),
                 }
-                let (followed, entry) = (following.followed, following.entry.take());
-                self.after_following(followed, entry)
             }
-        }
-    }
-
-    fn after_replica(&mut self, finding: Finding) -> bool {
-        let (setup, strategy, options) = (&self.setup, &self.strategy, &self.strategy.options);
-        self.direct.mcs += self.walker.time();
-        self.direct.immediate += u32::from(self.walker.time() == 0.0);
-        let most =
-            if strategy.is_pilot { options.pilot_direct_replicas } else { options.direct_replicas };
-        if let Finding::Basin(settled) = finding {
-            self.first_basin = Some(settled.basin);
-            self.direct.settling_mcs = self.walker.time() - settled.basin.arrival_mcs;
-            let limit = TrialLimit::new(strategy, &settled.basin, &self.walker);
-            self.enter(*settled, limit);
-        } else if self.direct.replicas == most {
-            return true;
-        } else {
-            self.direct.replicas += 1;
-            self.walker = Walker::new(setup, strategy, self.stream.branch(self.direct.replicas));
-            self.phase = Phase::Basin(Box::new(basin_search(setup, strategy)));
-        }
-        false
-    }
-
-    fn enter(&mut self, Settled { basin, occupancy, gain }: Settled, limit: TrialLimit) {
-        self.gain = gain.map(|gain| Zone::of(ZoneKind::Droplet, &self.setup.model, gain.sites));
-        self.liquid = match self.walker.channels() {
-            Some(_) => occupancy.droplets(&self.setup.model).concat().len() as u32,
-            None => basin.lambda_a.highest(),
+            Some(OpenEnd::Channel { basin, channel }) => {
+                let cycles = frontier.sampled[basin];
+                let negligible = cycles.map_or(0.0, |own| frontier.negligible_weight(basin, own));
+                Phase::Crossing(Box::new(self.crossing_stage(basin, channel, negligible)))
+            }
+            None => {
+                let is_due = |(_, own): &&(usize, SampledBasin)| {
+                    own.from_threshold.is_none() && own.cycles.at_threshold.weight() > 0.0
+                };
+                let next = self.sampled.iter().find(is_due);
+                let Some((place, _)) = next.filter(|_| self.walker.strategy.tests_threshold) else {
+                    return Ok(true);
+                };
+                self.walker.threshold = UNREACHABLE;
+                Phase::Threshold(ThresholdTrials::new(*place, &self.walker))
+            }
         };
-        self.occupancy = occupancy;
-        let stage = FluxStage::new(basin, limit, self.strategy.successes, &mut self.walker);
-        self.phase = Phase::Flux(Box::new(stage));
+        Ok(false)
     }
 
-    fn after_crossing(&mut self, step: Step, stuck: Vec<ShootingPoint>) -> bool {
-        self.steps.push(Step { liquid: self.liquid, gain: self.gain, ..step });
-        let mut following = Following {
-            search: basin_search(&self.setup, &self.strategy),
-            share: (stuck.len() as f64).recip(),
-            waiting: stuck,
-            followed: Followed::default(),
-            entry: None,
-        };
-        let is_over = !following.begin_next(&self.setup, &self.strategy, &mut self.walker);
-        self.phase = Phase::Following(Box::new(following));
-        is_over
+    fn crossing_stage(&mut self, basin: usize, channel: usize, negligible: f64) -> CrossingStage {
+        let Self { walker, generator, catalogue, sampled, .. } = self;
+        let SampledBasin { cycles, prediction, .. } = find(sampled, basin);
+        let starts = std::mem::take(&mut cycles.waiting[channel]);
+        let greatest_share = CRITERIA.negligible_share * starts.weight() / negligible;
+        let effort = greatest_share.sqrt().min(cycles.boundaries.efforts[channel]);
+        let successes = walker.strategy.successes_at(effort);
+        let lambda = cycles.front.0[channel];
+        let interface = Interface { basin, channel, lambda, starts, successes, negligible };
+        let prediction = prediction.as_ref().filter(|_| channel == UP_SPINS);
+        CrossingStage::new(interface, prediction, cycles, catalogue, walker, generator)
     }
 
-    fn after_following(
-        &mut self,
-        followed: Followed,
-        entry: Option<BasinEntry>,
-    ) -> Result<bool, Failure> {
-        if let Some(step) = self.steps.last_mut() {
-            step.followed = Some(followed);
-        }
-        match entry {
-            None if followed.escaped > 0.0 => Ok(true),
-            Some(BasinEntry { settled, limit, start, channels })
-                if self.steps.len() < CRITERIA.most_basins =>
-            {
-                self.walker.restore(&start);
-                if let Some(channels) = channels {
-                    self.walker.set_channels(channels);
+    /// The sampled basins in their order, and then the others that they lead to.
+    fn findings(&self) -> Vec<BasinFindings> {
+        let mut places: Vec<usize> = self.sampled.iter().map(|&(place, _)| place).collect();
+        let mut findings = Vec::new();
+        for (_, SampledBasin { cycles, from_threshold, .. }) in &self.sampled {
+            let mut rates = cycles.rates();
+            (rates.threshold_trials, rates.threshold_successes) =
+                from_threshold.unwrap_or_default();
+            for to in rates.routes.iter_mut().filter_map(|route| route.to.as_mut()) {
+                if !places.contains(to) {
+                    places.push(*to);
                 }
-                self.enter(*settled, limit);
-                Ok(false)
+                *to = places.iter().take_while(|&place| place != to).count();
             }
-            // The trials stuck in a state that no droplet tells from this basin, or in one basin too many.
-            _ => Err(Failure::Obstacle(Obstacle::SecondBasin)),
+            findings
+                .push(BasinFindings { occupancy: cycles.occupancy.clone(), rates: Some(rates) });
+        }
+        let others =
+            places[self.sampled.len()..].iter().map(|&place| &self.catalogue.0[place].basin);
+        findings.extend(
+            others.map(|own| BasinFindings { occupancy: own.occupancy.clone(), rates: None }),
+        );
+        findings
+    }
+
+    fn result(&self, basins: Result<Vec<BasinFindings>, Failure>) -> RunResult {
+        let (strategy, all) =
+            (self.walker.strategy, || self.sampled.iter().map(|(_, own)| &own.cycles));
+        let counts_clusters = all().any(|cycles| cycles.boundaries.channels.counts_clusters);
+        let order_parameter =
+            if counts_clusters { OrderParameter::NewLiquid } else { OrderParameter::UpSpins };
+        RunResult {
+            strategy,
+            choices: Choices {
+                order_parameter,
+                window: strategy.window.is_some(),
+                successes: strategy.successes,
+            },
+            direct: self.direct,
+            basins,
+            interfaces: all().map(Cycles::most_interfaces).fold(0, usize::max),
         }
     }
 
-    /// The number of interfaces passed so far in the crossing stage, if theory has placed them all.
+    /// For a finished run that keeps paths: one from the first basin to the threshold, if there is any.
+    /// If no replica settled, it is the whole life of the last.
+    pub fn transition_path(&self) -> Option<Vec<Snapshot>> {
+        if let Phase::Quench(quenching) = &self.phase {
+            return Some(quenching.frames.clone());
+        }
+        let mut generator = self.generator.clone();
+        path::draw(&self.frontier()?, &mut generator)
+    }
+
+    /// Whether theory has placed all interfaces of the first basin's count of up spins so far.
     #[cfg(test)]
-    pub fn interfaces_from_theory(&self) -> Option<usize> {
-        let Phase::Crossing(stage) = &self.phase else { return None };
-        stage.interfaces_from_theory()
+    pub fn follows_theory(&self) -> bool {
+        self.sampled.first().is_some_and(|(_, basin)| basin.prediction.is_some())
     }
-}
-
-impl Following {
-    /// Returns whether there was one more trial to follow.
-    fn begin_next(&mut self, setup: &Setup, strategy: &Strategy, walker: &mut Walker) -> bool {
-        let Some(start) = self.waiting.pop() else { return false };
-        walker.restore(&start);
-        walker.set_channels(Channels::single(&setup.model));
-        self.search = basin_search(setup, strategy);
-        true
-    }
-
-    fn count(&mut self, finding: Finding, strategy: &Strategy, walker: &Walker) {
-        self.followed.mcs += self.share * walker.time();
-        match finding {
-            Finding::Returned => self.followed.returning_mcs += self.share * walker.time(),
-            Finding::Escaped => self.followed.escaped += self.share,
-            Finding::Basin(settled) => {
-                self.followed.settled += self.share;
-                self.followed.settling_mcs += self.share * walker.time();
-                self.entry.get_or_insert_with(|| BasinEntry {
-                    limit: TrialLimit::new(strategy, &settled.basin, walker),
-                    settled,
-                    start: walker.shooting_point(),
-                    channels: walker.channels().cloned(),
-                });
-            }
-        }
-    }
-}
-
-fn basin_search(setup: &Setup, strategy: &Strategy) -> BasinSearch {
-    BasinSearch::new(guess::first_span_mcs(&setup.model), strategy.horizon_mcs)
 }

@@ -18,11 +18,10 @@ fn the_lifetime_is_the_master_equations() {
 fn very_different_options_give_the_same_lifetime() {
     assert_master_equation_holds(Options {
         fewest_successes: 64,
-        lambda_a_percentile: 30,
-        lambda_0_percentile: 99,
-        cycles_per_success: 2.0,
+        share_above_a: 0.1,
+        share_beyond_first_interface: 0.05,
         trials_per_success: 8,
-        interfaces_before_roulette: 1,
+        weight_window: 3.0,
         ..Options::default()
     });
 }
@@ -30,15 +29,23 @@ fn very_different_options_give_the_same_lifetime() {
 fn assert_master_equation_holds(options: Options) {
     let row = MASTER_EQUATION[2];
     let setup = master_equation_setup(row);
-    let escape = |index: u32| {
+    let results = map_indices(800, |index: u32| {
         let mut sampler = ForwardFlux::new(&setup, options, stream(index));
-        finish(|| sampler.advance()).steps.unwrap().first().map(|step| step.escape)
-    };
-    let escapes: Vec<Escape> = map_indices(800, escape).into_iter().flatten().collect();
-    let ln_tau = jackknife(&escapes, |escapes| {
-        let (exposure, rate) =
-            escapes.fold((0.0, 0.0), |sums, own| (sums.0 + own.exposure, sums.1 + own.rate));
-        Some((exposure / rate).ln())
+        let result = finish(|| sampler.advance());
+        (result.direct, result.basins.unwrap())
+    });
+    let runs = Vec::from_iter(results.iter().map(|(direct, basins)| RunFindings {
+        replicas: direct.replicas,
+        direct_mcs: direct.mcs,
+        settling_mcs: direct.settling_mcs,
+        basins,
+    }));
+    let pooled = PooledRuns::new(&runs, &setup.model);
+    let ln_tau = jackknife(&Vec::from_iter(0..runs.len()), |chosen| {
+        let chosen = Vec::from_iter(chosen.copied());
+        let direct_mcs: f64 = chosen.iter().map(|&run| runs[run].direct_mcs).sum();
+        let replicas: u32 = chosen.iter().map(|&run| runs[run].replicas).sum();
+        Some(((direct_mcs + pooled.total_mcs(&chosen)) / f64::from(replicas)).ln())
     });
     let error = ln_tau.standard_error().unwrap();
     assert!(error < 0.05, "{ln_tau:?}");
@@ -50,15 +57,11 @@ fn assert_master_equation_holds(options: Options) {
 fn a_pinned_droplets_trials_agree_with_the_wulff_free_energy() {
     let model = Model { lattice: Lattice::square(80, 48), ..Model::paper(0.41, 12) };
     let setup = Setup { model, h_b: 0.125, equilibration_mcs: 500.0, ..Setup::DEFAULT };
-    let pilot = Strategy::pilot(&setup, Options::default(), window_for_nucleation(&setup));
-    let interfaces_from_theory = |index: u32| {
+    let pilot = Strategy::pilot(Options::default(), window_for_nucleation(&setup));
+    let follows_theory = |&index: &u32| {
         let mut run = FluxRun::new(&setup, Strategy { successes: 40, ..pilot }, stream(index), 0);
-        let mut interfaces = 0;
-        while run.advance().is_none() {
-            interfaces = interfaces.max(run.interfaces_from_theory().unwrap_or(0));
-        }
-        interfaces
+        finish(|| run.advance());
+        run.follows_theory()
     };
-    let runs: Vec<usize> = (0..6).map(interfaces_from_theory).collect();
-    assert!(runs.iter().filter(|&&interfaces| interfaces >= 3).count() >= 4, "{runs:?}");
+    assert!((0..6).filter(follows_theory).count() >= 4);
 }

@@ -1,215 +1,277 @@
 //! The trajectory of a run, seen through the order parameter.
 //!
-//! The engine tracks the count of up spins at every flip. Clusters are counted only a short delay after
-//! a flip, because each count costs as much as many flips.
+//! The engine tracks the count of up spins at every flip. Counting clusters costs as much as many flips,
+//! so it is done only after that count has changed, and at high temperature after a short delay.
 
-use super::Options;
-use super::channels::Channels;
-use super::lambdas::Lambdas;
-use super::strategy::{OrderParameter, Strategy};
-use crate::lattice::engine::{Configuration, Lanes, Stop, Stream, Until};
-use crate::lattice::model::Model;
-use crate::sampling::Setup;
-use crate::sampling::multispin::{self, Handover};
-use crate::sampling::replica::Replica;
+use super::order_parameter::{BULK, Channels, ClusterCounter, Lambdas, UNREACHABLE};
+use super::stationarity::{Basin, StationarityTest};
+use super::strategy::Strategy;
+use super::{Failure, Obstacle, Options};
+use crate::lattice::engine::{Configuration, Stop, Stream, Until};
+use crate::lattice::model::{Environment, Model};
+use crate::sampling::replica::{Replica, Snapshot};
 use crate::sampling::shoot::{Endpoint, States, shoot};
+use crate::sampling::{Setup, guess};
 use serde::{Deserialize, Serialize};
 
-/// How a trajectory leaves its basin for good.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Exit {
-    /// It reached the nucleation threshold.
-    Escaped,
-    /// It went back to the previous basin.
-    Emptied,
-    /// It neither fell nor rose for so long that it may be in another basin.
-    Stuck,
-}
+/// The walker returns after so many counts of the clusters, so that a job can stop promptly.
+const COUNTS_PER_CALL: usize = 64;
 
 /// How a walk ended.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Arrival {
     /// Every channel is at its floor or below.
     Fell,
     /// Some channel is at its goal or beyond.
     Rose,
-    Left(Exit),
+    /// It reached the nucleation threshold.
+    Escaped,
+    /// It reached its deadline.
     TimeUp,
+    Settled(Box<Basin>),
 }
 
 /// A configuration from which trials start.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct ShootingPoint {
     pub lambdas: Lambdas,
     pub configuration: Configuration,
 }
 
-/// The most up spins that a trial has been seen with, and the work and the time until then.
-#[derive(Default, Serialize, Deserialize)]
-struct Maximum {
-    up_spins: u32,
+/// A trial as it stood after a count of its clusters, so that a copy of it can go on from there.
+#[derive(Serialize, Deserialize)]
+pub struct PausedTrial {
+    start: ShootingPoint,
+    time: f64,
     work: u64,
-    mcs: f64,
-}
-
-impl Maximum {
-    fn at(replica: &Replica) -> Self {
-        let engine = &replica.engine;
-        Self { up_spins: engine.up_spins(), work: replica.work(), mcs: engine.time() }
-    }
+    test: StationarityTest,
 }
 
 /// The latest value of the order parameter, and when to evaluate it next.
 #[derive(Serialize, Deserialize)]
 struct Tracker {
-    /// `None` if the order parameter is the count of up spins.
-    channels: Option<Channels>,
+    counter: ClusterCounter,
     lambdas: Lambdas,
-    /// When clusters are next counted. `None` until a spin has flipped since they last were.
+    /// The count of up spins at that moment.
+    up_spins: u32,
+    /// When clusters are next counted. `None` until the count of up spins has changed.
     next_count: Option<f64>,
-    maximum: Maximum,
+    /// Between 0 and 1. It shortens the delay where clusters seldom grow, since every attempt then matters.
+    delay_factor: f64,
 }
 
-impl Tracker {
-    fn evaluate(&mut self, model: &Model, replica: &Replica) {
-        let engine = &replica.engine;
-        self.lambdas = match &self.channels {
-            Some(channels) => channels.lambdas(model, &engine.configuration().up_sites),
-            None => Lambdas::single(engine.up_spins()),
-        };
-        if engine.up_spins() > self.maximum.up_spins {
-            self.maximum = Maximum::at(replica);
-        }
-    }
-
-    /// The MCS from a flip to the next count of the clusters.
-    fn delay(&self, up_spins: u32, options: &Options) -> f64 {
-        let for_vapour = f64::from(up_spins) / options.up_spins_per_delay_mcs;
-        let for_cluster = f64::from(self.lambdas.highest()) / options.lambda_per_delay_mcs;
-        for_vapour.min(options.small_cluster_delay_mcs)
-            + for_cluster.min(options.large_cluster_delay_mcs)
-    }
-
-    fn is_emptied(&self) -> bool {
-        self.channels.as_ref().is_some_and(|channels| channels.is_emptied(&self.lambdas))
-    }
-}
-
-/// A is the floor, or the previous basin. B is the goal.
+/// A is the floor, and B is the goal.
 struct FloorAndGoal<'a> {
     floor: Option<&'a Lambdas>,
     goal: &'a Lambdas,
+    deadline: f64,
+    channels: &'a Channels,
     tracker: &'a mut Tracker,
-    model: &'a Model,
     options: &'a Options,
 }
 
-impl States for FloorAndGoal<'_> {
-    fn next_check(&self, replica: &Replica) -> Until {
-        match (&self.tracker.channels, self.tracker.next_count) {
-            (None, _) => {
-                let below = self.floor.map_or(0, |floor| floor.0[0] + 1);
-                Until { at_least: self.goal.0[0], below, ..Until::NEVER }
-            }
-            (Some(_), Some(time)) => Until::time(time),
-            (Some(_), None) => {
-                let count = replica.engine.up_spins();
-                Until { at_least: count + 1, below: count, ..Until::NEVER }
-            }
-        }
-    }
-
-    fn check(&mut self, replica: &Replica, stop: Stop) -> Option<Endpoint> {
-        let tracker = &mut *self.tracker;
-        if tracker.channels.is_none() || tracker.next_count.take().is_some() {
-            tracker.evaluate(self.model, replica);
-        } else if stop != Stop::Time {
-            let delay = tracker.delay(replica.engine.up_spins(), self.options);
-            tracker.next_count = Some(replica.engine.time() + delay);
-            return None;
-        }
-        if tracker.is_emptied() {
-            Some(Endpoint::A)
-        } else if tracker.lambdas.reaching(self.goal, 0).is_some() {
-            Some(Endpoint::B)
+impl Tracker {
+    fn evaluate(&mut self, channels: &Channels, replica: &Replica) {
+        (self.up_spins, self.next_count) = (replica.engine.up_spins(), None);
+        self.lambdas = if channels.counts_clusters {
+            channels.lambdas(&mut self.counter, &replica.engine.configuration().up_sites)
         } else {
-            self.floor.is_some_and(|floor| tracker.lambdas.is_within(floor)).then_some(Endpoint::A)
-        }
+            channels.counts(self.up_spins)
+        };
     }
 }
 
-/// Every stage of a run works through its one walker, which therefore carries the run's options.
+impl FloorAndGoal<'_> {
+    fn endpoint(&self) -> Option<Endpoint> {
+        let lambdas = &self.tracker.lambdas;
+        if lambdas.reaches(self.goal) {
+            return Some(Endpoint::B);
+        }
+        self.floor.is_some_and(|floor| lambdas.is_within(floor)).then_some(Endpoint::A)
+    }
+
+    /// Stops the engine where the count of up spins reaches the goal, or enters the floor.
+    fn bounds_of_count(&self) -> Until {
+        let below_goal = Lambdas(self.goal.0.map(|lambda| lambda.saturating_sub(1)));
+        let [mut lowest, mut highest] = self.channels.counts_within(&below_goal);
+        if let Some([from, to]) = self.floor.map(|floor| self.channels.counts_within(floor)) {
+            if self.tracker.up_spins > to {
+                lowest = lowest.max(to + 1);
+            } else {
+                highest = highest.min(from.saturating_sub(1));
+            }
+        }
+        Until { at_least: highest + 1, below: lowest, ..Until::NEVER }
+    }
+
+    /// The change in the count of up spins that is worth a count of the clusters.
+    fn least_change(&self) -> u32 {
+        let has_goal = self.goal.0[BULK..].iter().any(|&lambda| lambda != UNREACHABLE);
+        let (largest, options) = (self.tracker.lambdas.largest_cluster(), self.options);
+        1 + if has_goal {
+            (largest / options.spins_per_squared_change).isqrt()
+        } else {
+            largest / options.spins_per_change_in_growth
+        }
+    }
+
+    fn delay_mcs(&self) -> f64 {
+        let (largest, options) = (f64::from(self.tracker.lambdas.largest_cluster()), self.options);
+        self.tracker.delay_factor
+            * options.count_delay_mcs.at(largest).min(options.longest_delay_mcs)
+    }
+}
+
+impl States for FloorAndGoal<'_> {
+    fn next_check(&self, _: &Replica) -> Until {
+        if !self.channels.counts_clusters {
+            return self.bounds_of_count();
+        }
+        self.tracker.next_count.map_or_else(
+            || {
+                let (count, change) = (self.tracker.up_spins, self.least_change());
+                Until {
+                    at_least: count + change,
+                    below: (count + 1).saturating_sub(change),
+                    ..Until::NEVER
+                }
+            },
+            Until::time,
+        )
+    }
+
+    fn check(&mut self, replica: &Replica, stop: Stop) -> Option<Endpoint> {
+        if self.channels.counts_clusters {
+            let is_due = match self.tracker.next_count {
+                Some(time) => time <= self.deadline,
+                None if stop == Stop::Time => false,
+                None if self.delay_mcs() < self.options.shortest_delay_mcs => true,
+                None => {
+                    self.tracker.next_count = Some(replica.engine.time() + self.delay_mcs());
+                    false
+                }
+            };
+            if !is_due {
+                return None;
+            }
+        }
+        self.tracker.evaluate(self.channels, replica);
+        self.endpoint()
+    }
+}
+
+/// Every stage of a run works through its one walker, which therefore carries the setup and the strategy.
 #[derive(Serialize, Deserialize)]
 pub struct Walker {
-    pub options: Options,
-    pub model: Model,
-    pub h_b: f64,
-    /// The nucleation threshold, in up spins.
+    pub setup: Setup,
+    pub strategy: Strategy,
+    /// The count of up spins at which a trajectory has escaped.
     pub threshold: u32,
-    /// The cost of one MCS of a vector, if trials may run in one.
-    pub picks_per_mcs: Option<f64>,
     replica: Replica,
     tracker: Tracker,
+    test: StationarityTest,
     work_before_trial: u64,
 }
 
 impl Walker {
-    pub fn new(setup: &Setup, strategy: &Strategy, stream: Stream) -> Self {
-        let counts_clusters = strategy.order_parameter == OrderParameter::LargestCluster;
-        let picks_per_mcs = multispin::picks_per_mcs(setup, strategy.window);
+    /// A replica that has yet to be equilibrated and quenched.
+    pub fn new(setup: &Setup, strategy: Strategy, stream: Stream) -> Self {
+        let (model, lattice) = (&setup.model, setup.model.lattice);
+        let growth_of_lone_spin = f64::from(lattice.coordination())
+            * model.flip_rate(Environment::in_bulk(lattice, 0.0), false, 1, setup.h_b);
+        let delay_factor = (growth_of_lone_spin / strategy.options.growth_rate_for_delay).min(1.0);
         Self {
-            options: strategy.options,
-            model: setup.model.clone(),
-            h_b: setup.h_b,
+            setup: setup.clone(),
+            strategy,
             threshold: setup.nucleation_spins(),
-            picks_per_mcs: picks_per_mcs.filter(|_| counts_clusters),
             replica: Replica::new(setup, strategy.window, stream),
             tracker: Tracker {
-                channels: counts_clusters.then(|| Channels::single(&setup.model)),
+                counter: ClusterCounter::new(model),
                 lambdas: Lambdas::default(),
-                next_count: Some(0.0),
-                maximum: Maximum::default(),
+                up_spins: 0,
+                next_count: None,
+                delay_factor,
             },
+            test: StationarityTest::new(guess::least_settling_mcs(model) / 2.0),
             work_before_trial: 0,
         }
     }
 
+    pub fn model(&self) -> &Model {
+        &self.setup.model
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.strategy.options
+    }
+
     /// Runs until every channel is within `floor`, or one is at its `goal`. `None` means: call again.
-    pub fn walk(
+    pub fn walk_until(
         &mut self,
+        channels: &Channels,
         floor: Option<&Lambdas>,
         goal: &Lambdas,
         deadline: f64,
     ) -> Option<Arrival> {
-        let Self { replica, tracker, model, options, .. } = self;
-        let mut states = FloorAndGoal { floor, goal, tracker, model, options };
-        Some(match shoot(replica, &mut states, self.threshold, deadline)? {
-            Endpoint::A if tracker.is_emptied() => Arrival::Left(Exit::Emptied),
+        let Self { strategy: Strategy { options, .. }, threshold, replica, tracker, .. } = self;
+        let mut states = FloorAndGoal { floor, goal, deadline, channels, tracker, options };
+        // A trial may start where it ends, since a cluster can jump in size between two counts.
+        let mut end = states.endpoint();
+        if replica.is_quenched() && replica.engine.up_spins() >= *threshold {
+            end = Some(Endpoint::Threshold);
+        }
+        let (pauses, was_quenched) = (replica.pauses(), replica.is_quenched());
+        for _ in 0..COUNTS_PER_CALL {
+            if end.is_none() && replica.pauses() == pauses {
+                end = shoot(replica, &mut states, *threshold, deadline);
+            }
+            if end.is_some() || !was_quenched {
+                break;
+            }
+        }
+        if !was_quenched {
+            self.work_before_trial = replica.work();
+        }
+        Some(match end? {
             Endpoint::A => Arrival::Fell,
             Endpoint::B => Arrival::Rose,
-            Endpoint::Threshold => Arrival::Left(Exit::Escaped),
             Endpoint::Deadline => Arrival::TimeUp,
+            Endpoint::Threshold => {
+                tracker.evaluate(channels, replica);
+                Arrival::Escaped
+            }
         })
     }
 
-    /// The work and the MCS since the trial's count of up spins last reached a new maximum.
-    pub fn idle(&self) -> (u64, f64) {
-        (self.work() - self.tracker.maximum.work, self.time() - self.tracker.maximum.mcs)
+    /// The same with no deadline, for a trial that may settle in a basin instead.
+    pub fn walk(
+        &mut self,
+        channels: &Channels,
+        floor: Option<&Lambdas>,
+        goal: &Lambdas,
+    ) -> Result<Option<Arrival>, Failure> {
+        self.walk_or_settle_until(channels, floor, goal, f64::INFINITY)
     }
 
-    /// The MCS from a flip to the next count of the clusters.
-    pub fn count_delay(&self) -> f64 {
-        self.tracker.delay(self.up_spins(), &self.options)
-    }
-
-    /// `None` if the order parameter is the count of up spins.
-    pub fn channels(&self) -> Option<&Channels> {
-        self.tracker.channels.as_ref()
-    }
-
-    pub fn set_channels(&mut self, channels: Channels) {
-        self.tracker.channels = Some(channels);
-        self.tracker.evaluate(&self.model, &self.replica);
+    pub fn walk_or_settle_until(
+        &mut self,
+        channels: &Channels,
+        floor: Option<&Lambdas>,
+        goal: &Lambdas,
+        deadline: f64,
+    ) -> Result<Option<Arrival>, Failure> {
+        match self.walk_until(channels, floor, goal, self.test.deadline.min(deadline)) {
+            Some(Arrival::TimeUp) if self.test.deadline < deadline => {}
+            arrival => return Ok(arrival),
+        }
+        if self.time() > self.strategy.horizon_mcs {
+            return Err(Failure::Horizon);
+        }
+        let work = self.work() - self.work_before_trial;
+        if work > self.options().most_trial_work {
+            return Err(Failure::Obstacle(Obstacle::NoBasin));
+        }
+        let basin = self.test.look(&self.setup.model, &self.replica.engine, work)?;
+        Ok(basin.map(|basin| Arrival::Settled(Box::new(basin))))
     }
 
     pub fn lambdas(&self) -> Lambdas {
@@ -224,25 +286,17 @@ impl Walker {
         self.replica.engine.configuration().up_sites
     }
 
-    /// The centre of a channel's largest cluster, if clusters are counted and it has one.
-    pub fn nucleus(&self, channel: usize) -> Option<[f32; 3]> {
-        self.channels()?.nucleus(&self.model, &self.up_sites(), channel)
-    }
-
     pub fn time(&self) -> f64 {
         self.replica.engine.time()
-    }
-
-    pub fn flips(&self) -> u64 {
-        self.replica.engine.flips()
     }
 
     pub fn work(&self) -> u64 {
         self.replica.work()
     }
 
-    pub fn work_of_trial(&self) -> u64 {
-        self.work() - self.work_before_trial
+    /// The walker as it is now, if its run keeps paths.
+    pub fn frame(&self) -> Option<Snapshot> {
+        self.strategy.keeps_paths.then(|| Snapshot { time: self.time(), up_sites: self.up_sites() })
     }
 
     pub fn shooting_point(&self) -> ShootingPoint {
@@ -252,25 +306,54 @@ impl Walker {
         }
     }
 
-    /// An empty vector for the same system.
-    pub fn vector(&self, stream: Stream) -> Lanes {
-        Lanes::new(&self.model, self.h_b, None, stream, 0.0)
+    /// Counts the clusters now.
+    pub fn evaluate(&mut self, channels: &Channels) {
+        self.tracker.evaluate(channels, &self.replica);
     }
 
-    /// Begins a trial, at time 0.
-    pub fn restore(&mut self, start: &ShootingPoint) {
-        self.replica.restore(&start.configuration, 0.0);
-        self.begin_trial(start.lambdas, None);
+    pub fn vapour_variance(&mut self, channels: &Channels) -> f64 {
+        channels.vapour_variance(
+            &mut self.tracker.counter,
+            &self.replica.engine.configuration().up_sites,
+        )
     }
 
-    /// Continues a trial that a vector began. Its clusters are counted first.
-    pub fn take_over(&mut self, handover: Handover) {
-        handover.continue_on(&mut self.replica);
-        self.begin_trial(Lambdas::default(), Some(self.time()));
+    /// Goes to the basin's typical configuration, at time 0.
+    pub fn return_to(&mut self, basin: &Basin, channels: &Channels) {
+        self.replica.engine.jump_to(&basin.origin, 0.0);
+        self.evaluate(channels);
+        self.begin_trial_here(basin.span);
     }
 
-    fn begin_trial(&mut self, lambdas: Lambdas, next_count: Option<f64>) {
-        (self.tracker.lambdas, self.tracker.next_count) = (lambdas, next_count);
-        (self.work_before_trial, self.tracker.maximum) = (self.work(), Maximum::at(&self.replica));
+    /// Begins a trial at time 0, in a basin with this `span`.
+    pub fn begin_trial(&mut self, start: &ShootingPoint, span: f64) {
+        self.jump_to(start, 0.0);
+        self.begin_trial_here(span);
+    }
+
+    fn begin_trial_here(&mut self, span: f64) {
+        self.test = StationarityTest::new(self.options().spans_before_test * span);
+        self.work_before_trial = self.work();
+    }
+
+    pub fn pause(&self) -> PausedTrial {
+        let work = self.work() - self.work_before_trial;
+        PausedTrial {
+            start: self.shooting_point(),
+            time: self.time(),
+            work,
+            test: self.test.clone(),
+        }
+    }
+
+    pub fn resume(&mut self, trial: PausedTrial) {
+        self.jump_to(&trial.start, trial.time);
+        (self.test, self.work_before_trial) = (trial.test, self.work() - trial.work);
+    }
+
+    fn jump_to(&mut self, start: &ShootingPoint, time: f64) {
+        self.replica.engine.jump_to(&start.configuration, time);
+        (self.tracker.lambdas, self.tracker.up_spins) = (start.lambdas, self.up_spins());
+        self.tracker.next_count = None;
     }
 }

@@ -17,6 +17,12 @@ pub struct ClusterCounts {
     pub round_trips: u32,
     /// `None` if the trials took too long. Empty if the unit found no top to start them from.
     pub shots: Option<Vec<CommittorSample>>,
+    /// The number of up spins that were fixed, as they had no part in nucleation.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fixed_sites: Option<u32>,
+    /// The inverse of the lifetime, by a small run of forward flux sampling.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub flux_rate: Option<f64>,
 }
 
 impl ClusterCounts {
@@ -72,6 +78,7 @@ pub enum Obstacle {
     TooRare,
     #[serde(rename = "no_tour")]
     NoRoundTrip,
+    NoBarrier,
 }
 
 impl Obstacle {
@@ -79,6 +86,7 @@ impl Obstacle {
         match self {
             Self::TooRare => Reason::TooDeep,
             Self::NoRoundTrip => Reason::NoRoundTrip,
+            Self::NoBarrier => Reason::NoBarrier,
         }
     }
 }

@@ -12,6 +12,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`sampler`] | The stages of one unit |
+//! | [`preview`] | Finds the step that matters, and the droplets that have no part in it |
 //! | [`size_range`] | Finds the sizes that matter, with [`growth_test`] and [`top`] |
 //! | [`flat_histogram`] | Adapts the factors, and counts the times |
 //! | [`reservoir`] | Draws configurations near the top of the barrier |
@@ -23,6 +24,7 @@ mod committor_trials;
 pub mod counts;
 mod flat_histogram;
 mod growth_test;
+mod preview;
 mod reservoir;
 mod sampler;
 mod settings;

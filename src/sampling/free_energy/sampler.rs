@@ -5,20 +5,26 @@ use super::becker_doring::{BeckerDoring, highest, is_barrier, later_basin};
 use super::committor_trials::{CommittorTrials, SizeBounds, TrialsEnd};
 use super::counts::{ClusterCounts, Obstacle};
 use super::flat_histogram::FlatHistogram;
+use super::preview::{Outlook, Preview, decays_at_once};
 use super::reservoir::Reservoir;
 use super::size_range::SizeRange;
 use super::{CRITERIA, Options};
 use crate::lattice::engine::Stream;
-use crate::sampling::Setup;
+use crate::sampling::{Setup, Threshold};
 use serde::{Deserialize, Serialize};
 
 const JUMPS_PER_ADVANCE: u32 = 1 << 16;
 /// The branches of the growth tests count up from 1.
 const RESERVOIR_BRANCH: u32 = 1 << 20;
 const TRIALS_BRANCH: u32 = RESERVOIR_BRANCH + 1;
+/// Each of these begins a few dozen branches.
+const DECAY_BRANCH: u32 = 2 << 20;
+const PREVIEW_BRANCH: u32 = 3 << 20;
 
 #[derive(Serialize, Deserialize)]
 enum Phase {
+    Beginning,
+    Previewing(Preview),
     FindingRange,
     Equilibrating {
         attempts_left: u64,
@@ -30,7 +36,10 @@ enum Phase {
 
 #[derive(Serialize, Deserialize)]
 pub struct FreeEnergy {
+    /// After the preview, with its bystanders fixed.
     setup: Setup,
+    fixed_sites: Option<u32>,
+    flux_rate: Option<f64>,
     options: Options,
     stream: Stream,
     /// The count goes on with its lattice and its histogram.
@@ -48,13 +57,47 @@ fn is_long_enough(histogram: &FlatHistogram, parts: u32, options: &Options) -> b
 
 impl FreeEnergy {
     pub fn new(setup: &Setup, options: Options, stream: Stream) -> Self {
-        let range = SizeRange::new(setup, options, stream);
-        Self { setup: setup.clone(), options, stream, range, phase: Phase::FindingRange }
+        let range = SizeRange::new(setup, options, stream, None);
+        Self {
+            setup: setup.clone(),
+            fixed_sites: None,
+            flux_rate: None,
+            options,
+            stream,
+            range,
+            phase: Phase::Beginning,
+        }
+    }
+
+    fn after_preview(&mut self, Outlook { rate, bystanders, later_barrier }: Outlook) {
+        (self.flux_rate, self.phase) = (rate, Phase::FindingRange);
+        if bystanders.is_empty() && later_barrier.is_none() {
+            return;
+        }
+        let (setup, count) = (&mut self.setup, bystanders.len() as u32);
+        if count > 0 {
+            setup.nucleation =
+                Threshold::UpSpins(setup.nucleation_spins().saturating_sub(count).max(1));
+            setup.model.substrate.fix_up(bystanders);
+            self.fixed_sites = Some(count);
+        }
+        self.range = SizeRange::new(setup, self.options, self.stream, later_barrier);
     }
 
     pub fn advance(&mut self) -> Option<Result<ClusterCounts, Obstacle>> {
         let (range, options) = (&mut self.range, &self.options);
         match &mut self.phase {
+            Phase::Beginning => {
+                if decays_at_once(&self.setup, options, self.stream.branch(DECAY_BRANCH)) {
+                    return Some(Err(Obstacle::NoBarrier));
+                }
+                let stream = self.stream.branch(PREVIEW_BRANCH);
+                self.phase = Phase::Previewing(Preview::new(&self.setup, options, stream));
+            }
+            Phase::Previewing(preview) => {
+                let outlook = preview.advance(&self.setup.model)?;
+                self.after_preview(outlook);
+            }
             Phase::FindingRange => {
                 for _ in 0..JUMPS_PER_ADVANCE {
                     range.step();
@@ -158,6 +201,8 @@ impl FreeEnergy {
                 || later_basin(&free_energies, counted_top).is_some(),
             round_trips: histogram.counted_round_trips(),
             shots: Some(Vec::new()),
+            fixed_sites: self.fixed_sites,
+            flux_rate: self.flux_rate,
         }
     }
 }

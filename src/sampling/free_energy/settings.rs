@@ -11,6 +11,8 @@ pub const CRITERIA: Criteria = Criteria::DEFAULT;
 
 settings! {
     pub struct Criteria {
+        /// In MCS. Where replicas reach the threshold sooner than this, there is no barrier.
+        shortest_lifetime_mcs: f64 = 10.0,
         /// With more clusters than this within 1 T below the top, there is no barrier.
         most_clusters_at_top: f64 = 0.1,
         /// A shallower dip in F(n) is no basin.
@@ -48,6 +50,9 @@ settings! {
         no_return_committor: f64 = 1e-4,
         /// The mean committor at a size is fitted to the configurations within the top's width over this.
         committor_windows_per_width: f64 = 3.0,
+        /// The classical ln τ is withheld if it differs by more than this, and a standard error, from that of
+        /// forward flux sampling.
+        most_lifetime_difference: f64 = 1.0,
         /// F(n) is reported until it has fallen this far below its top.
         reported_fall: f64 = 3.0,
         /// A unit gives up on a higher free energy, at which its factors would leave the range of a float.
@@ -65,6 +70,15 @@ pub struct CountLength {
 settings! {
     #[derive(Serialize, Deserialize)]
     pub struct Options {
+        // The preview.
+
+        /// So many replicas in a row must decay at once.
+        immediate_decays: u32 = 4,
+        /// The successes at each interface of its run of forward flux sampling.
+        preview_successes: u32 = 12,
+        /// In flips. A run that takes longer is given up.
+        most_preview_work: u64 = 300_000_000,
+
         // Finding the range of sizes.
 
         first_largest_size: u32 = 8,

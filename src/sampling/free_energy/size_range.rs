@@ -6,6 +6,7 @@
 use super::becker_doring::{is_barrier, later_basin};
 use super::flat_histogram::FlatHistogram;
 use super::growth_test::{Fate, GrowthTest, Sensitivity};
+use super::preview::LaterBarrier;
 use super::top::Top;
 use super::{CRITERIA, Options};
 use crate::lattice::engine::{Bias, Stream, Tagged, largest_cluster};
@@ -40,6 +41,8 @@ pub struct SizeRange {
     barrier: f64,
     /// The sizes at which growth tests stuck.
     traps: Vec<u32>,
+    /// A barrier that the preview found, until the range has been widened to hold it.
+    expected: Option<LaterBarrier>,
     /// The largest size at which one halted, if only for a while.
     last_halt: u32,
     /// Whether clusters from the end of the range grow to the threshold.
@@ -69,7 +72,12 @@ fn room(model: &Model) -> u32 {
 }
 
 impl SizeRange {
-    pub fn new(setup: &Setup, options: Options, stream: Stream) -> Self {
+    pub fn new(
+        setup: &Setup,
+        options: Options,
+        stream: Stream,
+        expected: Option<LaterBarrier>,
+    ) -> Self {
         let (model, threshold) = (&setup.model, setup.nucleation_spins());
         let limit = threshold.min(room(model));
         let largest = options.first_largest_size.min(limit);
@@ -86,6 +94,7 @@ impl SizeRange {
             top: Top { size: 1, ..Top::default() },
             barrier: 0.0,
             traps: Vec::new(),
+            expected,
             last_halt: 0,
             is_way_clear: false,
             was_clear_without_barrier: false,
@@ -143,6 +152,15 @@ impl SizeRange {
 
     fn after_test(&mut self, fate: Fate, passed: u32) {
         let mut largest = self.histogram.bias.largest;
+        // The tests are quicker than the real dynamics, and can slip over a barrier that it has to wait for.
+        let expected = self.expected.take_if(|_| matches!(fate, Fate::Grew));
+        if let Some(LaterBarrier { droplet, top }) =
+            expected.filter(|own| own.droplet > self.top.size)
+        {
+            self.traps.push(droplet);
+            largest = largest.max(self.widened(top));
+            return self.begin_round(largest, first_modification(largest, &self.options));
+        }
         match fate {
             Fate::Grew if passed + 1 < CRITERIA.growth_tests => return self.begin_test(passed + 1),
             Fate::Grew => self.is_way_clear = true,

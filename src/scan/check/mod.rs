@@ -5,7 +5,7 @@ mod geometry;
 use super::file::ScanFile;
 use super::keys::{self, MAX_MCS};
 use super::syntax::{Content, Node};
-use super::{Axes, BadInput, Budget, Case, Identity, MeasureKind, Scan, axes};
+use super::{Axes, BadInput, Budget, Case, Identity, MeasureKind, Scan};
 use crate::lattice::engine::MOST_SITES;
 use crate::lattice::model::Substrate;
 use crate::sampling::{Setup, Threshold};
@@ -61,13 +61,15 @@ pub fn check(mut file: ScanFile, root: &Node, default_name: &str) -> Result<Scan
     check_times(&checker, &file)?;
     check_fields(&checker, &file)?;
     check_count(&checker, &file)?;
-    let cases = cases(&checker, &file)?;
+    let mut cases = cases(&checker, &file)?;
+    let axes = Axes::of(&cases, temperature_key(&file), file.maps.names());
+    cases.order_by(|a, b| axes.compare(keys::all(&a.setup), a, b));
+    cases.dedup();
     let budget = budget(&checker, &file, &cases)?;
     engine_problem(&cases).map_or(Ok(()), |problem| checker.refuse("engine", problem))?;
     file.replicas = Some(budget.replicas);
     let is_growth_unused = cases.iter().all(|case| Some(case.setup.growth) == unused_growth(case));
-    let axes = Axes::of(&cases, temperature_key(&file))
-        .without(|key| is_growth_unused && key.leaf() == "growth");
+    let axes = axes.without(|key| is_growth_unused && key.leaf() == "growth");
     Ok(Scan { name, cases, axes, budget, fit_h_b: file.fit_h_b, file })
 }
 
@@ -206,8 +208,7 @@ fn cases(checker: &Checker, file: &ScanFile) -> Result<Vec<Case>, BadInput> {
         }
         check_thresholds(checker, case)?;
     }
-    cases.order_by(|a, b| axes::compare(keys::all(&a.setup), a, b));
-    cases.dedup();
+
     Ok(cases)
 }
 

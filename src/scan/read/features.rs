@@ -4,7 +4,7 @@ use super::Parsed;
 use super::axes::{items, values};
 use super::leaves::text;
 use super::members::expect_keys;
-use crate::scan::axes::distinct;
+
 use crate::scan::grid::{Combination, Factor, Values};
 use crate::scan::keys::{self, Domain, Key, MAX_FEATURES, MapOf, SUBSTRATE, Setting};
 use crate::scan::maps::Maps;
@@ -61,7 +61,14 @@ fn files(node: &Node, of: MapOf, folder: &Path, maps: &mut Maps) -> Parsed<Value
     };
     match node.content {
         Content::List(_) => {
-            Ok(Values::List(distinct(items(node)?.iter().map(load).collect::<Parsed<Vec<_>>>()?)))
+            let mut list = Vec::new();
+            for item in items(node)? {
+                let map = load(item)?;
+                if !list.contains(&map) {
+                    list.push(map);
+                }
+            }
+            Ok(Values::List(list))
         }
         _ => load(node).map(Values::One),
     }

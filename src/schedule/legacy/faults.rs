@@ -4,7 +4,7 @@
 
 use crate::sampling::Setup;
 use crate::sampling::settling::default_settling_mcs;
-use crate::scan::{Case, MeasureKind};
+use crate::scan::{Case, MeasureKind, Scan};
 
 struct Fault {
     measures: &'static [MeasureKind],
@@ -22,11 +22,11 @@ enum Handling {
     RunAgain(fn(&Setup, bool) -> bool),
     /// The records show whether the fault struck, and the estimate is then withheld with its reason.
     Withhold,
-    /// The records do not show it. They are used, with a warning.
-    Warn,
+    /// The records do not show it. They are used, with a warning if the test says that it can strike their setup.
+    Warn(fn(&Setup) -> bool),
 }
 
-const FAULTS: [Fault; 6] = [
+const FAULTS: [Fault; 11] = [
     Fault {
         measures: &[MeasureKind::Rate, MeasureKind::Limit],
         last_version: 1,
@@ -60,15 +60,50 @@ const FAULTS: [Fault; 6] = [
         measures: &[MeasureKind::Limit],
         last_version: 3,
         description: "with a threshold of a few spins, a search by rates could probe only one side of H_b^max and miss it",
-        handling: Handling::Warn,
+        handling: Handling::Warn(|_| true),
     },
     Fault {
         measures: &[MeasureKind::Limit],
         last_version: 3,
         description: "where nucleation sets in sharply, a search by direct runs could run away and find no field",
-        handling: Handling::Warn,
+        handling: Handling::Warn(|_| true),
+    },
+    Fault {
+        measures: &[MeasureKind::Rate, MeasureKind::Limit],
+        last_version: 4,
+        description: "a droplet could hide the nuclei on its own surface, so that the lifetime was far too long",
+        handling: Handling::Warn(is_uneven),
+    },
+    Fault {
+        measures: &[MeasureKind::Rate],
+        last_version: 4,
+        description: "a channel could be credited with nuclei that formed elsewhere",
+        handling: Handling::Warn(is_uneven),
+    },
+    Fault {
+        measures: &[MeasureKind::Rate],
+        last_version: 4,
+        description: "where a pore fills and empties, one unit could decide the lifetime, and units whose trials all fell back were left out",
+        handling: Handling::Warn(is_uneven),
+    },
+    Fault {
+        measures: &[MeasureKind::Nucleus],
+        last_version: 4,
+        description: "a full pore could be taken for the nucleus, and a second, higher barrier could be missed, so that the lifetime was far too short",
+        handling: Handling::Warn(is_uneven),
+    },
+    Fault {
+        measures: &[MeasureKind::Kinetics],
+        last_version: 4,
+        description: "with fewer than 4,096 replicas on the lanes engine, intervals could be seven times too narrow where growth is nearly deterministic",
+        handling: Handling::Warn(|setup| setup.engine.batches_replicas()),
     },
 ];
+
+/// Whether it can hold any droplet but one on the patch.
+fn is_uneven(Setup { model, .. }: &Setup) -> bool {
+    !model.substrate.is_bare() || !model.has_dry_walls()
+}
 
 fn has_second_attractive_wall(Setup { model, .. }: &Setup) -> bool {
     let fields = model.walls.iter().flat_map(|walls| [walls.h_w1, walls.h_w2, walls.h_w3]);
@@ -91,27 +126,35 @@ pub fn invalidating_fault(
         Handling::RunAgain(affects) => {
             affects(&case.setup, used_forward_flux).then_some(fault.description)
         }
-        Handling::Withhold | Handling::Warn => None,
+        Handling::Withhold | Handling::Warn(_) => None,
     })
 }
 
 /// The faults that may have struck records of this random-number version without leaving a trace.
-pub fn possible_faults(measure: MeasureKind, version: u32) -> Vec<&'static str> {
-    let unseen =
-        faults_of(measure, version).filter(|fault| matches!(fault.handling, Handling::Warn));
-    unseen.map(|fault| fault.description).collect()
+pub fn possible_faults(scan: &Scan, version: u32) -> Vec<&'static str> {
+    let may_strike = |fault: &&Fault| match fault.handling {
+        Handling::Warn(affects) => scan.cases.iter().any(|case| affects(&case.setup)),
+        Handling::RunAgain(_) | Handling::Withhold => false,
+    };
+    faults_of(scan.measure(), version).filter(may_strike).map(|fault| fault.description).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::lattice::engine::EngineKind;
 
     #[test]
     fn every_fault_is_in_the_manual_and_in_no_present_version() {
         let manual = include_str!("../../../docs/outputs.md").to_lowercase();
         for fault in &FAULTS {
             assert!(manual.contains(&fault.description.to_lowercase()), "{}", fault.description);
-            assert!(fault.measures.iter().all(|own| own.stream_version() > fault.last_version));
+            assert!(
+                fault
+                    .measures
+                    .iter()
+                    .all(|own| own.stream_version(EngineKind::Lanes) > fault.last_version)
+            );
         }
     }
 }

@@ -5,10 +5,11 @@ mod audit;
 mod faults;
 mod format_1;
 mod records;
+pub mod rows;
 mod streams;
 
 pub use audit::{Audit, AuditVerdict};
 pub use faults::{invalidating_fault, possible_faults};
 pub use format_1::{OldSettings, has_checksum_only, unlisted_results};
-pub use records::{has_rounded_growth, steps};
-pub use streams::{may_have_used_vectors, stream};
+pub use records::has_rounded_growth;
+pub use streams::{assumed_design_effect, may_have_used_vectors, stagger_mcs, stream};

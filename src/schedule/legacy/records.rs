@@ -1,18 +1,9 @@
 //! What the records of earlier formats lack.
 
 use crate::sampling::first_passage::{Passages, ThresholdIndices, Times};
-use crate::sampling::forward_flux::{Escape, Step};
 
 /// The share of τ_G that rounding may take.
 const ROUNDING_ALLOWED: f64 = 1e-3;
-
-/// The steps of a `rate` record. Formats 1 and 2 knew one basin, and recorded only the escape from it.
-pub fn steps(recorded: &[Step], escape: Option<Escape>) -> Vec<Step> {
-    match (recorded, escape) {
-        ([], Some(escape)) => vec![Step { escape, ..Step::default() }],
-        _ => recorded.to_vec(),
-    }
-}
 
 /// Whether τ_G is the difference of two times that are too long to give it. Format 1 did not record
 /// the gaps between passages.

@@ -1,7 +1,9 @@
 //! How earlier random-number versions drew their numbers.
 
 use crate::lattice::engine::Stream;
-use crate::scan::{Case, CaseId, SettingsDigest};
+use crate::sampling::first_passage::CRITERIA;
+use crate::scan::{Case, CaseId, MeasureKind, SettingsDigest};
+use crate::stats::FEWEST_GROUPS;
 
 /// This version brought the SFC64 generator, the high-temperature method and multispin coding.
 const FIRST_WITH_SFC64: u32 = 3;
@@ -17,7 +19,28 @@ pub fn stream(case: &Case, index: u32, version: u32) -> Stream {
     if version < FIRST_WITH_SFC64 { stream.with_chacha_only() } else { stream }
 }
 
+/// This version made the lanes of a batch start one after another, and took forward flux sampling out of vectors.
+const FIRST_WITH_STAGGERED_LANES: u32 = 5;
+/// Before that, this was taken for the design effect of a sample with too few batches to show its own.
+const ASSUMED_DESIGN_EFFECT: f64 = 1.1;
+
 /// Whether a unit of this version may have run some of its trajectories in a vector.
-pub fn may_have_used_vectors(version: u32) -> bool {
+pub fn may_have_used_vectors(measure: MeasureKind, version: u32) -> bool {
     version >= FIRST_WITH_SFC64
+        && match measure {
+            MeasureKind::Rate => version < FIRST_WITH_STAGGERED_LANES,
+            MeasureKind::Limit | MeasureKind::Droplet => true,
+            MeasureKind::Kinetics | MeasureKind::Nucleus => false,
+        }
+}
+
+/// The MCS between the starts of two lanes of a batch.
+pub fn stagger_mcs(version: u32) -> f64 {
+    if version < FIRST_WITH_STAGGERED_LANES { 0.0 } else { CRITERIA.stagger_mcs }
+}
+
+/// The design effect that stands in for a measured one, if so many replicas of this version cannot show theirs.
+pub fn assumed_design_effect(version: u32, replicas: usize, batch_size: u32) -> Option<f64> {
+    let has_few_batches = replicas < (FEWEST_GROUPS * batch_size) as usize;
+    (version < FIRST_WITH_STAGGERED_LANES && has_few_batches).then_some(ASSUMED_DESIGN_EFFECT)
 }

@@ -172,7 +172,7 @@ impl<'a, M: Measure> Reader<'a, M> {
         }
         let worth = Worth::of::<M>(&self.scan.cases[id.case], &entry, observation_mcs);
         let is_news = worth
-            .mark(entry.stream == self.scan.measure().stream_version())
+            .mark(entry.stream == self.scan.stream_version())
             .is_some_and(|mark| self.tally.mark(id, mark));
         if is_news && matches!(worth, Worth::Finished) {
             let (count, seconds) = &mut self.tally.cases[id.case].timed;

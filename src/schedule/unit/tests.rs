@@ -19,7 +19,7 @@ pub fn run_batch<W: Work>(case: &Case, indices: &[u32]) -> Vec<Recorded<W::Recor
         ended.extend(work.advance());
     }
     ended.order_by_key(|&(index, _)| index);
-    let stream_version = case.identity.measure.stream_version();
+    let stream_version = case.stream_version();
     ended.into_iter().map(|(index, record)| Recorded { index, stream_version, record }).collect()
 }
 

@@ -27,10 +27,14 @@ pub enum Reason {
     SecondBasin,
     TooRare,
     NoProgress,
+    TooManyBasins,
     NoEscape,
     NetworkOfBasins,
     ManyRoutes,
     BlurredSteps,
+    NoCriticalSize,
+    NoBasinToReturnTo,
+    NotRecorded,
     HiddenChannel,
     OutlastsWindow,
     // The limit of metastability.
@@ -46,6 +50,8 @@ pub enum Reason {
     NoFlatPatch,
     // The nucleus.
     NoBarrier,
+    ManyNuclei,
+    ClassicalTheoryFails,
     TopBeyondThreshold,
     TooDeep,
     NoRoundTrip,
@@ -127,10 +133,10 @@ impl Reason {
                 "A trend needs three values of its key with a determined mean time; add values or, where replicas are censored, raise \"observation_mcs\"."
             }
             Self::NoBasin => {
-                "The replica neither settled nor nucleated; watch it with the kinetics measure."
+                "A trajectory neither settled nor nucleated; watch the system with the kinetics measure."
             }
             Self::SecondBasin => {
-                "Trials stuck in further metastable states that could not be timed as a row of steps; use the kinetics measure, or lower the nucleation threshold to time the first step alone."
+                "Trials stuck in further metastable states, which the release that made these records could not follow; run the scan again into a new folder."
             }
             Self::TooRare => {
                 "The lifetime is above 1e65 MCS, which is out of reach; raise the field."
@@ -138,15 +144,27 @@ impl Reason {
             Self::NoProgress => {
                 "Too few trials got past an interface, because single flips are too rare or a second slow step holds them; raise the field or the temperature."
             }
+            Self::TooManyBasins => {
+                "So many places fill or empty independently that their combinations make too many metastable states to sample; use the kinetics measure, or simulate a smaller part of the substrate."
+            }
             Self::NoEscape => "No trial reached the threshold; ask for more \"replicas\".",
             Self::NetworkOfBasins => {
-                "Droplets form and empty again in several places before one escapes, so the steps are no single row whose times add; use the kinetics measure, or time each place in a scan of its own."
+                "Droplets form and empty again in several places before one escapes, which the release that made these records could not follow; run the scan again into a new folder."
             }
             Self::ManyRoutes => {
                 "The units went through so many different metastable states that too few sampled each; ask for more \"replicas\"."
             }
             Self::BlurredSteps => {
                 "The next step is too brief to be told clearly from this one, so this one's time is only bounded; the lifetime is not affected. Lower the field to part them."
+            }
+            Self::NoCriticalSize => {
+                "The trials show no size from which half of them go on, because there is no barrier or the threshold comes first; lower the field, or raise the nucleation threshold."
+            }
+            Self::NoBasinToReturnTo => {
+                "No trial went from a metastable state to the threshold, so there is no committor there; lower the field, or raise the nucleation threshold."
+            }
+            Self::NotRecorded => {
+                "The release that made these records did not measure this; run the scan again into a new folder."
             }
             Self::HiddenChannel => {
                 "A second site can nucleate, and the release that made these records missed it behind the first; run the scan again into a new folder."
@@ -180,6 +198,12 @@ impl Reason {
             }
             Self::NoBarrier => {
                 "There is no barrier: clusters at the top of F(n) are not rare. Lower the field, or use the rate measure, which also tells competing places apart."
+            }
+            Self::ManyNuclei => {
+                "Critical nuclei are not rare on so large a lattice, so only the barrier per site and the critical size are given. For the rest, use a smaller lattice."
+            }
+            Self::ClassicalTheoryFails => {
+                "The classical lifetime differs from that of a small run of forward flux sampling, so it is withheld; use the rate measure."
             }
             Self::TopBeyondThreshold => {
                 "F(n) is still rising at the nucleation threshold, which leaves only a lower bound; raise the threshold or the field, or enlarge the lattice."

@@ -72,7 +72,7 @@ pub struct Family {
 pub const FAMILIES: [Family; 5] =
     [kinetics::FAMILY, rate::FAMILY, limit::BY_RUNS, limit::BY_RATES, droplet::FAMILY];
 /// Systems in which a vector does much of the work.
-pub const LANES: [Family; 4] = [kinetics::LANES, rate::LANES, limit::LANES, droplet::LANES];
+pub const LANES: [Family; 4] = [kinetics::LANES, rate::WARM, limit::LANES, droplet::LANES];
 /// Systems whose interfaces theory places.
 pub const PINNED: [Family; 1] = [rate::PINNED];
 pub const NUCLEI: [Family; 1] = [nucleus::FAMILY];

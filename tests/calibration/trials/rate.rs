@@ -1,6 +1,6 @@
 //! `rate`, with high barriers and with none.
 
-use super::{Family, MORE_SCANS, Question, Trial, solve, warm, with_lanes};
+use super::{Family, MORE_SCANS, Question, Trial, solve, warm};
 use crate::direct::{Runs, with_lifetime};
 use crate::draw::Draw;
 use crate::system::System;
@@ -17,8 +17,8 @@ pub const FAMILY: Family = Family {
     middling: Some(middling),
 };
 
-pub const LANES: Family =
-    Family { name: "rate_in_lanes", exact: in_lanes, middling: None, ..FAMILY };
+pub const WARM: Family =
+    Family { name: "rate_when_warm", exact: when_warm, middling: None, ..FAMILY };
 
 pub const PINNED: Family =
     Family { name: "rate_when_pinned", exact: pinned, middling: None, ..FAMILY };
@@ -44,11 +44,11 @@ fn middling(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     Some(trials(&system, runs.tau_n.mean(), scans))
 }
 
-/// A vector serves only from the fourth interface on, so these need a barrier.
-fn in_lanes(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
+/// Their vapour is dense, and they have a barrier.
+fn when_warm(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     let (system, lifetime) = warm(draw, 1.5e6..5e6)?;
     let runs = Runs::complete(&system, DIRECT_REPLICAS, lifetime, draw)?;
-    Some(with_lanes(trials(&system, runs.tau_n.mean(), MORE_SCANS * scans)))
+    Some(trials(&system, runs.tau_n.mean(), MORE_SCANS * scans))
 }
 
 fn pinned(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {

@@ -23,7 +23,7 @@ mod lists;
 mod tests;
 
 use super::draws::Draws;
-use super::{Configuration, Region, Stop, Stream, Until, WindowTerms};
+use super::{Configuration, Region, Stop, Stream, Until, WindowTerms, differences};
 use crate::lattice::model::{Layout, Model};
 use cell::{Cell, GHOST, SEAM, Tables, UP, down_cell};
 use high_temperature::HighTemperature;
@@ -169,7 +169,7 @@ impl Fast {
                 continue;
             }
             // A branch for each cell would often be mispredicted in a warm vapour.
-            let mut up = cells.iter().rfold(0, |up, cell| up << 1 | u32::from(cell & UP != 0));
+            let mut up = up_bits(cells);
             while up != 0 {
                 sites.push((chunk * STRIDE) as u32 + up.trailing_zeros());
                 up &= up - 1;
@@ -190,6 +190,34 @@ impl Fast {
         self.rebuild_lists(&configuration.up_sites);
         self.restart_clock(time);
     }
+
+    pub fn jump_to(&mut self, configuration: &Configuration, time: f64) {
+        if configuration.window != self.window {
+            return self.restore(configuration, time);
+        }
+        let changed = differences(&configuration.up_sites, &self.up_sites());
+        let layer = self.model.lattice.layer();
+        for &site in changed.iter().flatten() {
+            self.toggle(site + layer);
+        }
+        for &site in changed.iter().flatten() {
+            self.enlist_around(site + layer);
+        }
+        self.restart_clock(time);
+    }
+}
+
+/// A bit for each of at most 32 cells, which is set where the spin is up.
+fn up_bits(cells: &[Cell]) -> u32 {
+    /// The lowest bit of each of four cells, and a factor that gathers those in the top four bits.
+    const LOWEST_BITS: u64 = 0x0001_0001_0001_0001;
+    const GATHER: u64 = 0x1000_2000_4000_8000;
+    let (fours, rest) = cells.as_chunks::<4>();
+    let of_rest = rest.iter().rfold(0, |up, cell| up << 1 | u32::from(cell & UP != 0));
+    fours.iter().rfold(of_rest, |up, four| {
+        let word = four.iter().rfold(0, |word, &cell| word << 16 | u64::from(cell));
+        up << 4 | (((word / u64::from(UP)) & LOWEST_BITS).wrapping_mul(GATHER) >> 60) as u32
+    })
 }
 
 fn empty_cells(Layout { rate_classes, classes }: &Layout) -> Vec<Cell> {

@@ -34,9 +34,6 @@ use window::Window;
 /// A vector takes 68 bytes a site, and 32 in a checkpoint.
 pub const MOST_SITES: u32 = 1 << 22;
 
-/// About the cost of a [halt](Lanes::halt).
-pub const PICKS_PER_HALT: f64 = BLOCK as f64;
-
 const BLOCKS_PER_PAUSE: u32 = 256;
 /// An MCS or a few, in which a droplet cannot cross the margin.
 const BLOCKS_PER_MARGIN: u64 = 8;
@@ -61,6 +58,8 @@ pub struct Lanes {
     kernel: Kernel,
     #[serde(skip)]
     pub instructions: Instructions,
+    /// While more lanes are still to join, few flips are no reason to dismiss the others.
+    pub is_filling: bool,
     running: Bits,
     leaving: Bits,
     /// In up spins, by lane.
@@ -97,6 +96,7 @@ impl Lanes {
             window: window.map(|terms| Window::new(terms, &graph)),
             graph,
             instructions: Instructions::default(),
+            is_filling: false,
             running: Bits::NONE,
             leaving: Bits::NONE,
             goals: vec![NO_GOAL; LANES],
@@ -117,13 +117,18 @@ impl Lanes {
         (0..LANES).for_each(|lane| self.aim(lane));
     }
 
-    /// Starts a lane from these spins, unless they need too wide a window. This comes before the first
-    /// run or, where there is no window, after a [halt](Self::halt).
-    pub fn join(&mut self, lane: usize, configuration: &Configuration) -> bool {
-        if self.graph.region.joined(configuration.window) != self.graph.region {
-            return false;
-        }
+    /// Whether a lane could start from these spins at this time, as far as the window goes.
+    pub fn admits(&self, configuration: &Configuration, time: f64) -> bool {
+        self.graph.region.joined(configuration.window) == self.graph.region
+            && self.window.as_ref().is_none_or(|window| time <= window.expiry)
+    }
+
+    /// Starts a lane from spins that it [admits](Self::admits), before the first run or after a [halt](Self::halt).
+    pub fn join(&mut self, lane: usize, configuration: &Configuration) {
         if self.clock.blocks > 0 {
+            if let Some(window) = &mut self.window {
+                window.open(&self.graph);
+            }
             self.kernel.spins.iter_mut().for_each(|spins| spins.set(lane, false));
         }
         let slots = configuration.up_sites.iter().filter_map(|&site| self.graph.slot_of(site));
@@ -131,7 +136,6 @@ impl Lanes {
         self.kernel.up_spins.set(lane, up_spins as u32);
         self.running.set(lane, true);
         self.aim(lane);
-        true
     }
 
     /// For a run that has reached its deadline: takes back the picks that the kernel has made beyond it.
@@ -142,23 +146,17 @@ impl Lanes {
         self.crossings.clear();
     }
 
-    /// After a halt: by lane, the up sites of those that are running.
-    pub fn up_sites(&self) -> Vec<Vec<u32>> {
-        let room = |lane| if self.running.has(lane) { self.kernel.up_spins.get(lane) } else { 0 };
-        let mut up_sites: Vec<_> =
-            (0..LANES).map(|lane| Vec::with_capacity(room(lane) as usize)).collect();
-        for (&site, &spins) in self.graph.sites.iter().zip(&self.kernel.spins) {
-            (spins & self.running).lanes().for_each(|lane| up_sites[lane].push(site));
-        }
-        up_sites
-    }
-
     pub fn lane(&self, number: usize) -> Lane<'_> {
         Lane { lanes: self, number }
     }
 
     pub fn running(&self) -> impl Iterator<Item = usize> + use<> {
         self.running.lanes()
+    }
+
+    /// The cost of one MCS.
+    pub fn picks_per_mcs(&self) -> f64 {
+        self.graph.slots.len() as f64
     }
 
     pub fn time(&self) -> f64 {
@@ -252,7 +250,7 @@ impl Lanes {
         if blocks.is_multiple_of(BLOCKS_PER_REVIEW) {
             let picks = BLOCKS_PER_REVIEW / BLOCKS_PER_SAMPLE * BLOCK as u64;
             // A flip of the fast engine costs about as much as a pick here.
-            if std::mem::take(&mut self.sampled_flips) < picks {
+            if std::mem::take(&mut self.sampled_flips) < picks && !self.is_filling {
                 self.dismiss_all();
             }
         }

@@ -169,7 +169,7 @@ proptest! {
             run(&mut lanes, 1.3 * f64::from(sample));
             let up_sites = lanes.lane(lane).configuration().up_sites;
             lanes.halt();
-            prop_assert_eq!(&lanes.up_sites()[lane], &up_sites);
+            prop_assert_eq!(&lanes.lane(lane).configuration().up_sites, &up_sites);
             prop_assert_eq!(lanes.lane(lane).up_spins(), up_sites.len() as u32);
             sums.add(&lanes);
             up_sites.iter().for_each(|&site| expected[site as usize] += 1);

@@ -34,6 +34,12 @@ impl Window {
         }
     }
 
+    /// Takes in the whole graph again, for a lane that joins with a droplet of its own.
+    pub fn open(&mut self, graph: &Graph) {
+        self.heights.fill(graph.region.top);
+        self.slots = (0..graph.slots.len() as u32).collect();
+    }
+
     /// Follows the droplets of these lanes. The flickers that it leaves behind vanish.
     pub fn hug(&mut self, lanes: Bits, graph: &Graph, kernel: &mut Kernel) {
         let (Region { left, top, .. }, width) = (graph.region, graph.region.width());

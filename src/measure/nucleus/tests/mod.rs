@@ -1,3 +1,4 @@
+mod blind_spots;
 mod free_energy;
 mod top;
 

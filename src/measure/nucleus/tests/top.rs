@@ -74,6 +74,8 @@ fn the_spread_of_committors_leaves_out_the_noise_of_their_trials() {
             top: Top::default(),
             precedes_barrier: false,
             round_trips: 1,
+            fixed_sites: Default::default(),
+            flux_rate: None,
             shots: Some((0..200).map(|_| shot()).collect()),
         };
         let units: Vec<ClusterCounts> = (0..20).map(unit).collect();

@@ -65,9 +65,10 @@ fn labels(axes: &Axes, systems: &[&System]) -> (String, Vec<String>) {
 fn against_field(figure: Figure, axes: &Axes, systems: &[&System], quantity: Quantity) -> Figure {
     let (heading, names) = labels(axes, systems);
     let mut figure = figure.heading(heading);
+    let main = quantity.main_estimator(systems.iter().flat_map(|system| system.points));
     for (k, (system, name)) in systems.iter().zip(&names).enumerate() {
         for estimator in Estimator::ALL {
-            let (plural, style, own_ink) = estimator.appearance();
+            let (plural, style, own_ink) = estimator.appearance(main);
             let ink = if systems.len() > 1 { Ink::Nth(k) } else { own_ink };
             let data = system.points.iter().filter_map(|point| {
                 Some((
@@ -80,7 +81,7 @@ fn against_field(figure: Figure, axes: &Axes, systems: &[&System], quantity: Qua
                 .with(
                     quantity
                         .fit(system, estimator)
-                        .and_then(|fit| line(system, fit, quantity, ink)),
+                        .and_then(|fit| line(system, fit, quantity, ink, estimator == main)),
                 );
         }
     }
@@ -101,14 +102,14 @@ fn against_field(figure: Figure, axes: &Axes, systems: &[&System], quantity: Qua
     }))
 }
 
-fn line(system: &System, fit: &Fit, quantity: Quantity, ink: Ink) -> Option<Series> {
+fn line(system: &System, fit: &Fit, quantity: Quantity, ink: Ink, is_main: bool) -> Option<Series> {
     let line = fit.line?;
     let slope = line.slope.value()?;
     let ends = [*fit.fields.first()?, *fit.fields.last()?].map(|h_b| {
         (quantity.abscissa(h_b), (line.intercept + slope * bend::abscissa(fit.kind, h_b)).exp())
     });
     let bends = if Bend::of(system, fit).is_some() { " (points bend)" } else { "" };
-    let style = if fit.statistic == Statistic::Mean { Style::Dashed } else { Style::Line };
+    let style = if is_main { Style::Line } else { Style::Dashed };
     Some(Series::exact(
         format!("slope {}{bends}", typeset(&interval(line.slope))),
         style,

@@ -9,7 +9,7 @@ use crate::report::{Marks, Sweep};
 pub fn all(sweep: &Sweep, points: &[CaseTimes]) -> [Figure; 2] {
     let marks = |quantity: Quantity| {
         Estimator::ALL.map(|estimator| {
-            let (name, style, ink) = estimator.appearance();
+            let (name, style, ink) = estimator.appearance(quantity.main_estimator(points.iter()));
             let estimates =
                 points.iter().map(|point| quantity.estimate(point, estimator)).collect();
             Marks { name, style, ink, estimates }

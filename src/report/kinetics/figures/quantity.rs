@@ -25,10 +25,16 @@ impl Estimator {
     pub const ALL: [Self; 4] = [Self::Mean, Self::Peak, Self::Median, Self::Tail];
 
     /// Its name, its markers, and its colour where colours are not needed for systems.
-    pub fn appearance(self) -> (&'static str, Style, Ink) {
+    /// The `main` estimator has the filled markers.
+    pub fn appearance(self, main: Self) -> (&'static str, Style, Ink) {
+        let (style, ink) = if self == main {
+            (Style::Points, Ink::Nth(0))
+        } else {
+            (Style::OpenPoints, Ink::Nth(1))
+        };
         match self {
-            Self::Mean => ("means", Style::OpenPoints, Ink::Nth(1)),
-            Self::Peak => ("peaks", Style::Points, Ink::Nth(0)),
+            Self::Mean => ("means", style, ink),
+            Self::Peak => ("peaks", style, ink),
             Self::Median => ("medians", Style::Crosses, Ink::Nth(2)),
             Self::Tail => ("tails", Style::Stars, Ink::Nth(3)),
         }
@@ -36,6 +42,21 @@ impl Estimator {
 }
 
 impl Quantity {
+    /// The paper reads its times from the peaks. But where most waits are nearly exponential, a peak marks only
+    /// the end of the delay before them, and the lifetime is the mean.
+    pub fn main_estimator<'a>(self, points: impl Iterator<Item = &'a CaseTimes>) -> Estimator {
+        let is_peaked = |point: &CaseTimes| {
+            let both = point.tau_n.peak.value().zip(point.tau_n.mean.value());
+            both.is_some_and(|(peak, mean)| peak > mean / 2.0)
+        };
+        let (peaked, others): (Vec<_>, Vec<_>) = points.partition(|point| is_peaked(point));
+        if self == Self::Growth || peaked.len() > others.len() {
+            Estimator::Peak
+        } else {
+            Estimator::Mean
+        }
+    }
+
     /// One arrow says as much as several alike, so bounds are drawn for means and tails only.
     pub fn estimate(self, point: &CaseTimes, estimator: Estimator) -> Option<Estimate> {
         let of_time = |time: &Distribution| match estimator {

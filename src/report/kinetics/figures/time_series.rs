@@ -4,22 +4,20 @@ use super::{TIME_AXIS, inked};
 use crate::chart::{Axis, Figure, Ink, Series, Style};
 use crate::measure::kinetics::{Record, SeriesMean};
 use crate::report::kinetics::System;
-use crate::report::words::{FIELD_AXIS, field_label};
+use crate::report::words::field_label;
 use crate::sampling::first_passage::{RecordedThresholds, SeriesSites};
 use crate::schedule::unit::Sample;
 use crate::stats::estimate::{Estimate, Reason};
 
 /// A band is cut at this share of its mean, or one near zero would stretch the axis over decades.
 const DEEPEST_BAND: f64 = 0.1;
-/// A mean that levels off because every replica has grown is tagged at this share of its end.
-const TAGGED_SHARE: f64 = 0.9;
 
 struct FieldSeries<'a> {
     sample: &'a Sample<Record>,
     ink: Ink,
     means: Vec<SeriesMean>,
-    /// Whether each replica reached the growth threshold.
-    grew: Vec<bool>,
+    /// Whether the first replica reached the growth threshold.
+    has_grown: bool,
 }
 
 pub fn all<'a>(system: &System<'a>) -> [Figure; 2] {
@@ -30,18 +28,19 @@ pub fn all<'a>(system: &System<'a>) -> [Figure; 2] {
         sample,
         ink,
         means: SeriesMean::of(sample, sites),
-        grew: sample.records().map(|record| record.passages.len() == thresholds).collect(),
+        has_grown: sample
+            .records()
+            .next()
+            .is_some_and(|record| record.passages.len() == thresholds),
     };
     let fields: Vec<FieldSeries> = inked(samples).into_iter().map(field).collect();
     // One replica shows what the mean blurs: a wait, and then a sudden rise.
-    let slowest_to_grow =
-        fields.iter().find(|field| field.grew.first() == Some(&true)).or(fields.last());
+    let slowest_to_grow = fields.iter().find(|field| field.has_grown).or(fields.last());
     let panel = |which: usize, name: &str, what: &str, symbol: &str| {
         let caption = format!(
-            "{what}, as the mean over replicas at each field. A replica that has ended stays at its last value."
+            "{what}, as the mean over replicas at each field. Each curve ends where its first replica does."
         );
         Figure::new(name, caption, Axis::log(TIME_AXIS), Axis::log(symbol))
-            .tagged_by(FIELD_AXIS)
             .with(slowest_to_grow.and_then(|field| field.one_replica(which, sites)))
             .with(fields.iter().filter_map(|field| field.mean(which)))
     };
@@ -66,24 +65,24 @@ impl FieldSeries<'_> {
             Some((mean.time, Estimate::from_parts([Some(value), low, high], Reason::OneReplica)))
         };
         let data: Vec<(f64, Estimate)> = self.means.iter().filter_map(drawn).collect();
-        let (end, h_b) = (data.last()?.1.value()?, self.sample.case.setup.h_b);
-        let levelled = data
-            .iter()
-            .find(|(_, rho)| rho.value().is_some_and(|value| value >= TAGGED_SHARE * end));
-        let &(time, rho) = levelled.filter(|_| !self.grew.contains(&false)).or(data.last())?;
+        let label = field_label(self.sample.case.setup.h_b);
         let style = if data.len() > 1 { Style::Line } else { Style::Points };
-        let series = Series::estimates(field_label(h_b), style, self.ink, data);
-        Some(series.tagged(h_b.to_string(), (time, rho.value()?)))
+        (!data.is_empty()).then(|| Series::estimates(label, style, self.ink, data))
     }
 
     fn one_replica(&self, which: usize, sites: SeriesSites) -> Option<Series> {
-        let series = self.sample.records().find_map(|record| record.series.as_ref())?;
-        let steps = self.means.iter().enumerate().take(series.steps());
-        let data = steps.map(|(step, mean)| (mean.time, series.densities(step, sites)[which]));
+        let (series, watched) =
+            self.sample.records().find_map(|own| Some((own.series.as_ref()?, own.watched)))?;
+        let data = series.samples(watched, sites).into_iter().map(|(time, own)| (time, own[which]));
         let label = format!("{}, one replica", field_label(self.sample.case.setup.h_b));
         Some(
-            Series::exact(label, Style::Thin, Ink::Grey, data.filter(|&(_, rho)| rho > 0.0))
-                .guide(),
+            Series::exact(
+                label,
+                Style::Thin,
+                Ink::Grey,
+                data.filter(|&(time, rho)| time > 0.0 && rho > 0.0),
+            )
+            .guide(),
         )
     }
 }

@@ -1,31 +1,40 @@
-//! Where the trials from one interface are to go, and how many there will be.
+//! The interface that is being worked on, and where its trials are to go.
 
 use crate::sampling::forward_flux::Options;
-use crate::sampling::forward_flux::lambdas::UNREACHABLE;
+use crate::sampling::forward_flux::basin::Population;
+use crate::sampling::forward_flux::order_parameter::UNREACHABLE;
+use serde::{Deserialize, Serialize};
 
-pub struct TrialPlan {
-    /// The λ of the next interface.
-    pub goal: u32,
-    pub trials: u32,
-    /// `None` if no scouts were sent.
-    pub pace: Option<Pace>,
+#[derive(Serialize, Deserialize)]
+pub struct Interface {
+    /// A place in the catalogue.
+    pub basin: usize,
+    pub channel: usize,
+    pub lambda: u32,
+    /// The configurations that have reached it.
+    pub starts: Population,
+    /// The number of successful trials that is wanted.
+    pub successes: u32,
+    /// A weight that is too small to matter to the lifetime.
+    pub negligible: f64,
 }
 
-/// The scouts' mean duration, and how quickly they flipped spins.
-#[derive(Clone, Copy)]
-pub struct Pace {
-    pub scout_mcs: f64,
-    pub flips_per_mcs: f64,
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct TrialPlan {
+    /// The λ of the next interface. After the last one it is unreachable.
+    pub goal: u32,
+    pub trials: u32,
+    pub is_growth_certain: bool,
 }
 
 impl TrialPlan {
     pub fn new(goal: u32, trials: u32) -> Self {
-        Self { goal, trials, pace: None }
+        Self { goal, trials, is_growth_certain: false }
     }
 
-    /// The plan where growth is certain: a few trials, which run until they leave the basin.
+    /// The plan where growth is certain: a few trials, which only time the rest of the way.
     pub fn to_the_end(successes: u32, options: &Options) -> Self {
         let trials = successes / options.successes_per_growth_trial + options.extra_growth_trials;
-        Self::new(UNREACHABLE, trials)
+        Self { goal: UNREACHABLE, trials, is_growth_certain: true }
     }
 }

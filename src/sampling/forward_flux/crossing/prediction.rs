@@ -8,6 +8,9 @@
 use super::plan::TrialPlan;
 use crate::lattice::model::Model;
 use crate::sampling::forward_flux::Options;
+use crate::sampling::forward_flux::basin::Cycles;
+use crate::sampling::forward_flux::order_parameter::UP_SPINS;
+use crate::sampling::forward_flux::walker::Walker;
 use libm::{exp, sqrt};
 use serde::{Deserialize, Serialize};
 
@@ -19,15 +22,17 @@ pub struct Prediction {
 }
 
 impl Prediction {
+    /// For a basin whose flux has just been measured.
+    pub fn for_basin(cycles: &Cycles, walker: &Walker) -> Option<Self> {
+        walker.strategy.window?;
+        let vapour = walker.up_spins() - walker.up_sites().len() as u32;
+        let lambda_a = cycles.boundaries.lambda_a.0[UP_SPINS];
+        Self::new(walker.model(), walker.setup.h_b, lambda_a, vapour, walker.options())
+    }
+
     /// Here λ is the count of up spins, of which the window adds so many for the `vapour` outside it.
     /// Returns `None` unless the droplet is pinned, has a rough interface, and has room to grow.
-    pub fn new(
-        model: &Model,
-        h_b: f64,
-        lambda_a: u32,
-        vapour: u32,
-        options: &Options,
-    ) -> Option<Self> {
+    fn new(model: &Model, h_b: f64, lambda_a: u32, vapour: u32, options: &Options) -> Option<Self> {
         let (phases, b, temperature) = (model.coexistence()?, model.b.into(), model.temperature());
         let (pinned, curve) = (phases.pinned_wulff(b, h_b)?, phases.pinned_wulff_curve(b, h_b)?);
         let height_of = |area: f64| {
@@ -85,8 +90,16 @@ impl Prediction {
         TrialPlan::new(next, (f64::from(successes) * odds).ceil() as u32)
     }
 
+    /// Whether the trials that were made last bear it out, if they were those of the count of up spins.
+    pub fn agrees_with_latest(&self, cycles: &Cycles, options: &Options) -> bool {
+        cycles.passed.last().filter(|own| own.channel == UP_SPINS).is_none_or(|own| {
+            let probability = own.counts.successes as f64 / f64::from(own.counts.trials);
+            self.agrees_with(own.counts.lambda, cycles.front.0[UP_SPINS], probability, options)
+        })
+    }
+
     /// Whether the measured probability of rising from one λ to the other is near the predicted one.
-    pub fn agrees_with(&self, from: u32, to: u32, probability: f64, options: &Options) -> bool {
+    fn agrees_with(&self, from: u32, to: u32, probability: f64, options: &Options) -> bool {
         let ratio = probability * self.integral(to) / self.integral(from);
         (options.least_predicted_ratio..options.most_predicted_ratio).contains(&ratio)
     }

@@ -4,66 +4,92 @@
 //! A scout is a trial that records only the highest λ which it reaches. The next interface is the
 //! quantile of those maxima that gives the wanted probability of success. Scouts are then discarded.
 
-use super::interface::Interface;
-use super::plan::{Pace, TrialPlan};
-use crate::sampling::forward_flux::channels::{BACK, Channels};
-use crate::sampling::forward_flux::lambdas::UNREACHABLE;
-use crate::sampling::forward_flux::trial_limit::Timeout;
-use crate::sampling::forward_flux::walker::{Arrival, Exit, Walker};
-use crate::sampling::forward_flux::{Failure, Obstacle, Options};
+use super::plan::{Interface, TrialPlan};
+use super::weight_window::bands;
+use crate::sampling::forward_flux::basin::Cycles;
+use crate::sampling::forward_flux::catalogue::Catalogue;
+use crate::sampling::forward_flux::order_parameter::{Lambdas, UNREACHABLE, UP_SPINS};
+use crate::sampling::forward_flux::walker::{Arrival, Walker};
+use crate::sampling::forward_flux::{Failure, Options};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
+/// If none of so many scouts has risen, the flip rates are asked whether one could.
+const SCOUTS_BEFORE_BOUND: usize = 256;
+/// They are asked in so many of the starts.
+const STARTS_FOR_BOUND: u32 = 4;
+
 pub enum ScoutReport {
     Plan(TrialPlan),
-    /// Hardly more than this weight would reach a further interface.
-    Negligible(f64),
+    /// Too little weight would reach a further interface to matter.
+    Negligible,
+    /// No further interface could be placed. The probability of reaching one is at most about this.
+    Blocked(f64),
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct Scouts {
+    floor: Lambdas,
     finished: usize,
-    /// The number that passed into another channel.
+    /// The numbers that passed into another channel, and that settled in another basin.
     handed: usize,
-    /// The highest λ of each scout that rose at all. For one that left the basin it is infinite.
+    settled: usize,
+    /// The highest λ of each scout that rose at all. For one that escaped it is infinite.
     maxima: Vec<u32>,
     /// That of the present scout so far.
     maximum: u32,
-    /// A scout is followed no further than this.
+    /// A scout is followed no further than this. If all get so far, one more is followed to its end.
     far_enough: u32,
     work_limit: u64,
-    flips_before: u64,
     mcs: f64,
 }
 
 impl Scouts {
-    pub fn new(interface: &Interface, walker: &mut Walker, generator: &mut ChaCha8Rng) -> Self {
+    pub fn new(
+        interface: &Interface,
+        cycles: &Cycles,
+        span: f64,
+        walker: &mut Walker,
+        generator: &mut ChaCha8Rng,
+    ) -> Self {
         // A nucleus that came from another channel may be far above the interface.
-        let is_alone = walker.channels().is_none_or(Channels::is_single);
+        let is_alone = cycles.boundaries.channels.has_only_bulk();
         let base =
-            if is_alone { interface.lambda() } else { interface.starts.highest(interface.channel) };
-        walker.restore(&interface.starts.at(generator.random()).start);
+            if is_alone { interface.lambda } else { interface.starts.highest(interface.channel) };
+        walker.begin_trial(interface.starts.at(generator.random()).0, span);
+        let options = walker.options();
+        let trials = options.trials_per_success as f64 * f64::from(interface.successes);
+        let weight = interface.starts.weight() / trials;
         Self {
+            floor: bands(interface, weight, &cycles.front, cycles, options)[0].floor,
             finished: 0,
             handed: 0,
+            settled: 0,
             maxima: Vec::new(),
-            maximum: interface.lambda(),
-            far_enough: base + base / 2 + walker.options.scout_headroom,
-            work_limit: walker.work() + walker.options.most_scout_work,
-            flips_before: walker.flips(),
+            maximum: interface.lambda,
+            far_enough: base + base / 2 + options.scout_headroom,
+            work_limit: walker.work() + options.most_scout_work,
             mcs: 0.0,
         }
     }
 
     pub fn advance(
         &mut self,
-        interface: &mut Interface,
+        interface: &Interface,
+        cycles: &Cycles,
+        catalogue: &Catalogue,
         walker: &mut Walker,
         generator: &mut ChaCha8Rng,
     ) -> Result<Option<ScoutReport>, Failure> {
-        let goal = interface.front.with(interface.channel, self.maximum + 1);
-        let Some(arrival) = interface.limit.walk(walker, interface.floors.first(), &goal)? else {
+        let is_last = self.far_enough == UNREACHABLE;
+        let goal = if is_last {
+            Lambdas::NEVER
+        } else {
+            cycles.front.with(interface.channel, self.maximum + 1)
+        };
+        let Some(arrival) = walker.walk(&cycles.boundaries.channels, Some(&self.floor), &goal)?
+        else {
             return Ok(None);
         };
         let lambda = walker.lambdas().0[interface.channel];
@@ -74,72 +100,115 @@ impl Scouts {
                 return Ok(None);
             }
             Arrival::Rose => self.maximum = lambda,
-            // It left at the other end of the basin from the one that this channel leads to.
-            Arrival::Left(exit) if (exit == Exit::Emptied) != (interface.channel == BACK) => {}
-            Arrival::Left(exit) => {
-                self.maximum = UNREACHABLE;
-                if exit == Exit::Stuck {
-                    interface.limit.timeout = Timeout::OnceSeen;
-                }
+            Arrival::Escaped => self.maximum = UNREACHABLE,
+            Arrival::Settled(basin) => {
+                self.settled +=
+                    usize::from(catalogue.find(&basin, walker.model()) != Some(interface.basin));
             }
+            // Its cluster has grown, and so has come to belong to another channel.
+            Arrival::Fell if self.has_outgrown(interface, cycles, walker) => self.handed += 1,
             Arrival::Fell | Arrival::TimeUp => {}
         }
+        if is_last {
+            self.maximum = self.maximum.max(lambda);
+            return Ok(Some(ScoutReport::Plan(self.plan_for_growth(interface, walker.options()))));
+        }
         (self.finished, self.mcs) = (self.finished + 1, self.mcs + walker.time());
-        if self.maximum > interface.lambda() {
+        if self.maximum > interface.lambda {
             self.maxima.push(self.maximum);
         }
-        self.maximum = interface.lambda();
+        self.maximum = interface.lambda;
 
-        let report = self.report(interface, walker)?;
+        let report = self.report(interface, cycles, walker);
         if report.is_none() {
-            walker.restore(&interface.starts.at(generator.random()).start);
+            let span = catalogue.0[interface.basin].basin.span;
+            walker.begin_trial(interface.starts.at(generator.random()).0, span);
         }
         Ok(report)
+    }
+
+    fn has_outgrown(&self, interface: &Interface, cycles: &Cycles, walker: &Walker) -> bool {
+        let larger =
+            cycles.boundaries.lambda_0.0.map(|lambda_0| lambda_0.max(interface.lambda + 1));
+        self.maximum == interface.lambda
+            && walker.lambdas().reaches(&Lambdas(larger).with(UP_SPINS, UNREACHABLE))
     }
 
     /// `None` if more scouts are needed.
     fn report(
         &mut self,
         interface: &Interface,
+        cycles: &Cycles,
         walker: &Walker,
-    ) -> Result<Option<ScoutReport>, Failure> {
-        let options = &walker.options;
+    ) -> Option<ScoutReport> {
+        let options = walker.options();
         let wanted = (interface.successes as usize / options.successes_per_scout)
             .clamp(options.fewest_risen_scouts, options.most_risen_scouts);
-        let is_enough =
-            self.maxima.len() >= wanted || self.handed >= options.handed_per_risen_scout * wanted;
-        if self.finished >= options.trials_per_success * wanted && is_enough {
-            let scout_mcs = self.mcs / self.finished as f64;
-            let flips_per_mcs = (walker.flips() - self.flips_before) as f64 / self.mcs;
-            let pace = Some(Pace { scout_mcs, flips_per_mcs });
-            let plan = TrialPlan { pace, ..self.plan(interface, wanted, options) };
-            return Ok(Some(ScoutReport::Plan(plan)));
+        if self.finished >= options.trials_per_success * wanted
+            && self.maxima.len().max(self.diverted(options)) >= wanted
+        {
+            return self.plan(interface, wanted, options).map(ScoutReport::Plan);
         }
         // Fewer than `wanted` have risen, so the probability is hardly above twice that share.
-        let probability = (2 * (wanted + self.handed)) as f64 / self.finished as f64;
-        let at_most = interface.starts.weight() * probability;
-        if at_most <= interface.negligible {
-            return Ok(Some(ScoutReport::Negligible(at_most)));
+        let at_most = (2 * (wanted + self.handed + self.settled)) as f64 / self.finished as f64;
+        if interface.starts.weight() * at_most <= interface.negligible {
+            return Some(ScoutReport::Negligible);
         }
-        if self.finished == options.most_scouts || walker.work() > self.work_limit {
-            return Err(Failure::Obstacle(Obstacle::NoProgress));
+        if self.finished == SCOUTS_BEFORE_BOUND && self.maxima.is_empty() {
+            let channels = &cycles.boundaries.channels;
+            let rates = interface.starts.spread(STARTS_FOR_BOUND).map(|(start, _)| {
+                channels.rising_rate(
+                    &walker.setup,
+                    &start.configuration.up_sites,
+                    interface.channel,
+                )
+            });
+            let at_most = rates.fold(0.0, f64::max) * self.mcs / self.finished as f64;
+            if at_most * (options.most_scouts as f64) < 1.0 {
+                return Some(ScoutReport::Blocked(at_most));
+            }
         }
-        Ok(None)
+        let is_spent = self.finished == options.most_scouts || walker.work() > self.work_limit;
+        is_spent.then_some(ScoutReport::Blocked(at_most))
     }
 
-    /// The λ that `wanted` of the scouts reached, and the number of trials to make towards it.
-    fn plan(&mut self, interface: &Interface, wanted: usize, options: &Options) -> TrialPlan {
+    /// The scouts that went elsewhere, each counted as a part of one that rose.
+    fn diverted(&self, options: &Options) -> usize {
+        self.handed / options.handed_per_risen_scout
+            + self.settled / options.settled_per_risen_scout
+    }
+
+    /// The λ that `wanted` of the scouts reached, and the number of trials to make towards it. `None` if
+    /// they all got far enough, so that a last one must show where that growth ends.
+    fn plan(
+        &mut self,
+        interface: &Interface,
+        wanted: usize,
+        options: &Options,
+    ) -> Option<TrialPlan> {
         self.maxima.sort_unstable();
         let reached = self.maxima.len().checked_sub(wanted).map(|rank| self.maxima[rank]);
-        let goal = reached.unwrap_or(interface.lambda() + 1);
+        let goal = reached.unwrap_or(interface.lambda + 1);
         let through = self.maxima.iter().filter(|&&own| own >= goal.min(self.far_enough)).count();
-        if through == self.finished && goal >= self.far_enough {
-            return TrialPlan::to_the_end(interface.successes, options);
+        if through == self.finished && self.maxima[0] == UNREACHABLE {
+            // The threshold is near, so they have not shown that growth goes on beyond it.
+            let plan = TrialPlan::to_the_end(2 * interface.successes, options);
+            return Some(TrialPlan { is_growth_certain: false, ..plan });
         }
-        let through = through.max(self.handed / options.handed_per_risen_scout);
-        TrialPlan::new(
-            goal,
-            (interface.successes as usize * self.finished).div_ceil(through) as u32,
-        )
+        if through == self.finished && goal >= self.far_enough {
+            self.far_enough = UNREACHABLE;
+            return None;
+        }
+        let through = through.max(self.diverted(options));
+        let trials = (interface.successes as usize * self.finished).div_ceil(through);
+        Some(TrialPlan::new(goal, trials as u32))
+    }
+
+    /// Growth that ends short of the threshold, as in a pore, is followed by further interfaces.
+    fn plan_for_growth(&self, interface: &Interface, options: &Options) -> TrialPlan {
+        match self.maximum {
+            UNREACHABLE => TrialPlan::to_the_end(interface.successes, options),
+            end => TrialPlan::new(end.max(self.maxima[0]), interface.successes),
+        }
     }
 }

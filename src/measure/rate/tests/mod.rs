@@ -1,0 +1,203 @@
+use super::*;
+use crate::lattice::engine::tests::MASTER_EQUATION;
+use crate::measure::kinetics::Kinetics;
+use crate::sampling::forward_flux::Obstacle;
+use crate::schedule::unit::tests::{run, run_unit};
+use crate::stats::Moments;
+use crate::stats::estimate::{Estimate, Reason, Z_95};
+use crate::stats::tests::{assert_agree, assert_covers, assert_estimates_agree};
+
+mod substrates;
+
+fn measured(keys: &str) -> Lifetime {
+    let sample = run::<Rate>(&format!(r#"{{"measure": "rate", {keys}}}"#));
+    Lifetime::new(&sample)
+}
+
+fn small_lattice(t: f64, h_b: f64, up_spins: u32) -> String {
+    let density = f64::from(up_spins) / 12.0;
+    format!(
+        r#""t": {t}, "b": 2, "h_b": {h_b}, "lattice": {{"width": 4, "height": 3}}, "equilibration_mcs": 0, "thresholds": {{"nucleation": {density}}}"#
+    )
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn lifetime_is_the_master_equations() {
+    for (t, h_b, up_spins, dynamics, mean, _) in MASTER_EQUATION {
+        let dynamics = serde_json::json!(dynamics);
+        let ln_tau = measured(&format!(
+            r#"{}, "dynamics": {dynamics}, "replicas": 2500"#,
+            small_lattice(t, h_b, up_spins)
+        ))
+        .ln_tau;
+        assert!(ln_tau.standard_error().unwrap() < 0.025);
+        assert_agree(ln_tau.value().unwrap(), mean.ln(), ln_tau.standard_error().unwrap());
+    }
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn interval_of_the_default_units_covers_the_master_equations_lifetime() {
+    let (t, h_b, up_spins, _, mean, _) = MASTER_EQUATION[2];
+    let scan = crate::scan::Scan::parse(
+        &format!(r#"{{"measure": "rate", {}}}"#, small_lattice(t, h_b, up_spins)),
+        "test",
+    )
+    .unwrap();
+    assert_covers(mean.ln(), 400, |seed| {
+        let mut case = scan.cases[0].clone();
+        case.identity.seed = seed;
+        let finished = (0..scan.budget.replicas).map(|index| run_unit::<Rate>(&case, index));
+        Lifetime::new(&Sample::of(&case, finished.collect())).ln_tau
+    });
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
+    let pinned = r#""t": 0.4, "b": 13, "lattice": {"width": 64, "height": 40}"#;
+    let periodic = r#""t": 0.8, "walls": "periodic", "lattice": {"width": 30, "height": 30}, "equilibration_mcs": 50"#;
+    for (system, h_b, threshold, sampled) in
+        [(pinned, 0.135, 0.1, true), (pinned, 0.2, 0.1, false), (periodic, 0.11, 0.5, true)]
+    {
+        let keys = format!(
+            r#"{system}, "h_b": {h_b}, "thresholds": {{"nucleation": {threshold}, "growth": {threshold}}}"#
+        );
+        let lifetime = measured(&format!(r#"{keys}, "replicas": 32"#));
+        assert_eq!(lifetime.sampled > 0, sampled);
+        assert_estimates_agree(lifetime.ln_tau, direct(&keys, 400));
+    }
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn hopeless_barriers_are_explained() {
+    let hopeless = measured(r#""t": 0.4, "b": 5, "h_b": 0.001, "replicas": 1"#);
+    assert_eq!(hopeless.ln_tau, Estimate::Undetermined(Reason::TooRare));
+    let frozen = measured(
+        r#""t": 0.1, "walls": "periodic", "h_b": 0.05, "lattice": {"width": 24, "height": 24}, "thresholds": {"nucleation": 0.5}, "replicas": 1"#,
+    );
+    assert_eq!(frozen.ln_tau, Estimate::Undetermined(Reason::NoProgress));
+}
+
+/// ln τ from `replicas` direct runs.
+fn direct(keys: &str, replicas: u32) -> Estimate {
+    let sample =
+        run::<Kinetics>(&format!(r#"{{{keys}, "replicas": {replicas}, "observation_mcs": 1e12}}"#));
+    let times = Moments::of(sample.records().map(|record| record.watched));
+    Estimate::around(times.mean.ln(), Z_95 * times.standard_error() / times.mean)
+}
+
+/// The top wall alone gives a lifetime of e^21.4 MCS here, and the patch alone e^35.
+#[test]
+#[ignore = "slow; CI runs it"]
+fn a_pinned_droplet_does_not_hide_a_quicker_nucleus() {
+    let system = r#""t": 0.4, "h_b": 0.05, "lattice": {"width": 100, "height": 40}, "thresholds": {"nucleation": 0.3}, "equilibration_mcs": 500, "replicas": 6"#;
+    let ln_tau = |patch: &str| {
+        let lifetime = measured(&format!("{system}, {patch}"));
+        assert_eq!(lifetime.working.steps[0].channels[0].zone.bounds[1], [39, 39]);
+        lifetime.ln_tau
+    };
+    let alone = ln_tau(r#""b": 0, "walls": {"h_w1": 0.55}"#);
+    assert_estimates_agree(ln_tau(r#""b": 25, "walls": {"h_w1": 0.55}"#), alone);
+    assert_estimates_agree(
+        ln_tau(r#""b": 75, "walls": {"h_w1": 0.55, "h_w2": 0.9, "h_w3": -0.9}"#),
+        alone,
+    );
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn rates_of_two_patches_add_and_each_has_its_share() {
+    let system = r#""t": 0.35, "h_b": 0.2, "lattice": {"width": 40, "height": 12}, "thresholds": {"nucleation": 0.35}, "equilibration_mcs": 100, "replicas": 24"#;
+    let patch = |x: u32, width: u32, field: f64| {
+        format!(r#"{{"x": {x}, "width": {width}, "height": 1, "field": {field}}}"#)
+    };
+    let on = |patches: &[String]| {
+        measured(&format!(r#"{system}, "substrate": [{}]"#, patches.join(",")))
+    };
+    let patches = [patch(3, 7, 1.3), patch(23, 7, 1.1)];
+    let [first, second] = [0, 1].map(|k| on(&patches[k..=k]).ln_tau);
+    let [rate_1, rate_2] = [first, second].map(|ln_tau| (-ln_tau.value().unwrap()).exp());
+    let [error_1, error_2] = [first, second].map(|ln_tau| ln_tau.standard_error().unwrap());
+    let (both, share) = (on(&patches), rate_1 / (rate_1 + rate_2));
+    let error = (share * error_1).hypot((1.0 - share) * error_2);
+    assert!((0.2..0.8).contains(&share), "{share}");
+    assert_estimates_agree(both.ln_tau, Estimate::around(-(rate_1 + rate_2).ln(), Z_95 * error));
+    let own = both.working.steps[0]
+        .channels
+        .iter()
+        .find(|channel| channel.zone.bounds[0] == [3, 9])
+        .unwrap();
+    let error = share * (1.0 - share) * error_1.hypot(error_2);
+    assert_agree(
+        own.share.value().unwrap(),
+        share,
+        error.hypot(own.share.standard_error().unwrap()),
+    );
+    assert!(own.nuclei.iter().all(|at| (2.0..11.0).contains(&at[0]) && at[1] < 6.0));
+    // One nucleus's height scatters by half a site.
+    assert!(Moments::of(own.nuclei.iter().map(|at| f64::from(at[1]))).mean < 4.0);
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn times_of_a_pore_that_fills_and_then_spills_add() {
+    let pore = r#""temperature": 0.9, "h_b": 0.2, "walls": "periodic", "lattice": {"width": 16, "height": 16}, "equilibration_mcs": 0,
+        "substrate": [{"height": 8, "site": "absent"}, {"width": 5, "y": 1, "height": 7, "site": "free"}]"#;
+    let until = |density: f64| {
+        format!(r#"{pore}, "thresholds": {{"nucleation": {density}, "growth": {density}}}"#)
+    };
+    let lifetime = measured(&format!(r#"{}, "replicas": 16"#, until(0.7)));
+    let [filling, spilling] = [0, 1].map(|number| &lifetime.working.steps[number]);
+    assert_eq!(spilling.gain.unwrap().bounds, [[5, 9], [1, 7], [0, 0]]);
+    assert_estimates_agree(lifetime.ln_tau, direct(&until(0.7), 200));
+    // Each time that the pore empties, it must fill again.
+    let visits = 1.0 / (1.0 - spilling.back_chance.value().unwrap());
+    let one_filling = filling.ln_mcs.map(|ln_mcs| ln_mcs - visits.ln());
+    assert_estimates_agree(one_filling, direct(&until(0.2), 400));
+    let total: f64 =
+        lifetime.working.steps.iter().map(|step| step.ln_mcs.value().unwrap().exp()).sum();
+    assert!((total.ln() - lifetime.ln_tau.value().unwrap()).abs() < 1e-9);
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn a_second_site_that_is_far_slower_or_in_plain_view_is_no_obstacle() {
+    let system = r#""t": 0.4, "h_b": 0.12, "lattice": {"width": 48, "height": 24}, "thresholds": {"nucleation": 0.4}, "equilibration_mcs": 500, "replicas": 12"#;
+    let ln_tau = |b: u32, h_w1: f64| {
+        measured(&format!(r#"{system}, "b": {b}, "walls": {{"h_w1": {h_w1}}}"#)).ln_tau
+    };
+    for (both, alone) in [(ln_tau(13, 0.05), ln_tau(13, -0.9)), (ln_tau(2, 0.55), ln_tau(0, 0.55))]
+    {
+        assert_estimates_agree(both, alone);
+    }
+}
+
+#[test]
+fn a_few_stopped_units_are_counted_and_many_void_the_point() {
+    let keys = format!(r#"{{"measure": "rate", {}}}"#, small_lattice(0.3, 0.1, 9));
+    let mut sample = run::<Rate>(&keys);
+    let mut stop = |units: usize| {
+        let stopped = sample.finished.iter_mut().take(units);
+        stopped.for_each(|unit| unit.record.obstacle = Some(Obstacle::NoProgress));
+        Lifetime::new(&sample)
+    };
+    let (few, many) = (stop(3), stop(4));
+    assert_eq!((few.units, few.stopped.count(), few.ln_tau.reason()), (29, 3, None));
+    assert_eq!(many.ln_tau, Estimate::Undetermined(Reason::NoProgress));
+}
+
+const WARM: &str = r#""t": 0.8, "h_b": 0.07, "walls": "periodic", "lattice": {"width": 20, "height": 20}, "equilibration_mcs": 50, "thresholds": {"nucleation": 0.5, "growth": 0.5}"#;
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn a_warm_bulk_has_the_lifetime_of_direct_runs() {
+    let direct = run::<Kinetics>(&format!(r#"{{{WARM}, "engine": "lanes", "replicas": 2048}}"#));
+    let times = Moments::of(direct.records().map(|record| record.watched));
+    let ln_tau = measured(&format!(r#"{WARM}, "replicas": 300"#)).ln_tau;
+    let error = ln_tau.standard_error().unwrap().hypot(times.standard_error() / times.mean);
+    assert!(error < 0.05);
+    assert_agree(ln_tau.value().unwrap(), times.mean.ln(), error);
+}

@@ -1,0 +1,240 @@
+//! The order parameter: how far a configuration has moved from a basin, in each of its channels.
+//!
+//! Progress is new liquid. A channel's λ is the size of its largest cluster of up spins among the sites that
+//! the basin's liquid does not cover, so a pore that is already full counts for nothing. In the same way,
+//! the largest cluster of down spins within a droplet measures how far that droplet has emptied.
+//!
+//! The choice of channels changes the noise of a rate, and not its mean.
+
+mod division;
+mod lambdas;
+mod landscape;
+
+pub use lambdas::{BULK, Lambdas, MISSING_SPINS, MOST_CHANNELS, UNREACHABLE, UP_SPINS, next_mark};
+
+use super::Options;
+use super::occupancy::Occupancy;
+use super::zone::{Zone, ZoneKind, ZoneMap};
+use crate::lattice::engine::{ClusterFinder, differences, largest_cluster};
+use crate::lattice::model::Model;
+use crate::sampling::Setup;
+use landscape::{Landscape, OCTAVES, Profile};
+use serde::{Deserialize, Serialize};
+
+/// What a channel's λ counts. The names are part of the journal's format.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ChannelKind {
+    UpSpins,
+    MissingSpins,
+    Growth,
+    Emptying,
+}
+
+impl ChannelKind {
+    pub fn adds_liquid(self) -> bool {
+        matches!(self, Self::UpSpins | Self::Growth)
+    }
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Channel {
+    pub kind: ChannelKind,
+    /// The place of a typical cluster.
+    pub zone: Zone,
+    profile: Profile,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Channels {
+    pub list: Vec<Channel>,
+    /// If not, only the first two channels are evaluated, which the engine does at every flip.
+    pub counts_clusters: bool,
+    threshold: u32,
+    liquid: Vec<u32>,
+    /// The same by site, if clusters are counted.
+    is_liquid: Vec<bool>,
+    /// The channel of each site. It is empty where all are the bulk's.
+    labels: Vec<u8>,
+}
+
+/// The working space for evaluating λ.
+#[derive(Serialize, Deserialize)]
+pub struct ClusterCounter {
+    finder: ClusterFinder,
+    #[serde(skip)]
+    changed: Vec<u32>,
+}
+
+impl ClusterCounter {
+    pub fn new(model: &Model) -> Self {
+        Self { finder: model.clone().into(), changed: Vec::new() }
+    }
+}
+
+impl Channels {
+    /// Those of an empty lattice, with no clusters counted.
+    pub fn of_up_spins(setup: &Setup) -> Self {
+        let (zone, profile) = (Zone::bulk(&setup.model), [0.0; OCTAVES]);
+        let kinds = [ChannelKind::UpSpins, ChannelKind::MissingSpins, ChannelKind::Growth];
+        Self {
+            list: kinds.map(|kind| Channel { kind, zone, profile }).into(),
+            counts_clusters: false,
+            threshold: setup.nucleation_spins(),
+            liquid: Vec::new(),
+            is_liquid: Vec::new(),
+            labels: Vec::new(),
+        }
+    }
+
+    /// Those of a basin, with no clusters counted.
+    pub fn of_up_spins_in(setup: &Setup, occupancy: &Occupancy, zones: &ZoneMap) -> Self {
+        let (mut channels, liquid) = (Self::of_up_spins(setup), occupancy.liquid());
+        channels.list[UP_SPINS].zone = zones.list[zones.of_cluster(&liquid)];
+        channels.list[MISSING_SPINS].zone = channels.list[UP_SPINS].zone;
+        Self { liquid, ..channels }
+    }
+
+    pub fn of_basin(
+        setup: &Setup,
+        occupancy: &Occupancy,
+        zones: &ZoneMap,
+        options: &Options,
+    ) -> Self {
+        /// A channel is named after the place of a cluster of this size.
+        const TYPICAL_SIZE: usize = 32;
+        let (model, mut channels) = (&setup.model, Self::of_up_spins_in(setup, occupancy, zones));
+        channels.counts_clusters = true;
+        channels.is_liquid = vec![false; model.lattice.sites() as usize];
+        for &site in &channels.liquid {
+            channels.is_liquid[site as usize] = true;
+        }
+        let mut landscape = Landscape::new(model, setup.h_b, &channels.liquid);
+        let room = (channels.threshold as usize).saturating_sub(channels.liquid.len()).max(1);
+        for own in division::for_growth(&mut landscape, model, room, options) {
+            let (typical, _) = landscape.grow(own.seed, TYPICAL_SIZE.min(room));
+            let whole = channels.with_liquid(model, &channels.liquid, &typical);
+            let zone = zones.list[zones.of_cluster(&whole)];
+            let channel = Channel { kind: ChannelKind::Growth, zone, profile: own.profile };
+            channels.add(model, channel, &own.sites);
+        }
+        for own in division::for_emptying(&mut landscape, occupancy.droplets(model), options) {
+            let zone = Zone::of(ZoneKind::Droplet, model, own.sites.iter().copied());
+            let channel = Channel { kind: ChannelKind::Emptying, zone, profile: own.profile };
+            channels.add(model, channel, &own.sites);
+        }
+        channels
+    }
+
+    fn add(&mut self, model: &Model, channel: Channel, sites: &[u32]) {
+        self.labels.resize(model.lattice.sites() as usize, BULK as u8);
+        for &site in sites {
+            self.labels[site as usize] = self.list.len() as u8;
+        }
+        self.list.push(channel);
+    }
+
+    pub fn has_only_bulk(&self) -> bool {
+        self.labels.is_empty()
+    }
+
+    /// Of the channels that a cluster touches, the one in which a cluster of its size is cheapest.
+    fn channel_of(&self, cluster: &[u32]) -> usize {
+        if self.has_only_bulk() {
+            return BULK;
+        }
+        let octave = (cluster.len().next_power_of_two().ilog2() as usize).min(OCTAVES - 1);
+        let cost = |channel: usize| (channel == BULK, self.list[channel].profile[octave], channel);
+        let touched = cluster.iter().map(|&site| usize::from(self.labels[site as usize]));
+        touched.fold(BULK, |best, own| if cost(own) < cost(best) { own } else { best })
+    }
+
+    /// Passes each cluster of new liquid to `see` with its channel, and then each hole in a droplet.
+    fn for_each_change(
+        &self,
+        counter: &mut ClusterCounter,
+        up_sites: &[u32],
+        mut see: impl FnMut(usize, &[u32]),
+    ) {
+        let ClusterCounter { finder, changed } = counter;
+        if self.liquid.is_empty() {
+            return finder.for_each(up_sites, |own| see(self.channel_of(own), own));
+        }
+        changed.clear();
+        changed.extend(up_sites.iter().filter(|&&site| !self.is_liquid[site as usize]));
+        finder.for_each(changed, |own| see(self.channel_of(own), own));
+        if up_sites.len() - changed.len() < self.liquid.len() {
+            let mut up = up_sites.iter().filter(|&&site| self.is_liquid[site as usize]).peekable();
+            changed.clear();
+            changed.extend(self.liquid.iter().filter(|site| up.next_if_eq(site).is_none()));
+            finder.for_each(changed, |hole| match self.channel_of(hole) {
+                // This liquid is too small to be a droplet.
+                BULK => {}
+                channel => see(channel, hole),
+            });
+        }
+    }
+
+    /// The first two channels.
+    pub fn counts(&self, up_spins: u32) -> Lambdas {
+        let missing = self.threshold.saturating_sub(up_spins);
+        Lambdas::default().with(UP_SPINS, up_spins).with(MISSING_SPINS, missing)
+    }
+
+    /// The lowest and the highest count of up spins at which neither of those two is above its `limit`.
+    pub fn counts_within(&self, limit: &Lambdas) -> [u32; 2] {
+        [self.threshold.saturating_sub(limit.0[MISSING_SPINS]), limit.0[UP_SPINS]]
+    }
+
+    pub fn lambdas(&self, counter: &mut ClusterCounter, up_sites: &[u32]) -> Lambdas {
+        let mut lambdas = self.counts(up_sites.len() as u32);
+        self.for_each_change(counter, up_sites, |channel, cluster| {
+            lambdas.0[channel] = lambdas.0[channel].max(cluster.len() as u32);
+        });
+        lambdas
+    }
+
+    /// The variance that small, independent clusters give to the count of up spins: the sum of their
+    /// squared sizes, without the largest of each channel.
+    pub fn vapour_variance(&self, counter: &mut ClusterCounter, up_sites: &[u32]) -> f64 {
+        let (mut sum, mut largest) = (0.0, [0.0f64; MOST_CHANNELS]);
+        self.for_each_change(counter, up_sites, |channel, cluster| {
+            let square = (cluster.len() as f64).powi(2);
+            sum += square.min(largest[channel]);
+            largest[channel] = largest[channel].max(square);
+        });
+        sum
+    }
+
+    /// The sites that give a channel its λ. For a count of spins, it is the largest cluster that has changed.
+    pub fn changed_cluster(&self, model: &Model, up_sites: &[u32], channel: usize) -> Vec<u32> {
+        let kind = self.list[channel].kind;
+        let [gained, lost] = differences(up_sites, &self.liquid);
+        let sites = if kind.adds_liquid() { gained } else { lost };
+        largest_cluster(model, &sites, |own| channel < BULK || self.channel_of(own) == channel)
+    }
+
+    /// A cluster of `new` liquid, with all of the `up_sites` that are joined to it.
+    pub fn with_liquid(&self, model: &Model, up_sites: &[u32], new: &[u32]) -> Vec<u32> {
+        match new.first() {
+            Some(seed) if !self.liquid.is_empty() => {
+                largest_cluster(model, &[up_sites, new].concat(), |own| own.contains(seed))
+            }
+            _ => new.to_vec(),
+        }
+    }
+
+    /// The rate of the flips that would raise a channel's λ in this configuration.
+    pub fn rising_rate(&self, setup: &Setup, up_sites: &[u32], channel: usize) -> f64 {
+        let (model, kind) = (&setup.model, self.list[channel].kind);
+        let landscape = Landscape::new(model, setup.h_b, up_sites);
+        if channel < BULK {
+            return landscape.flip_rate(0..model.lattice.sites(), !kind.adds_liquid());
+        }
+        let cluster = self.changed_cluster(model, up_sites, channel);
+        let beside = cluster.iter().flat_map(|&site| model.neighbours(site));
+        // Refilling a hole in the basin's liquid is no growth, and nor is the converse emptying.
+        let counts = |site: &u32| self.liquid.binary_search(site).is_ok() != kind.adds_liquid();
+        landscape.flip_rate(beside.filter(counts), !kind.adds_liquid())
+    }
+}
