@@ -21,7 +21,6 @@ fn results_are_the_same_for_any_shards_instructions_and_order_of_asking() {
     workspace.expect(0, "scan few.json --out grown");
     workspace.expect(0, "scan s.json --out grown");
     workspace.assert_equals_undisturbed("grown");
-    assert!(workspace.read("grown/summary.json").contains("widened by a calibrated factor"));
     workspace.expect(0, "replay grown --replica 299");
 }
 

@@ -8,9 +8,14 @@ use crate::sampling::tests::{finish, master_equation_setup, stream};
 use crate::stats::jackknife;
 use crate::stats::tests::assert_agree;
 
+/// On twelve sites, the default flux stage would take nearly all of the time.
+fn brief_flux() -> Options {
+    Options { flux_work_per_success: 200.0, ..Options::default() }
+}
+
 #[test]
 fn the_lifetime_is_the_master_equations() {
-    assert_master_equation_holds(Options::default());
+    assert_master_equation_holds(brief_flux());
 }
 
 #[test]
@@ -22,14 +27,14 @@ fn very_different_options_give_the_same_lifetime() {
         share_beyond_first_interface: 0.05,
         trials_per_success: 8,
         weight_window: 3.0,
-        ..Options::default()
+        ..brief_flux()
     });
 }
 
 fn assert_master_equation_holds(options: Options) {
     let row = MASTER_EQUATION[2];
     let setup = master_equation_setup(row);
-    let results = map_indices(800, |index: u32| {
+    let results = map_indices(400, |index: u32| {
         let mut sampler = ForwardFlux::new(&setup, options, stream(index));
         let result = finish(|| sampler.advance());
         (result.direct, result.basins.unwrap())

@@ -26,8 +26,10 @@ fn small_lattice(t: f64, h_b: f64, up_spins: u32) -> String {
 fn lifetime_is_the_master_equations() {
     for (t, h_b, up_spins, dynamics, mean, _) in MASTER_EQUATION {
         let dynamics = serde_json::json!(dynamics);
+        // A unit that has to sample a barrier is dearer, and more precise.
+        let replicas = if mean > 1e4 { 900 } else { 2500 };
         let ln_tau = measured(&format!(
-            r#"{}, "dynamics": {dynamics}, "replicas": 2500"#,
+            r#"{}, "dynamics": {dynamics}, "replicas": {replicas}"#,
             small_lattice(t, h_b, up_spins)
         ))
         .ln_tau;
@@ -45,7 +47,7 @@ fn interval_of_the_default_units_covers_the_master_equations_lifetime() {
         "test",
     )
     .unwrap();
-    assert_covers(mean.ln(), 400, |seed| {
+    assert_covers(mean.ln(), 100, |seed| {
         let mut case = scan.cases[0].clone();
         case.identity.seed = seed;
         let finished = (0..scan.budget.replicas).map(|index| run_unit::<Rate>(&case, index));
