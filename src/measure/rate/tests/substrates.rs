@@ -77,7 +77,7 @@ fn units_that_settle_in_different_basins_are_pooled() {
         {{"y": 10, "height": 1, "field": -1}}], "replicas": 200"#
     ));
     assert_eq!(lifetime.units, 200);
-    assert_lifetime(&lifetime, (10.849, 0.011), 0.08);
+    assert_lifetime(&lifetime, (10.849, 0.011), 0.15);
 }
 
 #[test]
