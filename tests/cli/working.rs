@@ -72,3 +72,12 @@ fn a_lattice_that_turns_over_before_the_quench_is_noticed() {
         assert!(stderr.contains(r#"shorten "equilibration_mcs""#), "{stderr}");
     }
 }
+
+#[test]
+fn a_rate_whose_replicas_all_start_past_the_threshold_says_so() {
+    let (_, stderr) = scanned(
+        r#""measure": "rate", "t": 0.5, "h_b": 0.3, "walls": "periodic", "lattice": {"width": 10, "height": 10},
+        "substrate": [{"field": 3}], "replicas": 2"#,
+    );
+    assert!(stderr.contains("100% of the replicas were past"), "{stderr}");
+}

@@ -268,6 +268,9 @@ fn few_carriers(Lifetime { ln_tau, working, sampled, .. }: &Lifetime) -> Option<
 fn warn(lifetime: &Lifetime, warnings: &mut Warnings) {
     let (place, ln_tau) = (&Place::point(&lifetime.case), lifetime.ln_tau);
     lifetime.stopped.warn(place, lifetime.units, warnings);
+    if let Some(share) = lifetime.share_before_quench.value().filter(|&share| share > 0.0) {
+        warnings.add_at(place, ThresholdWarning::CrossedBeforeQuench(share));
+    }
     if ln_tau.value().is_none() {
         return;
     }
@@ -277,9 +280,6 @@ fn warn(lifetime: &Lifetime, warnings: &mut Warnings) {
     let committor = lifetime.working.committor_at_threshold;
     if committor.high().is_some_and(|high| high < CRITERIA.least_committor_at_threshold) {
         warnings.add_at(place, ThresholdWarning::BelowCriticalSize);
-    }
-    if let Some(share) = lifetime.share_before_quench.value().filter(|&share| share > 0.0) {
-        warnings.add_at(place, ThresholdWarning::CrossedBeforeQuench(share));
     }
     if lifetime.sampled == 0 {
         warnings.add_at(place, Caution::NoBarrier);

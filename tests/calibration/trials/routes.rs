@@ -56,11 +56,12 @@ fn periodic(draw: &mut Draw, [width, height, depth]: [usize; 3], t: f64, h_b: f6
     }
 }
 
-/// They cannot feel each other, so the master equation gives the rate of each.
+/// They cannot feel each other, so the master equation gives the rate of each. They are so cold that replicas
+/// settle before they nucleate, since otherwise there are no shares.
 fn two_cavities(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     let (depth, sides, t, fields) = match draw.chance(0.4) {
-        true => (3, [2, 2, 2], draw.uniform(0.1..0.2), 3.2..3.9),
-        false => (1, [3, 3, 1], draw.uniform(0.15..0.3), 1.4..1.9),
+        true => (3, [2, 2, 2], draw.uniform(0.1..0.11), 2.85..3.0),
+        false => (1, [3, 3, 1], draw.uniform(0.1..0.115), 1.33..1.43),
     };
     let h_b = draw.uniform(0.0..0.1);
     let system = periodic(draw, [24, 6, depth], t, h_b);
