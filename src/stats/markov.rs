@@ -30,6 +30,10 @@ impl MarkovChain {
         Self { rates: vec![vec![0.0; states]; states], absorption: vec![0.0; states] }
     }
 
+    pub fn leaving_rate(&self, state: usize) -> f64 {
+        self.absorption[state] + self.rates[state].iter().sum::<f64>()
+    }
+
     /// For each state, the probability of being absorbed before reaching any state that `is_avoided`.
     pub fn absorbed_avoiding(&self, is_avoided: &dyn Fn(usize) -> bool) -> Vec<f64> {
         let (mut chain, mut absorption) = (self.clone(), self.absorption.clone());

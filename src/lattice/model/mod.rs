@@ -175,6 +175,11 @@ impl Model {
         self.walls.is_none_or(|walls| walls.h_w1 <= 0.0 && walls.h_w2 <= 0.0)
     }
 
+    /// Whether it can hold any droplet but one on the patch.
+    pub fn is_uneven(&self) -> bool {
+        !self.substrate.is_bare() || !self.has_dry_walls()
+    }
+
     /// The energy, in units of T, of starting a new step on a flat interface in 2D.
     pub fn step_barrier(&self) -> f64 {
         4.0 / self.temperature()

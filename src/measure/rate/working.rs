@@ -39,6 +39,8 @@ pub struct Working {
     pub n_half: Estimate,
     pub bottleneck: Option<Bottleneck>,
     pub committor_at_threshold: Estimate,
+    /// Whether that committor shows the threshold to lie before the barrier.
+    pub is_before_barrier: bool,
 }
 
 impl Working {
@@ -51,6 +53,7 @@ impl Working {
             n_half: Estimate::Undetermined(reason),
             bottleneck: None,
             committor_at_threshold: Estimate::Undetermined(reason),
+            is_before_barrier: false,
         }
     }
 
@@ -63,13 +66,13 @@ impl Working {
         let limiting_step = steps.limiting_step().unwrap_or(0);
         let committor_at_threshold = steps.committor_at_threshold();
         // Trials end at the threshold, so one before the barrier makes a small cluster look critical.
-        let is_cut_short = committor_at_threshold
+        let is_before_barrier = committor_at_threshold
             .high()
             .is_some_and(|high| high < CRITERIA.least_committor_at_threshold);
         let main_channel = summaries
             .get(limiting_step)
             .and_then(|step| step.channels.first())
-            .filter(|_| !is_cut_short);
+            .filter(|_| !is_before_barrier);
         let shares = steps.shares_of_runs(limiting_step);
         Self {
             curves: steps
@@ -88,6 +91,7 @@ impl Working {
                 units.iter().map(|unit| unit.index).zip(shares),
             ),
             committor_at_threshold,
+            is_before_barrier,
             steps: summaries,
             trials,
         }

@@ -17,7 +17,7 @@ use super::{
 use crate::chart::Axis;
 use crate::measure::Stopped;
 use crate::measure::rate::{Lifetime, Rate, Record};
-use crate::sampling::forward_flux::{CRITERIA, OrderParameter, Zone, ZoneKind};
+use crate::sampling::forward_flux::{OrderParameter, Zone, ZoneKind};
 use crate::scan::{Axes, Case, ChosenThresholds, Scan, keys};
 use crate::schedule::legacy::AuditVerdict;
 use crate::schedule::unit::Sample;
@@ -277,8 +277,7 @@ fn warn(lifetime: &Lifetime, warnings: &mut Warnings) {
     if let Some(caution) = few_carriers(lifetime) {
         warnings.add_at(place, caution);
     }
-    let committor = lifetime.working.committor_at_threshold;
-    if committor.high().is_some_and(|high| high < CRITERIA.least_committor_at_threshold) {
+    if lifetime.working.is_before_barrier {
         warnings.add_at(place, ThresholdWarning::BelowCriticalSize);
     }
     if lifetime.sampled == 0 {

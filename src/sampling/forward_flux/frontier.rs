@@ -75,8 +75,7 @@ impl Frontier<'_> {
     /// `None` if nothing that is left can matter.
     pub fn next(&self) -> Result<Option<OpenEnd>, Failure> {
         let chain = self.chain(true);
-        let leaving =
-            |basin: usize| chain.absorption[basin] + chain.rates[basin].iter().sum::<f64>();
+
         let times = self.occupation(chain.clone());
         // Each with its probability, in units of what is negligible.
         let mut ends = Vec::new();
@@ -90,7 +89,7 @@ impl Frontier<'_> {
             unresolved += times[basin] * cycles.unresolved / cycles.mcs;
             // Even a rare basin must be followed until it has a way out, or it would be a trap.
             let scale = (times[basin] / CRITERIA.negligible_share)
-                .max(1.0 / (leaving(basin) * CRITERIA.negligible_share_of_visit));
+                .max(1.0 / (chain.leaving_rate(basin) * CRITERIA.negligible_share_of_visit));
             ends.extend((0..MOST_CHANNELS).map(|channel| {
                 let rate = cycles.waiting[channel].weight() / cycles.mcs;
                 (rate * scale, OpenEnd::Channel { basin, channel })

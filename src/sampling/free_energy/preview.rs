@@ -53,10 +53,12 @@ pub fn decays_at_once(setup: &Setup, options: &Options, stream: Stream) -> bool 
 
 impl Preview {
     pub fn new(setup: &Setup, options: &Options, stream: Stream) -> Self {
-        let is_even = setup.model.substrate.is_bare() && setup.model.has_dry_walls();
         let pilot = Strategy::pilot(forward_flux::Options::DEFAULT, None);
         let strategy = Strategy { successes: options.preview_successes, ..pilot };
-        let run = (!is_even).then(|| Box::new(FluxRun::new(&plain(setup), strategy, stream, 0)));
+        let run = setup
+            .model
+            .is_uneven()
+            .then(|| Box::new(FluxRun::new(&plain(setup), strategy, stream, 0)));
         Self { run, most_work: options.most_preview_work }
     }
 

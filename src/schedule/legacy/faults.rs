@@ -72,25 +72,25 @@ const FAULTS: [Fault; 11] = [
         measures: &[MeasureKind::Rate, MeasureKind::Limit],
         last_version: 4,
         description: "a droplet could hide the nuclei on its own surface, so that the lifetime was far too long",
-        handling: Handling::Warn(is_uneven),
+        handling: Handling::Warn(|setup| setup.model.is_uneven()),
     },
     Fault {
         measures: &[MeasureKind::Rate],
         last_version: 4,
         description: "a channel could be credited with nuclei that formed elsewhere",
-        handling: Handling::Warn(is_uneven),
+        handling: Handling::Warn(|setup| setup.model.is_uneven()),
     },
     Fault {
         measures: &[MeasureKind::Rate],
         last_version: 4,
         description: "where a pore fills and empties, one unit could decide the lifetime, and units whose trials all fell back were left out",
-        handling: Handling::Warn(is_uneven),
+        handling: Handling::Warn(|setup| setup.model.is_uneven()),
     },
     Fault {
         measures: &[MeasureKind::Nucleus],
         last_version: 4,
         description: "a full pore could be taken for the nucleus, and a second, higher barrier could be missed, so that the lifetime was far too short",
-        handling: Handling::Warn(is_uneven),
+        handling: Handling::Warn(|setup| setup.model.is_uneven()),
     },
     Fault {
         measures: &[MeasureKind::Kinetics],
@@ -99,11 +99,6 @@ const FAULTS: [Fault; 11] = [
         handling: Handling::Warn(|setup| setup.engine.batches_replicas()),
     },
 ];
-
-/// Whether it can hold any droplet but one on the patch.
-fn is_uneven(Setup { model, .. }: &Setup) -> bool {
-    !model.substrate.is_bare() || !model.has_dry_walls()
-}
 
 fn has_second_attractive_wall(Setup { model, .. }: &Setup) -> bool {
     let fields = model.walls.iter().flat_map(|walls| [walls.h_w1, walls.h_w2, walls.h_w3]);

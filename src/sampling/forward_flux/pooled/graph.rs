@@ -98,8 +98,4 @@ impl PooledChain {
     pub fn occupation(&self) -> Vec<f64> {
         self.chain.clone().eliminate().occupation(&self.starts)
     }
-
-    pub fn leaving_rate(&self, state: usize) -> f64 {
-        self.chain.absorption[state] + self.chain.rates[state].iter().sum::<f64>()
-    }
 }

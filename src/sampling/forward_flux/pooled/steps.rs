@@ -172,7 +172,7 @@ impl<'a> Steps<'a> {
             let Some(to) = way.to.filter(|&to| self.step_of[to] == to_step && uses > 0.0) else {
                 continue;
             };
-            let leaving = solution.pooled.leaving_rate(to);
+            let leaving = solution.pooled.chain.leaving_rate(to);
             for (sum, mcs) in sums.iter_mut().zip([way.route.settling_mcs, way.route.transit_mcs]) {
                 *sum += uses * if leaving > 0.0 { (leaving * mcs).exp_m1() / leaving } else { mcs };
             }
