@@ -96,6 +96,23 @@ fn arrange<'a>(entries: &[LegendEntry<'a>], room: f64) -> Vec<(LegendEntry<'a>, 
     placed
 }
 
+/// A heading that is too wide breaks after each semicolon, and then after as few commas as it must.
+fn heading_lines(heading: &str, room: f64) -> Vec<String> {
+    let fits = |line: &str| width(line.trim_end(), SMALL) <= room;
+    let mut lines: Vec<String> = Vec::new();
+    for part in heading.split_inclusive("; ") {
+        for (k, phrase) in part.split_inclusive(", ").enumerate() {
+            match lines.last_mut() {
+                Some(line) if fits(heading) || (k > 0 && fits(&format!("{line}{phrase}"))) => {
+                    *line += phrase
+                }
+                _ => lines.push(phrase.into()),
+            }
+        }
+    }
+    lines
+}
+
 impl Figure {
     /// The label and the sense of each kind of arrow that the markers have.
     pub(super) fn arrows(&self) -> impl Iterator<Item = (&'static str, f64)> {
@@ -122,11 +139,7 @@ impl Figure {
 
     /// The heading and the legend between `left` and `right`, and the height that they take.
     pub(super) fn legend(&self, left: f64, right: f64) -> (Markup, f64) {
-        let heading: Vec<&str> = match self.heading.as_str() {
-            "" => Vec::new(),
-            whole if width(whole, SMALL) <= right - left => vec![whole],
-            long => long.split_inclusive("; ").collect(),
-        };
+        let heading = heading_lines(&self.heading, right - left);
         let placed = arrange(&self.legend_entries(), right - left);
         // An animation's clock takes a line too.
         let clock = usize::from(self.series.iter().any(|series| series.style == Style::Frame));
@@ -143,6 +156,15 @@ impl Figure {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_long_heading_keeps_every_word_within_the_room() {
+        let heading = format!("{}replica 3; largest cluster:", "$H$_{b} = 0.125, ".repeat(9));
+        let lines = heading_lines(&heading, 300.0);
+        assert!(lines.iter().all(|line| width(line.trim_end(), SMALL) <= 300.0), "{lines:?}");
+        assert_eq!(lines.concat(), heading);
+        assert_eq!(heading_lines("a, b; c", 300.0), ["a, b; c"]);
+    }
 
     #[test]
     fn a_series_and_its_fit_share_a_line_that_nothing_else_does() {

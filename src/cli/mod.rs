@@ -3,6 +3,7 @@
 mod console;
 mod example;
 pub mod options;
+mod overview;
 mod paper;
 pub mod progress;
 mod replay;
@@ -11,6 +12,7 @@ mod scan;
 mod signals;
 mod status;
 mod submit;
+mod supervisor;
 pub mod theory;
 mod time;
 
@@ -115,10 +117,11 @@ fn explain(error: &clap::Error) {
 
 fn dispatch(command: Command, launcher: Option<&Path>) -> anyhow::Result<CommandEnd> {
     match command {
-        Command::Scan(arguments) => return scan::run(&arguments),
-        Command::Paper(arguments) => return paper::run(&arguments),
+        Command::Scan(arguments) => return scan::run(arguments),
+        Command::Paper(arguments) => return paper::run(arguments),
+        Command::Report(arguments) => return report::run(arguments),
         Command::Status(arguments) => status::run(&arguments),
-        Command::Report(arguments) => report::run(&arguments),
+
         Command::Submit(arguments) => submit::run(&arguments, launcher),
         Command::Theory(arguments) => theory::run(&arguments),
         Command::Replay(arguments) => replay::run(&arguments),

@@ -2,12 +2,13 @@
 
 use super::options::Resources;
 use super::progress::Display;
-use super::{CommandEnd, console, signals};
+use super::supervisor::Controls;
+use super::{CommandEnd, console};
 use crate::paper;
+use crate::schedule::Stage;
 use crate::study::{self, Study};
 use anyhow::Result;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,10 +19,14 @@ pub struct Arguments {
     resources: Resources,
 }
 
-pub fn run(arguments: &Arguments) -> Result<CommandEnd> {
-    let (token, threads, started) =
-        (signals::listen()?, arguments.resources.threads(), Instant::now());
-    let time_limit = arguments.resources.time_limit.unwrap_or(Duration::MAX);
+pub fn run(arguments: Arguments) -> Result<CommandEnd> {
+    let controls = Controls::new(arguments.resources.time_limit)?;
+    let end = controls.supervise(None, move |controls| reproduce(&arguments, controls))?;
+    Ok(end.unwrap_or(CommandEnd::Stopped))
+}
+
+fn reproduce(arguments: &Arguments, controls: &Controls) -> Result<CommandEnd> {
+    let threads = arguments.resources.threads();
     let mut runs = Vec::new();
     for (scan, folder) in paper::scans(&arguments.out)? {
         let study = Study { scan };
@@ -29,8 +34,9 @@ pub fn run(arguments: &Arguments) -> Result<CommandEnd> {
         let outcome = study
             .runner(&folder.path)
             .threads(threads)
-            .cancel_token(token.clone())
-            .time_limit(time_limit.saturating_sub(started.elapsed()))
+            .cancel_token(controls.token.clone())
+            .activity(controls.activity.clone())
+            .time_limit(controls.time_left())
             .on_event(move |event| display.show(event))
             .run();
         match outcome.map_err(|error| error.0)? {
@@ -41,6 +47,7 @@ pub fn run(arguments: &Arguments) -> Result<CommandEnd> {
         }
     }
     console::note("Replaying the replicas of Figs. 2 and 11, and drawing.");
+    controls.activity.begin(Stage::Writing);
     let write = || paper::write(&arguments.out, &runs);
     console::print(&study::with_threads(threads, |pool| pool.install(write))?)?;
     console::note(&format!("Wrote {}.", arguments.out.join("index.html").display()));

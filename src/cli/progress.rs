@@ -4,6 +4,7 @@
 use super::console;
 use crate::report::terminal::{StandardStream, width_of};
 use crate::report::words::{self, duration};
+use crate::schedule::Stage;
 use crate::sort::OrderBy;
 use crate::study::{Event, Point, Progress, Study};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -141,5 +142,31 @@ impl Display {
 impl Drop for Display {
     fn drop(&mut self) {
         self.clear();
+    }
+}
+
+/// Says what a command is busy with, whenever a stage with no progress of its own lasts a while.
+pub struct StageDisplay {
+    stage: Stage,
+    began: Instant,
+    next_line: Duration,
+}
+
+impl StageDisplay {
+    const FIRST_LINE: Duration = Duration::from_secs(2);
+
+    pub fn new() -> Self {
+        Self { stage: Stage::default(), began: Instant::now(), next_line: Self::FIRST_LINE }
+    }
+
+    /// The line that is due, if one is. They come at ever longer intervals.
+    pub fn line(&mut self, stage: Stage) -> Option<String> {
+        if stage != self.stage {
+            *self = Self { stage, ..Self::new() };
+        }
+        let elapsed = self.began.elapsed();
+        let text = stage.text().filter(|_| elapsed >= self.next_line)?;
+        self.next_line = elapsed + elapsed.min(LONGEST_SILENCE);
+        Some(format!("{text}: {} so far.", duration(elapsed.as_secs_f64())))
     }
 }

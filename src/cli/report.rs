@@ -1,15 +1,17 @@
 //! `ensemble report`.
 
-use super::{console, signals};
+use super::supervisor::Controls;
+use super::{CommandEnd, console, overview};
 use crate::measure::with_measure;
-use crate::report::Remark;
-use crate::report::words::TABLE_LEGEND;
+
 use crate::report::{Reportable, existing, replay};
 use crate::scan::{ChosenThresholds, Scan};
-use crate::schedule::{Folder, Keep, Merge, Reader, default_threads};
+use crate::schedule::{
+    Activity, Folder, Keep, Merge, Reader, Stage, default_threads, remove_abandoned_files,
+};
 use crate::study::{Results, damage_warnings};
 use anyhow::Result;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,22 +32,32 @@ pub struct Arguments {
     out: Option<PathBuf>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let folder = Folder::at(&arguments.folder);
-    let scan = folder.scan()?;
-    with_measure!(scan, rebuild(arguments, &scan, &folder))
+pub fn run(arguments: Arguments) -> Result<CommandEnd> {
+    let done = Controls::new(None)?.supervise(None, move |controls| {
+        let folder = Folder::at(&arguments.folder);
+        let scan = folder.scan()?;
+        with_measure!(scan, rebuild(&arguments, &scan, &folder, &controls.activity))
+    })?;
+    Ok(done.map_or(CommandEnd::Stopped, |()| CommandEnd::Done))
 }
 
 /// Everything that can refuse comes before anything that writes.
-fn rebuild<M: Reportable>(arguments: &Arguments, scan: &Scan, folder: &Folder) -> Result<()> {
+fn rebuild<M: Reportable>(
+    arguments: &Arguments,
+    scan: &Scan,
+    folder: &Folder,
+    activity: &Activity,
+) -> Result<()> {
     let chosen = ChosenThresholds { nucleation: arguments.nucleation, growth: arguments.growth };
     M::admit_thresholds(scan, chosen)?;
+    activity.begin(Stage::ReadingFolder);
     let merge = Merge::plan(folder, scan, &arguments.merge)?;
     let mut reader = Reader::<M>::open(folder, scan, Keep::Records)?;
     reader.read_files(&merge.new_records())?;
     let ledger = reader.into_ledger()?;
     existing::require_journal::<M>(folder, scan, &ledger.tally)?;
-    let results = Results::new::<M>(scan, &ledger, chosen, default_threads())?;
+    activity.begin(Stage::Estimating);
+    let mut results = Results::new::<M>(scan, &ledger, chosen, default_threads())?;
     let elsewhere = arguments.out.as_ref().map(Folder::at).filter(|out| !out.is(folder));
     if let Some(out) = &elsewhere {
         existing::admit_export::<M>(out, scan, &ledger.tally, &results.report)?;
@@ -54,8 +66,7 @@ fn rebuild<M: Reportable>(arguments: &Arguments, scan: &Scan, folder: &Folder) -
         damage_warnings(&ledger.tally).iter().for_each(|warning| console::warn(warning));
     }
 
-    // What is left is brief, and a signal must not leave half of one report beside half of another.
-    signals::listen()?;
+    let saving = activity.saving();
     if !arguments.merge.is_empty() {
         ledger.tally.old_settings.keep_in(folder)?;
         merge.copy()?;
@@ -63,24 +74,9 @@ fn rebuild<M: Reportable>(arguments: &Arguments, scan: &Scan, folder: &Folder) -
     if elsewhere.is_none() {
         replay::files::withdraw(folder, scan, &ledger.tally)?;
     }
+    drop(saving);
     let out = &elsewhere.as_ref().unwrap_or(folder).path;
-    results.write(out)?;
-    print(&results, out)
-}
-
-/// The tables and the warnings of results that have been written to `out`.
-pub fn print(results: &Results, out: &Path) -> Result<()> {
-    let report = &results.report;
-    let notice =
-        report.provenance.provisional().map_or(String::new(), |notice| format!("\n{notice}\n"));
-    let tables: String = report.display.iter().map(|table| format!("\n{}", table.text())).collect();
-    console::print(&format!("{notice}{tables}\n{TABLE_LEGEND}\n\n"))?;
-    for Remark { severity, text } in report.remarks(&results.scan) {
-        console::note(&format!("{}: {text}", severity.name()));
-    }
-    console::note(&format!(
-        "Wrote {}, with the CSV files and figures beside it.",
-        out.join("report.html").display()
-    ));
-    Ok(())
+    remove_abandoned_files(out);
+    results.write(out, activity)?;
+    overview::print(&results, out)
 }

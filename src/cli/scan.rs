@@ -2,18 +2,21 @@
 
 use super::options::{Resources, Source};
 use super::progress::Display;
-use super::{CommandEnd, console, report, signals, status};
+use super::supervisor::Controls;
+use super::{CommandEnd, console, overview, status};
 use crate::measure::with_measure;
 use crate::report::picture::{self, Picture};
 use crate::report::terminal::StandardStream;
 use crate::report::words::{self, counted};
 use crate::report::{Reportable, Warnings, existing};
 use crate::scan::Scan;
-use crate::schedule::{Folder, Keep, Shard, admit, write_atomically};
+use crate::schedule::{
+    Folder, Keep, Shard, Stage, admit, bytes_per_thread, memory_text, threads_that_fit,
+    write_atomically,
+};
 use crate::study::{Headway, ShardOutcome, Study, restart_warnings};
 use anyhow::{Result, bail};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,11 +38,33 @@ pub struct Arguments {
     step_limit: Option<u64>,
 }
 
-pub fn run(arguments: &Arguments) -> Result<CommandEnd> {
-    let token = signals::listen()?;
+pub fn run(arguments: Arguments) -> Result<CommandEnd> {
+    if arguments.dry_run {
+        // It writes nothing, so a signal may simply end it.
+        let controls = Controls::default();
+        return controls
+            .supervise(None, move |controls| scan(&arguments, controls))
+            .map(|_| CommandEnd::Done);
+    }
+    // A task must learn how far it got, or it could requeue itself for ever.
+    let progress_file = arguments.progress_file.clone();
+    let awaited = progress_file.as_ref().map(|_| Stage::Running);
+    let controls = Controls::new(arguments.resources.time_limit)?;
+    match (controls.supervise(awaited, move |controls| scan(&arguments, controls))?, progress_file)
+    {
+        (Some(end), _) => Ok(end),
+        (None, Some(path)) => {
+            require_progress(Headway::default(), &path).map(|()| CommandEnd::Stopped)
+        }
+        (None, None) => Ok(CommandEnd::Stopped),
+    }
+}
+
+fn scan(arguments: &Arguments, controls: &Controls) -> Result<CommandEnd> {
     let (scan, folder) = arguments.source.open()?;
     let (shard, threads) = (arguments.shard.unwrap_or(Shard::WHOLE), arguments.resources.threads());
     if arguments.dry_run {
+        controls.activity.begin(Stage::Planning);
         return with_measure!(scan, dry_run(&scan, &folder, shard, threads))
             .map(|()| CommandEnd::Done);
     }
@@ -48,15 +73,16 @@ pub fn run(arguments: &Arguments) -> Result<CommandEnd> {
     let outcome = study
         .runner(&folder.path)
         .threads(threads)
-        .cancel_token(token)
-        .time_limit(arguments.resources.time_limit.unwrap_or(Duration::MAX))
+        .cancel_token(controls.token.clone())
+        .activity(controls.activity.clone())
+        .time_limit(controls.time_left())
         .step_limit(arguments.step_limit)
         .on_event(move |event| display.show(event))
         .shard(shard, is_task)
         .run_shard()?;
     let done = format!("Shard {}/{} is done.", shard.index, shard.count);
     match outcome {
-        ShardOutcome::Finished(results) => report::print(&results, &folder.path)?,
+        ShardOutcome::Finished(results) => overview::print(&results, &folder.path)?,
         ShardOutcome::Done { .. } if is_task => console::note(&done),
         ShardOutcome::Done { units_left } => {
             let news = format!(
@@ -88,6 +114,19 @@ fn dry_run<M: Reportable>(
     warnings.iter().for_each(|warning| console::warn(warning));
     draw_substrates(scan)?;
     status::Status::new(scan, shard, reader)?.print(Some(threads))?;
+    let (bytes, threads) = (bytes_per_thread::<M>(scan), threads.min(scan.most_batches() as usize));
+    let in_all = if threads > 1 {
+        format!(", or {} on {threads} threads", memory_text(threads as u64 * bytes))
+    } else {
+        String::new()
+    };
+    console::print(&format!(
+        "Its lattices need about {} of memory on one core{in_all}.\n",
+        memory_text(bytes)
+    ))?;
+    if let Err(shortage) = threads_that_fit::<M>(scan) {
+        console::warn(&format!("Here {shortage}."));
+    }
     M::suggestion(scan).map_or(Ok(()), |sentence| console::print(&format!("{sentence}\n")))
 }
 

@@ -2,9 +2,9 @@
 
 use super::contents::Contents;
 use super::errors::without_gil;
-use crate::cli::progress::share_and_line;
+use crate::cli::progress::{StageDisplay, share_and_line};
 use crate::scan::{ChosenThresholds, Scan};
-use crate::schedule::{CancelToken, Folder, default_threads};
+use crate::schedule::{Activity, CancelToken, Folder, default_threads};
 use crate::study::{Event, Outcome, Results, Study};
 use pyo3::prelude::*;
 use std::path::PathBuf;
@@ -25,6 +25,8 @@ type News = (&'static str, String, f64);
 pub struct Run {
     study: Study,
     token: CancelToken,
+    activity: Activity,
+    stages: Mutex<StageDisplay>,
     /// Kept here until Python asks, so that saving never waits for the GIL.
     news: Mutex<Vec<News>>,
 }
@@ -39,7 +41,13 @@ impl Run {
                 ScanSource::Json(text, name) => Scan::parse(&text, &name),
                 ScanSource::File(path) => Scan::load(&path),
             }?;
-            Ok(Self { study: Study { scan }, token: CancelToken::new(), news: Mutex::default() })
+            Ok(Self {
+                study: Study { scan },
+                token: CancelToken::new(),
+                activity: Activity::default(),
+                stages: Mutex::new(StageDisplay::new()),
+                news: Mutex::default(),
+            })
         })
     }
 
@@ -61,6 +69,7 @@ impl Run {
                 .threads(threads)
                 .time_limit(time_limit.unwrap_or(Duration::MAX))
                 .cancel_token(self.token.clone())
+                .activity(self.activity.clone())
                 .on_event(|event| self.news().push(news_of(event, started, threads)))
                 .run()
                 .map_err(|error| error.0)?;
@@ -81,7 +90,9 @@ impl Run {
 
     /// The events since the last call.
     fn take_news(&self) -> Vec<News> {
-        std::mem::take(&mut self.news())
+        let mut stages = self.stages.lock().unwrap_or_else(PoisonError::into_inner);
+        let stage = stages.line(self.activity.stage()).map(|line| ("note", line, 0.0));
+        self.news().drain(..).chain(stage).collect()
     }
 
     fn cancel(&self) {

@@ -5,16 +5,15 @@ use super::table::{Exact, Table};
 use super::{Remark, Report, page, thresholds};
 use crate::chart::{Figure, plain};
 use crate::scan::Scan;
-use crate::schedule::{AtomicWrites, FORMAT_VERSION, RELEASE, checksum_of};
+use crate::schedule::{Activity, AtomicWrites, FORMAT_VERSION, RELEASE, Stage, checksum_of};
 use anyhow::Result;
 use serde_json::{Value, json};
 use std::path::Path;
-use std::sync::{MutexGuard, PoisonError};
 
 impl Report {
     /// Every file but the page and the summary, by its path in the folder.
     pub fn file_names(&self) -> Vec<String> {
-        let (tables, taken) = (self.estimates.iter().chain(&self.data), self.taken_names());
+        let (tables, taken) = (self.estimates.iter().chain(&self.data), &self.taken_names);
         (self.figures.iter().chain(&self.substrates).flat_map(|figure| figure_files(&figure.name)))
             .chain(tables.map(csv_file))
             .chain(self.files.iter().map(|(name, _)| name.clone()))
@@ -22,12 +21,9 @@ impl Report {
             .collect()
     }
 
-    pub(super) fn taken_names(&self) -> MutexGuard<'_, Vec<String>> {
-        self.taken_names.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Replaces the folder's last report with this one. If a file cannot be written, none changes.
-    pub fn write(&self, folder: &Path, scan: &Scan) -> Result<()> {
+    pub fn write(&mut self, folder: &Path, scan: &Scan, activity: &Activity) -> Result<()> {
+        activity.begin(Stage::Writing);
         let (mut batch, mut taken) = (AtomicWrites::default(), Vec::new());
         let mut add = |name: &str, bytes: &[u8]| {
             if existing::is_users_file(folder, name, bytes) {
@@ -47,11 +43,12 @@ impl Report {
         for (name, bytes) in &self.files {
             add(name, bytes)?;
         }
-        *self.taken_names() = taken;
+        self.taken_names = taken;
         let remarks = self.remarks(scan);
         batch.add(&folder.join(PAGE), page::report(self, scan, &remarks).as_bytes())?;
         let summary = self.summary(scan, &remarks);
         batch.add(&folder.join(SUMMARY), format!("{summary:#}\n").as_bytes())?;
+        let _saving = activity.saving();
         existing::remove_all_but(folder, &self.file_names())?;
         batch.commit()
     }

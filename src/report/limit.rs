@@ -169,6 +169,9 @@ fn warn(scan: &Scan, limit: &FieldLimit, warnings: &mut Warnings) {
     if limit.share_before_quench > 0.0 {
         warnings.add_at(place, ThresholdWarning::CrossedBeforeQuench(limit.share_before_quench));
     }
+    if limit.from_threshold.is_before_barrier() {
+        warnings.add_at(place, ThresholdWarning::BelowCriticalSize);
+    }
     if limit.transit_share > LONGEST_TRANSIT {
         warnings.add_at(place, Caution::LongTransit);
     }

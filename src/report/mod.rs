@@ -109,7 +109,7 @@ pub struct Report {
     pub cases_with_window: usize,
     pub provenance: Provenance,
     /// The files that were left out when it was last written, because the user has files of those names.
-    pub taken_names: std::sync::Mutex<Vec<String>>,
+    pub taken_names: Vec<String>,
 }
 
 impl Report {
@@ -183,7 +183,7 @@ impl Report {
             Vec::from_iter(unfinished.map(|text| Remark { severity: Severity::Warning, text }));
         remarks.extend(Warnings::of_settings(scan, self.provenance.chosen).remarks(&scan.axes));
         remarks.extend(self.warnings.remarks(&scan.axes));
-        remarks.extend(self.taken_names().iter().map(|name| Remark {
+        remarks.extend(self.taken_names.iter().map(|name| Remark {
             severity: Severity::Note,
             text: format!(
                 "{name} was not written, because the folder has a file of that name which no report wrote. Move that file, and run \"ensemble report\"."

@@ -96,6 +96,11 @@ pub fn equation(axes: &Axes, key: Key, value: Setting) -> String {
 }
 
 fn marked_equation(axes: &Axes, (key, value): (Key, Setting)) -> String {
+    let value = if let Setting::Number(own) = value {
+        Setting::Number(words::shortened(own))
+    } else {
+        value
+    };
     let text = axes.map_name(value).map_or_else(|| typeset(&words::value(value)), String::from);
     format!("{} = {text}", key.symbol())
 }

@@ -128,7 +128,10 @@ impl Warnings {
 
     pub fn remarks(&self, axes: &Axes) -> Vec<Remark> {
         let remark = |own: &Mention| Remark { severity: own.severity, text: own.sentence(axes) };
-        self.mentions.iter().map(remark).collect()
+        // Why a value is missing matters more than any other note.
+        let is_aside = |own: &&Mention| own.severity == Severity::Note && own.columns.is_empty();
+        let (asides, others): (Vec<_>, Vec<_>) = self.mentions.iter().partition(is_aside);
+        others.into_iter().chain(asides).map(remark).collect()
     }
 
     pub fn sentences(&self, axes: &Axes) -> Vec<String> {

@@ -82,9 +82,12 @@ impl Rounded {
         let decade = |half_width: f64| half_width.log10().floor() as i32;
         // A far smaller error still gets a digit, or it would read as none.
         let place = decade(shorter).clamp(decade(longer) - 4, decade(longer) - 1);
+        // The longer error must not carry the low end much nearer to 0 than it is.
+        let is_even = longer < LOPSIDED * shorter
+            && (value <= below || longer - below < (value - below) / 3.0);
         let [value, below, above, half_width] =
             [value, below, above, longer].map(|x| rounded(x, place));
-        if longer < LOPSIDED * shorter {
+        if is_even {
             Self::Even { value, half_width }
         } else {
             Self::Lopsided { value, above, below }
@@ -217,8 +220,14 @@ pub fn typeset(text: &str) -> String {
     with_powers(text, |mantissa, exponent| format!("{mantissa}10^{{{exponent}}}")).replace('-', "−")
 }
 
+/// For a label: a number that has more than five digits is cut to four, as a field from `b_h_b` needs.
+pub fn shortened(number: f64) -> f64 {
+    let with_digits = |count: usize| format!("{number:.*e}", count - 1).parse().unwrap_or(number);
+    if number.fract() == 0.0 || with_digits(5) == number { number } else { with_digits(4) }
+}
+
 pub fn field_label(h_b: f64) -> String {
-    format!("$H$_{{b}} = {h_b}")
+    format!("$H$_{{b}} = {}", shortened(h_b))
 }
 
 /// The parts of a label that are not empty, or `otherwise`.
@@ -241,6 +250,8 @@ mod tests {
             "313000 +42000 −13000"
         );
         assert_eq!(interval(Estimate::new(1206.0, 1168.0, 2222.0)), "1210 +1020 −40");
+        assert_eq!(interval(Estimate::new(410.0, 20.0, 950.0)), "410 +540 −390");
+        assert_eq!(interval(Estimate::new(0.1, -0.2, 0.45)), "0.10 ± 0.35");
         assert_eq!(interval(Estimate::new(0.0, 0.0, 0.489_89)), "0 (< 0.49)");
         assert_eq!(interval(Estimate::new(1.0, 0.510_11, 1.0)), "1 (> 0.51)");
         assert_eq!(interval(Estimate::at_least(2e7, Reason::NoEvent)), "> 2.00e7");
@@ -251,6 +262,10 @@ mod tests {
     #[test]
     fn long_numbers_become_powers_of_ten() {
         assert_eq!([2e7, 1e6, 500.0, 107_482.71].map(setting), ["2e7", "1e6", "500", "107482.71"]);
+        assert_eq!(
+            [0.064_705_9, 0.032_215, 1_234_567.0].map(shortened),
+            [0.064_71, 0.032_215, 1_234_567.0]
+        );
         assert_eq!(typeset("see 1e6 (> 2.5e-7)."), "see 10^{6} (> 2.5×10^{−7}).");
     }
 }

@@ -15,5 +15,6 @@ mod setup;
 mod shoot;
 #[cfg(test)]
 pub mod tests;
+pub mod threshold_test;
 
 pub use setup::{Setup, Threshold, Thresholds};

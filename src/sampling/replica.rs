@@ -32,7 +32,11 @@ pub struct Replica {
 
 impl Replica {
     pub fn new(setup: &Setup, window: Option<WindowTerms>, stream: Stream) -> Self {
-        let engine = Engine::new(setup.engine, &setup.model, window, stream);
+        Self::on(Engine::new(setup.engine, &setup.model, window, stream), setup)
+    }
+
+    /// On a new engine of the setup's model.
+    pub fn on(engine: Engine, setup: &Setup) -> Self {
         let quench = Quench { time: setup.equilibration_mcs, h_b: setup.h_b };
         Self { engine, pending_quench: Some(quench), pauses: 0 }
     }

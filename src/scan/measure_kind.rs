@@ -37,7 +37,7 @@ impl MeasureKind {
         match self {
             Self::Kinetics if engine.batches_replicas() => 5,
             Self::Kinetics | Self::Droplet => 3,
-            Self::Rate | Self::Limit | Self::Nucleus => 5,
+            Self::Rate | Self::Limit | Self::Nucleus => 6,
         }
     }
 

@@ -1,15 +1,13 @@
 //! Replacing files so that a reader, or a crash, sees either the old one or the new.
 
+use super::temporary::temporary_file_in;
 use anyhow::{Context, Result};
 use std::collections::HashSet;
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::{Path, PathBuf};
-use tempfile::{NamedTempFile, TempPath};
-
-/// What any new file asks for; the umask then takes its share.
-const USUAL_MODE: u32 = 0o666;
+use tempfile::TempPath;
 
 /// Files that are all on the disk before any takes its name, so that a full disk changes none.
 #[derive(Default)]
@@ -56,13 +54,6 @@ fn stage(path: &Path, bytes: &[u8]) -> io::Result<TempPath> {
     staged.as_file_mut().write_all(bytes)?;
     sync_file(staged.as_file())?;
     Ok(staged.into_temp_path())
-}
-
-/// Creates `folder` if need be. The file is removed when it is dropped.
-pub(super) fn temporary_file_in(folder: &Path) -> io::Result<NamedTempFile> {
-    fs::create_dir_all(folder)?;
-    let mode = Permissions::from_mode(USUAL_MODE);
-    tempfile::Builder::new().prefix(".partial-").permissions(mode).tempfile_in(folder)
 }
 
 /// A file system that cannot sync is no failure; one that tried and lost the data is.

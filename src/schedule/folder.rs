@@ -1,6 +1,7 @@
 //! A results folder. Nothing in it names its own place, so it can be moved.
 
-use super::atomic::{temporary_file_in, write_atomically};
+use super::atomic::write_atomically;
+use super::temporary::temporary_file_in;
 use crate::scan::{BadInput, Scan};
 use crate::sort::OrderBy;
 use anyhow::{Context, Result};

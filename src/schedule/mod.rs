@@ -1,6 +1,7 @@
 //! Running units and keeping them: the plan, the threads, the journal and the folder.
 //! Written once, for any [`crate::schedule::unit::Measure`].
 
+mod activity;
 mod admission;
 mod atomic;
 mod checkpoint;
@@ -8,6 +9,7 @@ mod folder;
 mod journal;
 mod ledger;
 pub mod legacy;
+mod memory;
 mod merge;
 mod plan;
 mod pool;
@@ -17,15 +19,18 @@ mod sealed;
 mod shard;
 mod stop;
 mod tally;
+mod temporary;
 pub mod unit;
 mod unit_id;
 
+pub use activity::{Activity, Stage};
 pub use admission::admit;
 pub use atomic::{AtomicWrites, write_atomically};
 pub use checkpoint::Checkpoints;
 pub use folder::{Folder, names_in};
 pub use journal::{FORMAT_VERSION, Journal, Standing, checksum_of};
 pub use ledger::{Invalid, Ledger, Origin};
+pub use memory::{bytes_per_thread, memory_text, threads_that_fit};
 pub use merge::Merge;
 pub use plan::{Plan, Workload};
 pub use pool::{Pool, default_threads};
@@ -34,6 +39,7 @@ pub use round::{Ending, Round};
 pub use shard::{Departures, Shard};
 pub use stop::{CancelToken, StopRequest};
 pub use tally::{Restart, Tally};
+pub use temporary::remove_abandoned_files;
 pub use unit_id::UnitId;
 
 /// This release of the program.

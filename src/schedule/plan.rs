@@ -11,6 +11,9 @@ const FORECAST_MARGIN: f64 = 1.15;
 /// Fewer records than this say too little of their spread to forecast by.
 const FEWEST_FOR_FORECAST: usize = 6;
 
+/// A forecast takes a fifth of a millisecond. In a scan with more cases than this, neighbours share one.
+const MOST_FORECASTS: usize = 2000;
+
 /// The time that each case's units take: measured where some are done, forecast elsewhere.
 pub struct Workload {
     forecast: Vec<f64>,
@@ -65,7 +68,10 @@ impl Plan {
                     as u32,
             );
         }
-        let forecast = scan.cases.iter().map(M::cost).collect();
+        let alike = scan.cases.chunks(scan.cases.len().div_ceil(MOST_FORECASTS));
+        let forecast = alike
+            .flat_map(|own| std::iter::repeat_n(M::cost(&own[own.len() / 2]), own.len()))
+            .collect();
         let timed = tally.cases.iter().map(|case| case.timed).collect();
         Self { units, workload: Workload { forecast, timed, left } }
     }

@@ -1,6 +1,7 @@
 //! The threads. Workers post to a board; the calling thread alone moves it to the disk, so a slow
 //! file system never holds up a simulation.
 
+use super::activity::{Activity, Saving};
 use super::checkpoint::{self, SavedUnit};
 use super::unit::task::{JsonRecord, TaskFactory};
 use super::unit::{Measure, PartialRecord};
@@ -46,6 +47,8 @@ struct Board {
     running: HashMap<UnitId, (f64, f64, JsonRecord)>,
     saved: HashMap<UnitId, SavedUnit>,
     has_new_saves: bool,
+    /// Held until all of that is on the disk.
+    saving: Option<Saving>,
 }
 
 impl Board {
@@ -88,6 +91,7 @@ pub struct Pool<'a> {
     pub scan: &'a Scan,
     pub checkpoints: &'a Checkpoints,
     pub stop: &'a StopRequest,
+    pub activity: &'a Activity,
     pub threads: &'a rayon::ThreadPool,
 }
 
@@ -168,13 +172,14 @@ impl Pool<'_> {
             seconds += (now - last_step).as_secs_f64() / left as f64;
             (left, last_step) = (left - ended.len(), now);
             let stopping = self.stop.is_due(now) || final_step.is_some_and(|last| steps >= last);
+            let _saving = (stopping || !ended.is_empty()).then(|| self.activity.saving());
             if stopping || now >= next_post || !ended.is_empty() {
                 let running = if left > 0 { task.progress()? } else { Vec::new() };
                 if !running.is_empty() {
                     next_post = now + POST_PROGRESS_EVERY;
                 }
                 if !running.is_empty() || !ended.is_empty() {
-                    lock(board).post(id.case, seconds, running, ended);
+                    self.unsaved(board).post(id.case, seconds, running, ended);
                 }
             }
             if left == 0 {
@@ -190,7 +195,7 @@ impl Pool<'_> {
                     seconds,
                     state: task.save()?,
                 };
-                let mut board = lock(board);
+                let mut board = self.unsaved(board);
                 board.saved.insert(id, saved);
                 (board.has_new_saves, next_save) = (true, now + SAVE_EVERY);
             }
@@ -198,6 +203,13 @@ impl Pool<'_> {
                 return Ok(());
             }
         }
+    }
+
+    /// The board, for something to be put on it that must reach the disk.
+    fn unsaved<'b>(&self, board: &'b Mutex<Board>) -> MutexGuard<'b, Board> {
+        let mut board = lock(board);
+        board.saving.get_or_insert_with(|| self.activity.saving());
+        board
     }
 
     /// Returns the lines that it wrote.
@@ -213,6 +225,7 @@ impl Pool<'_> {
         let (finished, running) = (std::mem::take(&mut posted.finished), posted.running.clone());
         let saved = std::mem::take(&mut posted.has_new_saves)
             .then(|| posted.saved.values().cloned().collect::<Vec<_>>());
+        let _saving = posted.saving.take();
         drop(posted);
 
         // The slow units first: the quick ones on the disk without them would be a biased sample.

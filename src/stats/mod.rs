@@ -9,6 +9,7 @@ mod markov;
 mod peak;
 mod regression;
 pub mod root;
+mod shapes;
 mod share;
 mod steps;
 mod survival;

@@ -55,6 +55,20 @@ impl Survival {
         Self { design_effect, ..self }
     }
 
+    /// Without those at time 0, which never waited.
+    pub(super) fn after_start(&self) -> Self {
+        Self::new(self.observations().filter(|own| own.time() > 0.0)).correlated(self.design_effect)
+    }
+
+    /// Why a few events are too few, which depends on whether more would have come.
+    pub(super) fn few_events(&self) -> Reason {
+        if self.sorted.iter().all(|own| own.is_event()) {
+            Reason::FewTimes
+        } else {
+            Reason::FewEvents
+        }
+    }
+
     pub fn replicas(&self) -> usize {
         self.sorted.len()
     }

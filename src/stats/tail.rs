@@ -3,7 +3,8 @@
 //! With n events after the waiting time, and W the total time watched after it, the lifetime is W/n.
 
 use super::root::root;
-use super::{Estimate, Observation, Reason, Survival};
+use super::shapes::{Family, ScaledTimes};
+use super::{Estimate, Moments, Observation, Reason, Survival};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 /// A tail needs this many events, after the first.
@@ -146,17 +147,25 @@ pub fn tail(survival: &Survival) -> Tail {
     if history.steps.len() <= FEWEST_EVENTS {
         let reason = match survival.events().count() {
             0 => survival.shortfall(),
-            1..=FEWEST_EVENTS => Reason::FewEvents,
+            1..=FEWEST_EVENTS => survival.few_events(),
             _ => Reason::NoSpread,
         };
         return Tail { events: history.steps.len(), ..withheld(reason) };
     }
     let Some(start) = history.end_of_rise().filter(|&start| history.is_watched_enough(start))
     else {
-        return withheld(Reason::NoExponentialTail);
+        let is_censored = history.censored_at.is_some();
+        return withheld(if is_censored {
+            Reason::TailNotReached
+        } else {
+            Reason::NoExponentialTail
+        });
     };
     let (events, tau) = (history.events_after(start), history.lifetime_after(start));
     let worth = events as f64 / survival.design_effect;
+    if has_similar_steps(survival, history.steps[start].time, worth.sqrt().recip()) {
+        return withheld(Reason::SimilarSteps);
+    }
     let end = |shape: f64, p: f64| Some(tau * worth / gamma_quantile(shape, p)?);
     let (low, high) =
         (end(worth + f64::from(history.censored_at.is_some()), 0.975), end(worth, 0.025));
@@ -167,6 +176,23 @@ pub fn tail(survival: &Survival) -> Tail {
         events,
         p_value: (!uniforms.is_empty()).then(|| anderson_darling(&uniforms)),
     }
+}
+
+/// A second step of similar length keeps the hazard rising for ever, too slowly for a test of the tail alone to
+/// see. But it shapes the rise. So a delay and two exponential steps are fitted to all of the times. Unless one
+/// step after a rounded rise fits clearly better, they count as similar if Akaike's criterion prefers equal ones,
+/// or if they would lengthen a tail from `wait` by more than its `relative_error`.
+fn has_similar_steps(survival: &Survival, wait: f64, relative_error: f64) -> bool {
+    let waited = survival.after_start();
+    let sample = ScaledTimes::new(&waited, Moments::of(waited.events()).deviation());
+    let [two, one] = [Family::TwoSteps, Family::SlowestStep].map(|shape| {
+        let starts = [[sample.first() + 0.4, -1.5, 0.0], [sample.first() + 0.05, -3.5, 0.0]];
+        let [slow_rise, quick_rise] = starts.map(|start| sample.fit(shape, start));
+        if slow_rise.cost < quick_rise.cost { slow_rise } else { quick_rise }
+    });
+    two.is_about_as_good_as(one.cost)
+        && (sample.cost_of_equal_steps() < two.cost.min(one.cost) + 1.0
+            || sample.excess_of_two_steps(&two, wait) > relative_error)
 }
 
 /// The low end of the 95% interval of a lifetime that holds from `wait` on, if `unseen` events may

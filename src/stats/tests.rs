@@ -158,6 +158,31 @@ fn a_peak_or_a_rise_that_is_cut_short_has_no_tail() {
 }
 
 #[test]
+fn a_tail_after_steps_of_similar_length_is_withheld() {
+    let given = |time: fn(&mut ChaCha8Rng) -> f64| {
+        let is_given =
+            |&seed: &u64| tail(&sample(seed, 400, f64::INFINITY, time)).tau.value().is_some();
+        (0..100).filter(is_given).count()
+    };
+    // Without the test, about 60 of each are given, and most are too long.
+    assert!(given(|rng| gamma(rng, 2)) < 15);
+    assert!(given(|rng| 0.3 * exponential(rng) + 0.5 * exponential(rng) + exponential(rng)) < 20);
+    assert!(given(|rng| 0.1 * exponential(rng) + exponential(rng)) > 90);
+}
+
+#[test]
+fn a_peak_that_no_shape_fits_is_withheld() {
+    // Three replicas in ten need no wait after the rise. The fitted peak would miss nearly half of the time.
+    let mixed = |rng: &mut ChaCha8Rng| {
+        0.05 * gamma(rng, 4) + if rng.random_bool(0.3) { 0.0 } else { exponential(rng) }
+    };
+    for seed in 0..10 {
+        let peaks = [mixed, delayed].map(|time| peak(&sample(seed, 3000, f64::INFINITY, time)));
+        assert_eq!(peaks.map(Estimate::reason), [Some(Reason::ShapesDoNotFit), None]);
+    }
+}
+
+#[test]
 fn tail_test_passes_an_exponential() {
     let p_values = (0..400).filter_map(|seed| tail(&sample(seed, 200, 2.0, exponential)).p_value);
     assert!(p_values.filter(|&p| p < 0.01).count() < 12);
@@ -216,7 +241,8 @@ fn ties_of_a_ticking_clock_make_no_narrow_peak() {
     let ticks = |rng: &mut ChaCha8Rng| (4.0 + 3.0 * exponential(rng)).floor() + 1e-14 * normal(rng);
     for seed in 0..20 {
         let peak = peak(&sample(seed, 200, 9.0, ticks));
-        assert!(peak.high().unwrap() - peak.low().unwrap() >= 1.0, "{peak:?}");
+        let is_wide = peak.low().zip(peak.high()).is_some_and(|(low, high)| high - low >= 1.0);
+        assert!(is_wide || peak.reason() == Some(Reason::ShapesDoNotFit), "{peak:?}");
     }
 }
 

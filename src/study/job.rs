@@ -7,8 +7,8 @@ use crate::report::{Reportable, existing, replay};
 use crate::scan::Scan;
 use crate::schedule::unit::Measure;
 use crate::schedule::{
-    Checkpoints, Departures, Folder, Journal, Keep, Plan, Pool, Reader, Shard, StopRequest, Tally,
-    UnitId, Workload, admit,
+    Activity, Checkpoints, Departures, Folder, Journal, Keep, Plan, Pool, Reader, Shard, Stage,
+    StopRequest, Tally, UnitId, Workload, admit, remove_abandoned_files, threads_that_fit,
 };
 use anyhow::Result;
 use std::collections::HashMap;
@@ -22,6 +22,7 @@ pub struct Job<'a> {
     /// The pool has fewer if the scan has fewer units.
     pub threads_asked: usize,
     pub stop: &'a StopRequest,
+    pub activity: &'a Activity,
 }
 
 /// How far a shard has got: finished units, and then the steps of its half-done ones.
@@ -77,10 +78,17 @@ impl<'a> Job<'a> {
             (false, Shard::WHOLE) => Keep::Records,
             (false, _) => Keep::RecordsWhileFew,
         };
+        self.activity.begin(Stage::ReadingFolder);
         let mut reader = admit::<M>(folder, scan, keep)?;
         existing::admit_run::<M>(folder, scan)?;
         let restarts = reader.restart_cases()?;
+        if !reader.tally().is_complete() {
+            self.check_memory::<M>(tell)?;
+        }
         self.claim_folder(&reader, tell)?;
+        if !self.is_task {
+            remove_abandoned_files(&folder.path);
+        }
         for warning in notices::restart_warnings(scan, &restarts) {
             tell(Event::Warning(&warning));
         }
@@ -104,6 +112,22 @@ impl<'a> Job<'a> {
             Departures::forget(folder)?;
         }
         Ok(JobEnd::Finished(Box::new(reader)))
+    }
+
+    /// Those that were asked for, as far as they fit the memory.
+    fn threads<M: Measure>(&self) -> Result<usize> {
+        Ok(self.threads_asked.min(threads_that_fit::<M>(self.scan)?))
+    }
+
+    fn check_memory<M: Measure>(&self, tell: &mut Listener) -> Result<()> {
+        let threads = self.threads::<M>()?;
+        if threads < self.threads_asked.min(self.scan.most_batches() as usize) {
+            let threads = counted(threads as u64, "thread");
+            tell(Event::Note(&format!(
+                "The memory that this job may use is enough for only {threads}."
+            )));
+        }
+        Ok(())
     }
 
     fn claim_folder<M: Reportable>(&self, reader: &Reader<M>, tell: &mut Listener) -> Result<()> {
@@ -155,6 +179,7 @@ impl<'a> Job<'a> {
     ) -> Result<Option<Interrupted>> {
         let Self { scan, folder, .. } = *self;
         loop {
+            self.activity.begin(Stage::Planning);
             let mut plan = Plan::new(scan, share, reader);
             if plan.units.is_empty() {
                 if let Some(Session { units_done, .. }) = *session {
@@ -169,7 +194,12 @@ impl<'a> Job<'a> {
                 Some(session) => session,
                 None => {
                     let tally = reader.tally();
-                    tell(Event::Note(&self.opening(tally, &checkpoints, &plan)));
+                    tell(Event::Note(&self.opening(
+                        tally,
+                        &checkpoints,
+                        &plan,
+                        self.threads::<M>()?,
+                    )));
                     notices::announce::<M>(scan, tally, &checkpoints, &plan, tell);
                     let journal = Journal::create(folder, self.shard)?;
                     session.insert(Session { journal, started: Instant::now(), units_done: 0 })
@@ -190,8 +220,14 @@ impl<'a> Job<'a> {
     }
 
     /// The first sentence of a run that has work to do.
-    fn opening(&self, tally: &Tally, checkpoints: &Checkpoints, plan: &Plan) -> String {
-        let Self { scan, folder, threads_asked: threads, .. } = *self;
+    fn opening(
+        &self,
+        tally: &Tally,
+        checkpoints: &Checkpoints,
+        plan: &Plan,
+        threads: usize,
+    ) -> String {
+        let Self { scan, folder, .. } = *self;
         let resumed = plan.units.iter().filter(|unit| checkpoints.units.contains_key(unit)).count();
         let rounds = scan.budget.precision.map_or(String::new(), |precision| {
             format!(" and then more until {}", words::share(precision))
@@ -226,11 +262,13 @@ impl<'a> Job<'a> {
         let mut show = |workload: &Workload| {
             tell_progress(workload, done + left - workload.units_left(), &precisions, tell);
         };
-        let Self { scan, stop, threads_asked, .. } = *self;
-        let saved = with_threads(threads_asked.min(scan.most_batches() as usize), |threads| {
-            let pool = Pool { scan, checkpoints, stop, threads };
-            pool.run(plan, &mut session.journal, reader, &mut show)
-        })?;
+        let Self { scan, stop, activity, .. } = *self;
+        activity.begin(Stage::Running);
+        let saved =
+            with_threads(self.threads::<M>()?.min(scan.most_batches() as usize), |threads| {
+                let pool = Pool { scan, checkpoints, stop, activity, threads };
+                pool.run(plan, &mut session.journal, reader, &mut show)
+            })?;
         session.units_done += left - plan.workload.units_left();
         Ok(saved)
     }

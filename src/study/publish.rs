@@ -6,12 +6,12 @@
 use super::Results;
 use crate::report::existing;
 use crate::scan::{BadInput, ChosenThresholds};
-use crate::schedule::Folder;
+use crate::schedule::{Activity, Folder};
 use anyhow::{Result, bail};
 
 /// Writes the report, unless the folder now belongs to another scan.
-pub fn publish(results: &Results, folder: &Folder) -> Result<()> {
-    if is_current(results, folder) && write_or_undo(results, folder)? {
+pub fn publish(results: &mut Results, folder: &Folder, activity: &Activity) -> Result<()> {
+    if is_current(results, folder) && write_or_undo(results, folder, activity)? {
         return Ok(());
     }
     bail!(BadInput(format!(
@@ -29,16 +29,16 @@ fn is_current(results: &Results, folder: &Folder) -> bool {
 
 /// Returns whether the report still stands. If not, the folder gets that of its new scan, which this
 /// one may have overwritten.
-fn write_or_undo(results: &Results, folder: &Folder) -> Result<bool> {
-    results.write(&folder.path)?;
+fn write_or_undo(results: &mut Results, folder: &Folder, activity: &Activity) -> Result<bool> {
+    results.write(&folder.path, activity)?;
     if is_current(results, folder) {
         return Ok(true);
     }
     existing::remove_with_page_and_summary(folder, results.report.file_names())?;
-    let theirs = Results::load_at(folder, ChosenThresholds::default())?;
+    let mut theirs = Results::load_at(folder, ChosenThresholds::default())?;
     // An unfinished scan writes its own report later.
     if !theirs.is_provisional() {
-        write_or_undo(&theirs, folder)?;
+        write_or_undo(&mut theirs, folder, activity)?;
     }
     Ok(false)
 }

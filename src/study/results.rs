@@ -4,7 +4,7 @@ use super::{Error, Estimates, Point, with_threads};
 use crate::measure::{Measured, with_measure};
 use crate::report::{Report, Reportable, existing};
 use crate::scan::{ChosenThresholds, Scan};
-use crate::schedule::{Folder, Ledger, default_threads, read_ledger};
+use crate::schedule::{Activity, Folder, Ledger, default_threads, read_ledger};
 use std::fmt;
 use std::path::Path;
 
@@ -75,8 +75,8 @@ impl Results {
         Ok(Self { scan: scan.clone(), report, measured: M::MEASURED(estimates) })
     }
 
-    pub(crate) fn write(&self, folder: &Path) -> anyhow::Result<()> {
-        self.report.write(folder, &self.scan)
+    pub(crate) fn write(&mut self, folder: &Path, activity: &Activity) -> anyhow::Result<()> {
+        self.report.write(folder, &self.scan, activity)
     }
 
     /// In the order of [`Study::points`](crate::Study::points).

@@ -6,7 +6,7 @@ use super::{Error, Event, Results};
 use crate::measure::with_measure;
 use crate::report::Reportable;
 use crate::scan::{ChosenThresholds, Scan};
-use crate::schedule::{CancelToken, Folder, Shard, StopRequest, default_threads};
+use crate::schedule::{Activity, CancelToken, Folder, Shard, Stage, StopRequest, default_threads};
 use std::path::Path;
 use std::time::Duration;
 
@@ -36,6 +36,7 @@ pub struct Runner<'a> {
     folder: Folder,
     threads: usize,
     token: CancelToken,
+    activity: Activity,
     time_limit: Option<Duration>,
     step_limit: Option<u64>,
     listener: Box<dyn FnMut(Event) + 'a>,
@@ -70,6 +71,7 @@ impl<'a> Runner<'a> {
             folder: Folder::at(folder),
             threads: default_threads(),
             token: CancelToken::new(),
+            activity: Activity::default(),
             time_limit: None,
             step_limit: None,
             listener: Box::new(|_| ()),
@@ -104,6 +106,10 @@ impl<'a> Runner<'a> {
         Self { shard, is_task, ..self }
     }
 
+    pub(crate) fn activity(self, activity: Activity) -> Self {
+        Self { activity, ..self }
+    }
+
     pub(crate) fn step_limit(self, step_limit: Option<u64>) -> Self {
         Self { step_limit, ..self }
     }
@@ -122,10 +128,10 @@ impl<'a> Runner<'a> {
     }
 
     fn run_measure<M: Reportable>(mut self) -> anyhow::Result<ShardOutcome> {
-        let Self { scan, ref folder, shard, is_task, .. } = self;
+        let Self { scan, ref folder, ref activity, shard, is_task, .. } = self;
         let stop = &StopRequest::new(self.token, self.time_limit, self.step_limit);
         let threads_asked = self.threads;
-        let job = Job { scan, folder, shard, is_task, threads_asked, stop };
+        let job = Job { scan, folder, shard, is_task, threads_asked, stop, activity };
         let reader = match job.run::<M>(&mut self.listener)? {
             JobEnd::Finished(reader) => reader,
             JobEnd::Stopped(headway) => return Ok(ShardOutcome::Stopped(headway)),
@@ -134,9 +140,11 @@ impl<'a> Runner<'a> {
         if is_task || units_left > 0 {
             return Ok(ShardOutcome::Done { units_left });
         }
+        activity.begin(Stage::Estimating);
         let ledger = reader.into_ledger()?;
-        let results = Results::new::<M>(scan, &ledger, ChosenThresholds::default(), self.threads)?;
-        publish(&results, folder)?;
+        let mut results =
+            Results::new::<M>(scan, &ledger, ChosenThresholds::default(), self.threads)?;
+        publish(&mut results, folder, activity)?;
         Ok(ShardOutcome::Finished(Box::new(results)))
     }
 }

@@ -162,7 +162,7 @@ fn invalid_records_are_named_left_out_and_run_again() {
     );
     workspace.expect(0, "scan s.json --out old");
     let sound = workspace.read("old/rates.csv");
-    rewrite_journal(&workspace, r#""stream":5"#, r#""stream":1"#);
+    rewrite_journal(&workspace, r#""stream":6"#, r#""stream":1"#);
     workspace.expect(0, "report old");
     assert_eq!(workspace.rows("old/rates.csv")[0]["ln_tau"], "");
     assert!(workspace.json("old/summary.json")["warnings"].to_string().contains("attractive wall"));

@@ -15,6 +15,7 @@ mod page;
 mod pins;
 mod precision;
 mod remarks;
+mod resources;
 mod results;
 mod shards;
 mod signals;

@@ -100,7 +100,7 @@ pins! {
     rate_by_direct_runs_where_there_is_no_barrier: "3c9e666059f6599c",
         r#"{"measure": "rate", "t": 0.4, "b": 13, "h_b": 0.2,
             "lattice": {"width": 48, "height": 32}, "equilibration_mcs": 200, "replicas": 1}"#;
-    rate_by_the_count_of_up_spins: "9c6ef1427b73593c",
+    rate_by_the_count_of_up_spins: "013a5c98e8e039eb",
         r#"{"measure": "rate", "t": 0.3, "b": 2, "h_b": 0.1,
             "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.75}, "replicas": 2}"#;
@@ -108,23 +108,23 @@ pins! {
         r#"{"measure": "rate", "t": 0.5, "h_b": 0.45, "walls": "periodic",
             "lattice": {"width": 10, "height": 10}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5}, "engine": "reference", "replicas": 1}"#;
-    rate_by_the_largest_cluster: "1c5ee5ec95d89f22",
+    rate_by_the_largest_cluster: "b84bc2c48e994e04",
         r#"{"measure": "rate", "t": 0.5, "h_b": 0.3, "walls": "periodic",
             "lattice": {"width": 16, "height": 16}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5}, "engine": "full", "replicas": 2}"#;
     rate_with_interfaces_from_theory: "a3edef944b1235b2",
         r#"{"measure": "rate", "t": 0.41, "b": 12, "h_b": 0.125,
             "lattice": {"width": 80, "height": 48}, "equilibration_mcs": 500, "replicas": 2}"#;
-    rate_in_a_warm_bulk: "8b2df0e6ffc1ed12",
+    rate_in_a_warm_bulk: "19e789504809b5a6",
         r#"{"measure": "rate", "t": 0.8, "h_b": 0.07, "walls": "periodic",
             "lattice": {"width": 20, "height": 20}, "equilibration_mcs": 50,
             "thresholds": {"nucleation": 0.5}, "replicas": 1}"#;
-    rate_with_several_channels: "73c1561810235213",
+    rate_with_several_channels: "10aff467a762439c",
         r#"{"measure": "rate", "t": 0.35, "h_b": 0.25, "lattice": {"width": 28, "height": 10},
             "equilibration_mcs": 100, "thresholds": {"nucleation": 0.35},
             "substrate": [{"x": 2, "width": 5, "height": 1, "field": 1.3}, {"x": 16, "width": 5, "height": 1, "field": 1.1}],
             "replicas": 1}"#;
-    rate_through_a_pore_that_fills_first: "c3ec87ef2e8a1d49",
+    rate_through_a_pore_that_fills_first: "f032c9d928adecae",
         r#"{"measure": "rate", "temperature": 0.8, "h_b": 0.25, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7},
@@ -134,37 +134,37 @@ pins! {
         r#"{"measure": "rate", "t": 0.4, "h_b": 1.3, "walls": "periodic",
             "lattice": {"width": 6, "height": 6, "depth": 6}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.4}, "replicas": 1}"#;
-    limit_by_rates: "f6befc419cd803d7",
+    limit_by_rates: "bf043a6aa64bf55b",
         r#"{"measure": "limit", "t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}, "observation_mcs": 1e6,
             "replicas": 6}"#;
-    limit_by_rates_in_the_window_as_in_the_tables: "e9d5c20824209a18",
+    limit_by_rates_in_the_window_as_in_the_tables: "348dbb1901a12ad2",
         r#"{"measure": "limit", "t": 0.4, "b": 17, "equilibration_mcs": 100,
             "thresholds": {"nucleation": 0.01}, "replicas": 1}"#;
-    limit_by_rates_that_gives_way_to_direct_runs: "f7ae33f3eba15853",
+    limit_by_rates_that_gives_way_to_direct_runs: "e6d98ff5d9743fae",
         r#"{"measure": "limit", "t": 0.2, "b": 8, "lattice": {"width": 10, "height": 6},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.7}, "observation_mcs": 3e5,
             "replicas": 1}"#;
-    limit_by_direct_runs: "5459ed1396871cb8",
+    limit_by_direct_runs: "8368f601073405ea",
         r#"{"measure": "limit", "t": 0.4, "b": 9, "lattice": {"width": 24, "height": 16},
             "equilibration_mcs": 100, "thresholds": {"nucleation": 0.2}, "observation_mcs": 500,
             "replicas": 2}"#;
-    limit_by_direct_runs_over_a_sharp_rise: "30772ded53b23857",
+    limit_by_direct_runs_over_a_sharp_rise: "0dc6e1b34f2030ec",
         r#"{"measure": "limit", "t": 0.8, "walls": "periodic",
             "lattice": {"width": 160, "height": 160}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5}, "observation_mcs": 3, "replicas": 2}"#;
-    limit_by_direct_runs_that_end_in_a_vector: "ccee2e592688c93c",
+    limit_by_direct_runs_that_end_in_a_vector: "eb969f665735bb97",
         r#"{"measure": "limit", "t": 0.8, "walls": "periodic",
             "lattice": {"width": 32, "height": 32}, "equilibration_mcs": 100,
             "thresholds": {"nucleation": 0.3}, "observation_mcs": 3e3, "replicas": 1}"#;
-    droplet_in_the_window: "9bda18b7f0a84dae",
+    droplet_in_the_window: "3c8f1fe4a6789033",
         r#"{"measure": "droplet", "t": 0.4, "b": 25, "h_b": 0.066, "observation_mcs": 1e5,
             "replicas": 4}"#;
-    droplet_with_copies_in_a_vector: "4f7b997d2f45ad7f",
+    droplet_with_copies_in_a_vector: "b85fcb54860ae9f3",
         r#"{"measure": "droplet", "t": 0.6, "b": 6, "h_b": 0.045, "walls": {"h_w3": 1.2},
             "lattice": {"width": 14, "height": 8}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7}, "observation_mcs": 2e5, "replicas": 2}"#;
-    droplet_on_a_substrate: "5a3581c9d13b6dfe",
+    droplet_on_a_substrate: "1b227aad4873018c",
         r#"{"measure": "droplet", "temperature": 0.8, "h_b": 0.2, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7},
@@ -177,7 +177,7 @@ pins! {
     nucleus_on_a_patch_with_trials_in_the_window: "3060af3f2a571e71",
         r#"{"measure": "nucleus", "t": 0.4, "b": 13, "h_b": 0.11,
             "lattice": {"width": 120, "height": 60}, "replicas": 1}"#;
-    nucleus_behind_a_pore_that_fills_first: "256115f39559e113",
+    nucleus_behind_a_pore_that_fills_first: "81f238b1e6aadc90",
         r#"{"measure": "nucleus", "temperature": 0.6, "h_b": 0.25, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "thresholds": {"nucleation": 0.7},
             "substrate": [{"height": 6, "site": "absent"}, {"width": 4, "y": 1, "height": 5, "site": "free"}],

@@ -47,3 +47,21 @@ fn a_misspelt_set_of_instructions_is_named_with_those_that_there_are() {
         assert_eq!((output.code, output.stderr.contains("one of: portable")), (Some(0), is_named));
     }
 }
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn three_lattices_and_eight_fields_fit_two_screens_and_say_nothing_that_does_not_apply() {
+    let workspace = Workspace::new(
+        r#"{"t": 0.8, "walls": "periodic", "h_b": [0.1, 0.12, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5], "replicas": 60,
+            "lattice": [{"width": 16, "height": 16}, {"width": 24, "height": 24}, {"width": 32, "height": 32}],
+            "equilibration_mcs": 50, "thresholds": {"nucleation": 0.5, "growth": 0.8}}"#,
+    );
+    let output = workspace.expect(0, "scan s.json --out out");
+    assert!(output.stdout.lines().count() + output.stderr.lines().count() < 100);
+    assert!(output.stderr.contains("Exponential") && !output.stderr.contains("warning:"));
+    let page = workspace.read("out/report.html");
+    assert!(page.contains("Exponential tails"));
+    for text in ["patch", "observation_mcs", "times are equal"] {
+        assert!(!page.contains(text), "{text}");
+    }
+}

@@ -61,6 +61,17 @@ fn a_threshold_below_the_critical_size_is_found_by_the_run() {
     assert!(warns(r#""measure": "rate", "replicas": 8"#));
     assert!(warns(r#""replicas": 16"#));
     assert!(!warns(r#""measure": "rate", "replicas": 8, "thresholds": {"nucleation": 0.6}"#));
+    assert!(warns(r#""measure": "droplet", "replicas": 12, "observation_mcs": 2e5"#));
+
+    let nucleus = scanned(&format!(r#"{system}, "measure": "nucleus", "replicas": 2"#)).1;
+    assert!(nucleus.contains("still rising"), "{nucleus}");
+
+    let limit = |keys: &str| {
+        let system = system.replace(r#""h_b": 0.1"#, r#""measure": "limit", "replicas": 4"#);
+        scanned(&format!("{system}, {keys}")).1.contains("before the top of the last barrier")
+    };
+    assert!(limit(r#""observation_mcs": 2e4"#) && limit(r#""observation_mcs": 1e6"#));
+    assert!(!limit(r#""observation_mcs": 1e3, "thresholds": {"nucleation": 0.6}"#));
 }
 
 #[test]

@@ -1,10 +1,9 @@
 //! Finding clusters many times on one lattice, with no allocation and no division.
 
+use super::neighbour_steps::{NeighbourSteps, neighbour_steps};
 use crate::lattice::model::Model;
 use serde::{Deserialize, Serialize};
 
-/// A site is at the low end of each axis, at its high end, or between.
-const PLACES: usize = 3 * 3 * 3;
 /// Marks a site that belongs to a cluster which has yet to be found.
 const WAITING: u8 = 1 << 7;
 
@@ -13,33 +12,15 @@ const WAITING: u8 = 1 << 7;
 #[serde(from = "Model", into = "Model")]
 pub struct ClusterFinder {
     model: Model,
-    /// For each site, its place.
+    /// For each site, its position class.
     cells: Vec<u8>,
-    /// For each place, what to add to a site to reach each neighbour. It is 0 where there is none.
-    steps: [[i32; 6]; PLACES],
+    steps: NeighbourSteps,
     cluster: Vec<u32>,
 }
 
 impl From<Model> for ClusterFinder {
     fn from(model: Model) -> Self {
-        let lattice = model.lattice;
-        let along = |at: u32, side: u32| u8::from(at > 0) + u8::from(at + 1 == side);
-        let mut cells = Vec::with_capacity(lattice.sites() as usize);
-        let (mut steps, mut is_known) = ([[0; 6]; PLACES], [false; PLACES]);
-        for (y, z) in (0..lattice.height).flat_map(|y| (0..lattice.depth).map(move |z| (y, z))) {
-            let of_row = 9 * along(y, lattice.height) + 3 * along(z, lattice.depth);
-            for x in 0..lattice.width {
-                let (site, place) = (cells.len() as u32, of_row + along(x, lattice.width));
-                cells.push(place);
-                if !std::mem::replace(&mut is_known[usize::from(place)], true) {
-                    for (step, other) in
-                        steps[usize::from(place)].iter_mut().zip(model.neighbours(site))
-                    {
-                        *step = other.wrapping_sub(site) as i32;
-                    }
-                }
-            }
-        }
+        let (cells, steps) = neighbour_steps(&model);
         Self { model, cells, steps, cluster: Vec::new() }
     }
 }

@@ -1,4 +1,4 @@
-//! Engines: four ways to sample one stochastic process, in which every site attempts a flip at
+//! Engines: several ways to sample one stochastic process, in which every site attempts a flip at
 //! rate 1 per MCS, and one that samples only its equilibrium. They know nothing of files, threads or measures.
 
 mod chacha;
@@ -9,8 +9,10 @@ mod draws;
 mod fast;
 mod kind;
 mod lanes;
+mod neighbour_steps;
 mod reference;
 mod region;
+mod rejection_free;
 mod sfc64;
 mod stream;
 mod tagged;
@@ -24,6 +26,7 @@ pub use cluster_finder::ClusterFinder;
 pub use kind::EngineKind;
 pub use lanes::{Lane, Lanes, LanesStop, MOST_SITES, SpinSums};
 pub use region::Region;
+pub use rejection_free::site_hash;
 pub use stream::Stream;
 pub use tagged::{Bias, Link, MOST_ZONES, Tagged};
 pub use vector::{Instructions, LANES};
@@ -33,6 +36,7 @@ use super::model::{Layout, Model};
 use fast::Fast;
 use kind::Algorithm;
 use reference::Reference;
+use rejection_free::RejectionFree;
 use serde::{Deserialize, Serialize};
 
 /// A chance in units of 2⁻⁶⁴.
@@ -100,6 +104,15 @@ impl Configuration {
         });
         Self { up_sites, window }
     }
+
+    /// The same with one spin flipped. The sites must be in order.
+    pub fn with_flip(mut self, site: u32) -> Self {
+        match self.up_sites.binary_search(&site) {
+            Ok(place) => _ = self.up_sites.remove(place),
+            Err(place) => self.up_sites.insert(place, site),
+        }
+        self
+    }
 }
 
 /// One lattice, its clock and its random numbers. Serialising it saves the trajectory exactly.
@@ -107,6 +120,7 @@ impl Configuration {
 pub enum Engine {
     Fast(Box<Fast>),
     Reference(Box<Reference>),
+    RejectionFree(Box<RejectionFree>),
 }
 
 macro_rules! either {
@@ -114,6 +128,7 @@ macro_rules! either {
         match $engine {
             Engine::Fast($inner) => $call,
             Engine::Reference($inner) => $call,
+            Engine::RejectionFree($inner) => $call,
         }
     };
 }
@@ -132,6 +147,17 @@ impl Engine {
             Algorithm::KineticMonteCarlo => Fast::MOST_CLASSES,
         };
         Self::laid_out(kind, Layout::new(model, most_classes), window, stream)
+    }
+
+    /// The same with no window, for a lattice so cold that most picks of the fast engine would be rejected.
+    pub fn for_cold_lattice(kind: EngineKind, model: &Model, stream: Stream) -> Self {
+        match kind.algorithm() {
+            Algorithm::RandomSite => Self::new(kind, model, None, stream),
+            Algorithm::KineticMonteCarlo => {
+                let layout = Layout::new(model, Fast::MOST_CLASSES);
+                Self::RejectionFree(Box::new(RejectionFree::new(layout, stream)))
+            }
+        }
     }
 
     fn laid_out(
@@ -187,6 +213,14 @@ impl Engine {
         either!(self, engine => engine.flips())
     }
 
+    /// A hash of the spins, if the engine keeps one.
+    pub fn fingerprint(&self) -> Option<u64> {
+        match self {
+            Self::RejectionFree(engine) => Some(engine.fingerprint()),
+            Self::Fast(_) | Self::Reference(_) => None,
+        }
+    }
+
     /// Adds 1 to `sums`, which covers `region` row by row, wherever the spin is up.
     pub fn add_spins(&self, region: Region, sums: &mut [u32]) {
         either!(self, engine => engine.add_spins(region, sums))
@@ -206,6 +240,7 @@ impl Engine {
         match self {
             Self::Fast(engine) => engine.jump_to(configuration, time),
             Self::Reference(engine) => engine.restore(configuration, time),
+            Self::RejectionFree(engine) => engine.restore(configuration, time),
         }
     }
 }

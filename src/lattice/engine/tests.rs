@@ -81,6 +81,43 @@ fn assert_master_equation_holds(solutions: &[(f64, f64, u32, Dynamics, f64, f64)
     }
 }
 
+fn rejection_free(model: &Model, h_b: f64, index: u32) -> Engine {
+    let mut engine = Engine::for_cold_lattice(EngineKind::Full, model, Stream::new([9; 4], index));
+    engine.quench(h_b);
+    engine
+}
+
+fn rejection_free_times(model: &Model, h_b: f64, threshold: u32, replicas: u32) -> Vec<f64> {
+    map_indices(replicas, |index| {
+        let mut engine = rejection_free(model, h_b, index);
+        engine.run_through(Until::NEVER.or_at_least(threshold));
+        engine.time()
+    })
+}
+
+#[test]
+fn the_rejection_free_engine_reproduces_the_master_equation() {
+    for (t, h_b, up_spins, dynamics, mean, deviation) in MASTER_EQUATION {
+        let (model, replicas) =
+            (Model { dynamics, ..model(t, 2, 4, 3) }, if t < 0.4 { 400 } else { 10_000 });
+        let times = Moments::of(rejection_free_times(&model, h_b, up_spins, replicas));
+        assert_agree(times.mean, mean, deviation / f64::from(replicas).sqrt());
+    }
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn the_rejection_free_engine_agrees_with_the_reference_on_random_fields() {
+    let cubic =
+        Model { lattice: Lattice { width: 5, height: 4, depth: 5 }, ..Model::paper(0.4, 3) };
+    // Both have more environments than there are classes.
+    for (model, h_b) in [(Model { walls: None, ..model(0.5, 0, 10, 9) }, 0.5), (cubic, 1.0)] {
+        let model = model.roughened(0.8, 1);
+        let reference = passage_times(EngineKind::Reference, &model, h_b, 60, 4000);
+        assert_same_distribution(&rejection_free_times(&model, h_b, 60, 4000), &reference);
+    }
+}
+
 fn assert_engines_agree(model: &Model, h_b: f64, threshold: u32, replicas: u32) {
     let [fast, full, reference] =
         KINDS.map(|kind| passage_times(kind, model, h_b, threshold, replicas));
@@ -326,6 +363,20 @@ fn a_shifted_substrate_has_the_same_distribution_of_times() {
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5), cases: 64, failure_persistence: None, ..Default::default() })]
+
+        #[test]
+    fn looking_at_and_saving_the_rejection_free_engine_change_nothing(model in models(), h_b in 0.0..3.0) {
+        let [mut undisturbed, mut watched] = [0; 2].map(|_| rejection_free(&model, h_b, 0));
+        undisturbed.run_through(Until::time(40.0));
+        for step in 1..=4 {
+            watched.run_through(Until::time(10.0 * f64::from(step)));
+            let saved = postcard::to_stdvec(&watched).unwrap();
+            watched = model.substrate.lend_maps(|| postcard::from_bytes(&saved)).unwrap();
+        }
+        let up_sites = undisturbed.configuration().up_sites;
+        prop_assert_eq!(watched.fingerprint(), Some(up_sites.iter().fold(0, |all, &site| all ^ site_hash(site))));
+        prop_assert_eq!((watched.flips(), watched.configuration().up_sites), (undisturbed.flips(), up_sites));
+    }
 
     #[test]
     fn a_map_gives_the_trajectory_of_the_features_it_was_drawn_from(model in models(), h_b in 0.0..2.0) {

@@ -4,6 +4,10 @@ use super::{Lattice, MapId, Site};
 use rand::{RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
+use std::collections::HashMap;
+
+/// A smaller share of a box is drawn without listing all of its sites.
+const SPARSE_SHARE: f64 = 0.03;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Form {
@@ -69,20 +73,52 @@ impl Feature {
 
     /// Passes each of its sites to `see`. The draw of a share moves with the feature, and that of
     /// a larger share includes a smaller one's.
-    pub fn for_each_site(&self, lattice: Lattice, see: impl FnMut(u32)) {
+    pub fn for_each_site(&self, lattice: Lattice, mut see: impl FnMut(u32)) {
         if self.share == 1.0 {
             return self.for_each_site_of_shape(lattice, see);
         }
-        let mut sites = Vec::with_capacity(self.bounds(lattice).1.iter().product::<u32>() as usize);
-        self.for_each_site_of_shape(lattice, |site| sites.push(site));
-        let wanted = (self.share * sites.len() as f64).round() as usize;
-        // Fisher and Yates's shuffle, spelt out because records depend on its every draw.
-        let mut generator = ChaCha8Rng::seed_from_u64(self.seed.into());
-        for drawn in 0..wanted {
-            let offset = (u128::from(generator.next_u64()) * (sites.len() - drawn) as u128) >> 64;
-            sites.swap(drawn, drawn + offset as usize);
+        let (corner, sides) = self.bounds(lattice);
+        let volume = sides.iter().product::<u32>() as usize;
+        if self.form == Form::Box && self.share < SPARSE_SHARE {
+            // The sites are numbered as `for_each_site_of_shape` lists them, and only those that move are stored.
+            let site = |number: u32| {
+                let steps = [
+                    number % sides[0],
+                    number / (sides[0] * sides[2]),
+                    number / sides[0] % sides[2],
+                ];
+                let along = |axis: usize| {
+                    (corner[axis] + steps[axis] as i32).rem_euclid(lattice.sides()[axis] as i32)
+                };
+                lattice.site([0, 1, 2].map(|axis| along(axis) as u32))
+            };
+            let mut moved = HashMap::new();
+            return self.swaps(volume).for_each(|(drawn, other)| {
+                let displaced = moved.remove(&drawn).unwrap_or(drawn);
+                let chosen = if other == drawn {
+                    displaced
+                } else {
+                    moved.insert(other, displaced).unwrap_or(other)
+                };
+                see(site(chosen as u32));
+            });
         }
-        sites.into_iter().take(wanted).for_each(see);
+        let mut sites = Vec::with_capacity(volume);
+        self.for_each_site_of_shape(lattice, |site| sites.push(site));
+        for (drawn, other) in self.swaps(sites.len()) {
+            sites.swap(drawn, other);
+            see(sites[drawn]);
+        }
+    }
+
+    /// Fisher and Yates's shuffle, as far as its share of so many sites. It is spelt out because records
+    /// depend on its every draw.
+    fn swaps(&self, sites: usize) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let mut generator = ChaCha8Rng::seed_from_u64(self.seed.into());
+        (0..(self.share * sites as f64).round() as usize).map(move |drawn| {
+            let offset = (u128::from(generator.next_u64()) * (sites - drawn) as u128) >> 64;
+            (drawn, drawn + offset as usize)
+        })
     }
 
     fn for_each_site_of_shape(&self, lattice: Lattice, mut see: impl FnMut(u32)) {
@@ -106,6 +142,26 @@ impl Feature {
                     }
                 }
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sparse_share_is_the_start_of_a_dense_one() {
+        let lattice = Lattice { width: 13, height: 11, depth: 9 };
+        let (sides, corner) = ([12, 7, 8].map(Some), [-3, 6, 4].map(Some));
+        for seed in 0..200 {
+            let [sparse, dense] = [0.029, 0.5].map(|share| {
+                let mut sites = Vec::new();
+                let feature = Feature { sides, corner, share, seed, ..Feature::WHOLE_LATTICE };
+                feature.for_each_site(lattice, |site| sites.push(site));
+                sites
+            });
+            assert_eq!(sparse, dense[..19]);
         }
     }
 }

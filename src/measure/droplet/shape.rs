@@ -4,6 +4,7 @@ use super::Record;
 use crate::lattice::engine::Region;
 use crate::lattice::model::Model;
 use crate::sampling::density::{CRITERIA, Options, averaging_mcs, region};
+use crate::sampling::threshold_test::ThresholdCounts;
 use crate::scan::Case;
 use crate::schedule::unit::Sample;
 use crate::stats::estimate::{Estimate, Reason, UNSEEN_EVENTS};
@@ -17,6 +18,7 @@ pub struct Shape {
     pub escaped: usize,
     /// Those of them that were past the threshold at the quench.
     pub immediate: usize,
+    pub from_threshold: ThresholdCounts,
     /// MCS that went into the average, over all replicas.
     pub averaged_mcs: f64,
     /// Up spins over the patch, less those over a bare wall.
@@ -228,6 +230,10 @@ impl Shape {
             case: sample.case.clone(),
             replicas: sample.finished.len(),
             escaped: sample.records().filter(|record| record.escaped).count(),
+            from_threshold: sample
+                .records()
+                .map(|own| own.from_threshold)
+                .fold(ThresholdCounts::default(), ThresholdCounts::plus),
             immediate: sample.records().filter(|record| record.immediate).count(),
             averaged_mcs: 0.0,
             delta_m: none,

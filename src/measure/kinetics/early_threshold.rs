@@ -8,12 +8,6 @@ use crate::sampling::first_passage::{CRITERIA, RecordedThresholds, ThresholdIndi
 use crate::schedule::unit::Sample;
 use crate::stats::{Moments, Observation, Survival, proportion};
 
-/// The quickest tenth show how long growth alone takes, and a replica that takes so many times as long has waited.
-const QUICK_SHARE: f64 = 0.1;
-const SLOWER_THAN_GROWTH: f64 = 3.0;
-/// If none grew, watching must have lasted so many times τ_N.
-const WAITS_WITHOUT_GROWTH: f64 = 10.0;
-
 pub fn is_before_barrier(
     sample: &Sample<Record>,
     recorded: &RecordedThresholds,
@@ -28,9 +22,10 @@ pub fn is_before_barrier(
         ThresholdIndices { growth: twice.unwrap_or(indices.growth).min(indices.growth), ..indices };
     let growth = Survival::new(sample.records().filter_map(|record| record.times(stretch).tau_g));
     let waits = Moments::of(tau_n.events());
-    let quick = growth.events().nth((QUICK_SHARE * growth.events().count() as f64) as usize);
-    let longest = quick.map_or(WAITS_WITHOUT_GROWTH * waits.mean, |quick| {
-        SLOWER_THAN_GROWTH * quick + waits.deviation() / 2.0
+    let quick =
+        growth.events().nth((CRITERIA.quickest_share * growth.events().count() as f64) as usize);
+    let longest = quick.map_or(CRITERIA.waits_without_growth * waits.mean, |quick| {
+        CRITERIA.slower_than_growth * quick + waits.deviation() / 2.0
     });
     let waited =
         growth.observations().map(Observation::time).filter(|&time| time > longest).count();

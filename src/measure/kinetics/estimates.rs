@@ -179,7 +179,13 @@ impl CaseTimes {
             Tail::unfitted(unsettled)
         });
         let passage = |threshold_index: usize| {
-            sample.survival(|record| Some(record.passage(threshold_index))).mean()
+            let times = sample.survival(|record| Some(record.passage(threshold_index)));
+            let is_early =
+                threshold_index < indices.nucleation && times.events().all(|time| time == 0.0);
+            match times.mean() {
+                mean if is_early => mean.explaining(Reason::NoSpread, Reason::PassedAtQuench),
+                mean => mean,
+            }
         };
         Self {
             case: sample.case.clone(),

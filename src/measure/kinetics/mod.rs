@@ -85,6 +85,10 @@ impl Measure for Kinetics {
         unit.watch.progress(unit.lattice()?)
     }
 
+    fn bytes_per_site(case: &Case) -> u64 {
+        if case.batch_size() > 1 { 210 } else { 14 }
+    }
+
     fn cost(case: &Case) -> f64 {
         forecast::batched_replica_seconds(&case.setup, case.setup.thresholds().growth)
     }

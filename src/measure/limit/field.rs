@@ -4,6 +4,7 @@ use super::Record;
 use crate::measure::Stopped;
 use crate::sampling::field_search::CRITERIA;
 use crate::sampling::replica::window_for_nucleation;
+use crate::sampling::threshold_test::ThresholdCounts;
 use crate::scan::Case;
 use crate::schedule::legacy::AuditVerdict;
 use crate::schedule::unit::Sample;
@@ -25,6 +26,7 @@ pub struct FieldLimit {
     pub transit_share: f64,
     /// The share of the replicas that were past the threshold at the quench.
     pub share_before_quench: f64,
+    pub from_threshold: ThresholdCounts,
 }
 
 impl Record {
@@ -102,6 +104,10 @@ impl FieldLimit {
             transit_share: Moments::of(records.iter().map(|record| record.findings.transit_mcs))
                 .mean
                 / case.setup.observation_mcs,
+            from_threshold: records
+                .iter()
+                .map(|own| own.findings.from_threshold)
+                .fold(ThresholdCounts::default(), ThresholdCounts::plus),
             share_before_quench: immediate / quenched.max(1.0),
             case,
         }

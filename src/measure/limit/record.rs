@@ -2,6 +2,7 @@
 
 use crate::sampling::field_search::{Findings, Probe};
 use crate::sampling::forward_flux::{Choices, Obstacle};
+use crate::sampling::threshold_test::ThresholdCounts;
 use crate::schedule::legacy::Audit;
 use crate::stats::Response;
 use serde::{Deserialize, Serialize};
@@ -26,6 +27,8 @@ struct Stored {
     audit: Option<Audit>,
     #[serde(default)]
     immediate: [u32; 2],
+    #[serde(default)]
+    from_threshold: ThresholdCounts,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -37,21 +40,32 @@ struct StoredProbe {
 
 impl From<Stored> for Record {
     fn from(
-        Stored { direct, probes, transit_mcs, obstacle, choices, audit, immediate }: Stored,
+        Stored { direct, probes, transit_mcs, obstacle, choices, audit, immediate, from_threshold }: Stored,
     ) -> Self {
         let probe = |StoredProbe { h_b, outcome, weight }| {
             let rate = Response::Rate { ratio: outcome, weight };
             Probe { h_b, response: if direct { Response::Outcome(outcome > 0.0) } else { rate } }
         };
         let probes = probes.into_iter().map(probe).collect();
-        Self { findings: Findings { probes, transit_mcs, obstacle, choices, immediate }, audit }
+        Self {
+            findings: Findings {
+                probes,
+                transit_mcs,
+                obstacle,
+                choices,
+                immediate,
+                from_threshold,
+            },
+            audit,
+        }
     }
 }
 
 impl From<Record> for Stored {
     fn from(Record { findings, audit }: Record) -> Self {
         let direct = findings.is_direct();
-        let Findings { probes, transit_mcs, obstacle, choices, immediate } = findings;
+        let Findings { probes, transit_mcs, obstacle, choices, immediate, from_threshold } =
+            findings;
         let probe = |Probe { h_b, response }| match response {
             Response::Outcome(nucleated) => {
                 StoredProbe { h_b, outcome: nucleated.into(), weight: 1.0 }
@@ -59,6 +73,6 @@ impl From<Record> for Stored {
             Response::Rate { ratio, weight } => StoredProbe { h_b, outcome: ratio, weight },
         };
         let probes = probes.into_iter().map(probe).collect();
-        Self { direct, probes, transit_mcs, obstacle, choices, audit, immediate }
+        Self { direct, probes, transit_mcs, obstacle, choices, audit, immediate, from_threshold }
     }
 }

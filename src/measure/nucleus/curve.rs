@@ -86,18 +86,16 @@ fn is_homogeneous(model: &Model) -> bool {
 
 /// Whether clusters at the top are rare in a volume that is a few times their own.
 fn is_barrier_per_site(free_energies: &[f64], top: usize, model: &Model) -> bool {
-    const SITES_PER_SPIN: f64 = 10.0;
-    let shift = (f64::from(model.free_sites()) / (SITES_PER_SPIN * top as f64)).ln();
+    let shift =
+        (f64::from(model.free_sites()) / (CRITERIA.sites_per_critical_spin * top as f64)).ln();
     is_homogeneous(model)
         && is_barrier(&Vec::from_iter(free_energies.iter().map(|own| own + shift)), top)
 }
 
 /// Whether forward flux sampling gave the units another lifetime.
 fn contradicts(units: &[&ClusterCounts], ln_tau: f64) -> bool {
-    /// Of a single unit's ln τ.
-    const ERROR_OF_ONE: f64 = 1.0;
     let rates = Moments::of(units.iter().filter_map(|unit| unit.flux_rate));
-    let allowed = CRITERIA.most_lifetime_difference + ERROR_OF_ONE / (rates.count as f64).sqrt();
+    let allowed = CRITERIA.most_lifetime_difference * (1.0 + (rates.count as f64).sqrt().recip());
     rates.count > 0 && (ln_tau + rates.mean.ln()).abs() > allowed
 }
 

@@ -47,6 +47,10 @@ impl Measure for Nucleus {
         Precision::of(Curve::without_trials(sample).barrier)
     }
 
+    fn bytes_per_site(_: &Case) -> u64 {
+        55
+    }
+
     fn cost(case: &Case) -> f64 {
         forecast::free_energy_seconds(&case.setup)
     }

@@ -144,9 +144,8 @@ fn trials(
 impl ChannelTrials {
     /// The rate of leaving the basin from its interfaces.
     fn departures(&self) -> f64 {
-        let rate = |at: &InterfaceCounts, count: u64| {
-            at.arrivals * count as f64 / f64::from(at.trials.max(1))
-        };
+        let rate =
+            |at: &InterfaceCounts, count: u64| at.arrivals * count as f64 / at.trials.max(1) as f64;
         let settled: f64 = self.interfaces.iter().map(|at| rate(at, at.to_other_basins)).sum();
         settled + self.interfaces.last().map_or(0.0, |last| rate(last, last.successes))
     }

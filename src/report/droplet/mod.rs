@@ -186,6 +186,9 @@ fn warn(shape: &Shape, warnings: &mut Warnings) {
     if times.end > case.setup.observation_mcs {
         warnings.add_at(place, Caution::ObservationExtended);
     }
+    if shape.from_threshold.is_before_barrier() {
+        warnings.add_at(place, ThresholdWarning::BelowCriticalSize);
+    }
     if shape.immediate > 0 {
         warnings.add_at(
             place,

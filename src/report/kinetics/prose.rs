@@ -7,7 +7,7 @@ use crate::report::words::{self, interval};
 use crate::report::{MOST_PANELS, thresholds, units_at_each_point};
 use crate::scan::{Axes, ChosenThresholds, Scan};
 
-pub fn name(kind: FitKind) -> &'static str {
+fn name(kind: FitKind) -> &'static str {
     match kind {
         FitKind::LnTauNSlope => "slope of ln τ_N against 1/H_b",
         FitKind::TauGExponent => "exponent of τ_G in H_b",

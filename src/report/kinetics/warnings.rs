@@ -2,9 +2,9 @@
 
 use super::System;
 use super::bend::Bend;
-use super::prose::name;
+
 use crate::measure::forecast;
-use crate::measure::kinetics::{CaseTimes, FitKind, Kinetics};
+use crate::measure::kinetics::{CaseTimes, Kinetics};
 use crate::report::Severity;
 use crate::report::thresholds::ThresholdWarning;
 use crate::report::{Place, Warning, Warnings};
@@ -42,16 +42,16 @@ enum Caution {
         "A replica may fall back from the nucleation threshold and wait again, so the interval of the mean τ_G reaches far up. Use the median, or raise the nucleation threshold."
     )]
     Relapse,
-    #[error("The {} is fitted to {}s that bend away from a line (p < {BENDING_P}). Its interval holds for these fields only; \"fits.csv\" has the range of the local slope.", name(*kind), statistics.join("s and to "))]
-    Bends { kind: FitKind, statistics: Vec<&'static str> },
+    #[error(
+        "Some points bend away from the line that is fitted to them (p < {BENDING_P}), so its slope holds for these fields only; \"fits.csv\" has the range of the local slope."
+    )]
+    Bends,
 }
 
 impl Warning for Caution {
     fn severity(&self) -> Severity {
         match self {
-            Self::InFlight | Self::GrownAtZero | Self::Relapse | Self::Bends { .. } => {
-                Severity::Note
-            }
+            Self::InFlight | Self::GrownAtZero | Self::Relapse | Self::Bends => Severity::Note,
             Self::NothingWillNucleate | Self::LiquidHasHoles => Severity::Warning,
         }
     }
@@ -84,12 +84,8 @@ pub fn of_results(systems: &[System]) -> Warnings {
         of_times(point, &mut warnings);
     }
     for system in systems {
-        for fits in system.fits.chunk_by(|a, b| a.kind == b.kind) {
-            let bent = fits.iter().filter(|fit| Bend::of(system, fit).is_some());
-            let statistics: Vec<&str> = bent.map(|fit| fit.statistic.name()).collect();
-            if !statistics.is_empty() {
-                warnings.add_at(&system.place(), Caution::Bends { kind: fits[0].kind, statistics });
-            }
+        if system.fits.iter().any(|fit| Bend::of(system, fit).is_some()) {
+            warnings.add_at(&system.place(), Caution::Bends);
         }
     }
     warnings

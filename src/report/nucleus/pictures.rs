@@ -141,7 +141,9 @@ impl<'a> Nuclei<'a> {
                 seen.map(|&(site, _)| plane.projection(lattice, site)).unzip();
             let (whole, (width, height)) =
                 (picture.backdrop(&format!("{name}{suffix}"), caption, plane), plane.size(lattice));
-            let mut figure = whole.with(picture.density_contours(plane, &densities, &levels));
+            let mut figure = whole
+                .with(picture.density_contours(plane, &densities, &levels))
+                .with(picture.field_outlines(plane));
             (figure.x, figure.y) =
                 (close_up(figure.x, &across, width), close_up(figure.y, &up, height));
             figure.heading(label(&[&self.place.label(axes), &plane.name(lattice)], ""))

@@ -38,22 +38,34 @@ impl Picture {
 
     /// The sites of the plane that are not free and, `with_fields`, those in a field.
     pub fn areas(&self, plane: Plane, with_fields: bool) -> impl Iterator<Item = Series> {
-        let is_drawn = move |mark: &SiteStyle| {
-            with_fields || matches!(mark, SiteStyle::Absent | SiteStyle::Up | SiteStyle::Down)
-        };
+        self.shapes(plane, Style::Area, move |mark| with_fields || mark.is_solid())
+    }
+
+    fn shapes(
+        &self,
+        plane: Plane,
+        style: Style,
+        is_drawn: impl Fn(&SiteStyle) -> bool,
+    ) -> impl Iterator<Item = Series> {
         SiteStyle::ALL.into_iter().filter(is_drawn).filter_map(move |mark| {
             let has_it = |&(across, up): &(u32, u32)| {
                 self.marks[plane.site(self.lattice, across, up) as usize] == mark
             };
             let ink = mark.ink()?;
             let loops = outline(plane.positions(self.lattice).filter(has_it), 0);
-            Some(Series::shapes(typeset(&self.meaning(mark)), Style::Area, ink, &loops))
+            Some(Series::shapes(typeset(&self.meaning(mark)), style, ink, &loops))
         })
     }
 
     /// The substrate, for other things to be drawn on.
     pub fn backdrop(&self, name: &str, caption: &str, plane: Plane) -> Figure {
         self.panel(name, caption, plane).with(self.areas(plane, true).map(Series::guide))
+    }
+
+    /// The outlines of the sites in a field, for drawing over whatever covers them.
+    pub fn field_outlines(&self, plane: Plane) -> impl Iterator<Item = Series> {
+        let areas = self.shapes(plane, Style::Line, |mark| !mark.is_solid());
+        areas.map(|area| area.guide().unlisted())
     }
 
     /// `substrate`, and in three dimensions `substrate_plan`, each followed by `suffix`.

@@ -40,6 +40,10 @@ impl SiteStyle {
         Self::AttractsLess,
         Self::Repels,
     ];
+
+    fn is_solid(self) -> bool {
+        matches!(self, Self::Absent | Self::Up | Self::Down)
+    }
 }
 
 const NO_RANGE: (f64, f64) = (f64::MAX, f64::MIN);
@@ -49,6 +53,7 @@ fn widened((least, most): (f64, f64), field: f64) -> (f64, f64) {
 }
 
 /// A substrate, ready to draw.
+#[derive(Clone)]
 pub struct Picture {
     lattice: Lattice,
     marks: Vec<SiteStyle>,
@@ -102,6 +107,24 @@ impl Picture {
         let plan =
             self.lattice.is_cubic().then(|| Plane::best(self.lattice.height, Plane::Plan, edges));
         [Plane::best(self.lattice.depth, Plane::Side, edges)].into_iter().chain(plan).collect()
+    }
+
+    /// The same with a `plane` that shows what lies behind things in these parallel `layers`. A place is solid only
+    /// if it is so in all of them. Otherwise it shows whatever draws the liquid along that line of sight.
+    pub fn seen_through(&self, plane: Plane, layers: &[Plane]) -> Self {
+        let (lattice, mut seen) = (self.lattice, self.clone());
+        let draws = |mark: &SiteStyle| {
+            matches!(mark, SiteStyle::Up | SiteStyle::Attracts | SiteStyle::AttractsLess)
+        };
+        for (across, up) in plane.positions(lattice) {
+            let mark = |layer: Plane| self.marks[layer.site(lattice, across, up) as usize];
+            let mut near = layers.iter().copied().map(mark);
+            let solid = near.clone().all(SiteStyle::is_solid).then(|| near.next()).flatten();
+            let shown = solid.or_else(|| plane.parallels(lattice).map(mark).find(draws));
+            seen.marks[plane.site(lattice, across, up) as usize] =
+                shown.unwrap_or(SiteStyle::Plain);
+        }
+        seen
     }
 
     fn meaning(&self, mark: SiteStyle) -> String {

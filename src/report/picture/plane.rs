@@ -43,6 +43,15 @@ impl Plane {
         (x, if let Self::Side(_) = self { y } else { z })
     }
 
+    /// It and all that are parallel to it, in order.
+    pub fn parallels(self, lattice: Lattice) -> impl Iterator<Item = Self> {
+        let (count, plane): (u32, fn(u32) -> Self) = match self {
+            Self::Side(_) => (lattice.depth, Self::Side),
+            Self::Plan(_) => (lattice.height, Self::Plan),
+        };
+        (0..count).map(plane)
+    }
+
     pub fn holds(self, lattice: Lattice, site: u32) -> bool {
         let (across, up) = self.projection(lattice, site);
         self.site(lattice, across, up) == site

@@ -39,10 +39,10 @@ fn interfaces_file(lifetimes: &[Lifetime]) -> Table {
         .column("interface", |line| line.number)
         .column("lambda", |line| line.counts.lambda)
         .column("flux", |line| (line.number == 0).then_some(line.counts.arrivals))
-        .column("trials", |line| line.counts.trials)
+        .column("trials", |line| line.counts.trials as usize)
         .column("successes", |line| line.counts.successes as usize)
         .column("probability", |line| {
-            line.counts.successes as f64 / f64::from(line.counts.trials.max(1))
+            line.counts.successes as f64 / line.counts.trials.max(1) as f64
         })
         .column("arrival_rate", |line| line.counts.arrivals)
         .column("to_other_channels", |line| line.counts.to_other_channels as usize)

@@ -17,7 +17,7 @@ use super::{
 use crate::chart::Axis;
 use crate::measure::Stopped;
 use crate::measure::rate::{Lifetime, Rate, Record};
-use crate::sampling::forward_flux::{OrderParameter, Zone, ZoneKind};
+use crate::sampling::forward_flux::{CRITERIA, OrderParameter, Zone, ZoneKind};
 use crate::scan::{Axes, Case, ChosenThresholds, Scan, keys};
 use crate::schedule::legacy::AuditVerdict;
 use crate::schedule::unit::Sample;
@@ -26,8 +26,6 @@ use crate::stats::estimate::{Estimate, Reason};
 const LIFETIME_AXIS: &str = "$τ$ (MCS)";
 /// A standard error of ln τ above this comes of a few runs, so it is itself poorly known.
 const UNCERTAIN_ERROR: f64 = 0.3;
-/// So is an interval that rests on fewer independent trajectories than this.
-const FEWEST_ANCESTORS: f64 = 5.0;
 
 fn barriers(lifetime: &Lifetime) -> [Option<f64>; 2] {
     depinning_barriers(&lifetime.case.setup.model, lifetime.case.setup.h_b)
@@ -157,8 +155,8 @@ fn answer(axes: &Axes, system: &[Lifetime]) -> String {
     )
 }
 
-/// A sentence on the order parameters of the runs that sampled a basin, if their records name them.
-fn order_parameters(samples: &[Sample<Record>]) -> String {
+/// Those of the runs that sampled a basin, as far as their records name them, each with its description.
+fn order_parameters(samples: &[Sample<Record>]) -> Vec<(OrderParameter, &'static str)> {
     let is_used = |&(wanted, _): &(OrderParameter, &str)| {
         let sampled = samples.iter().flat_map(Sample::records).filter(|own| own.is_sampled());
         sampled.filter_map(|record| record.choices).any(|own| own.order_parameter == wanted)
@@ -171,18 +169,19 @@ fn order_parameters(samples: &[Sample<Record>]) -> String {
         (OrderParameter::LargestCluster, "the size of the largest cluster of up spins"),
         (OrderParameter::UpSpins, "the number of up spins"),
     ];
-    let used: Vec<&str> = all.into_iter().filter(is_used).map(|(_, text)| text).collect();
-    if used.is_empty() {
-        return String::new();
-    }
-    format!("The order parameter was {}. ", used.join(" or, in some runs, "))
+    all.into_iter().filter(is_used).collect()
 }
 
 fn method(scan: &Scan, samples: &[Sample<Record>], lifetimes: &[Lifetime]) -> String {
-    let order_parameters = order_parameters(samples);
+    let used = order_parameters(samples);
     let mut steps = lifetimes.iter().flat_map(|lifetime| &lifetime.working.steps);
     let is_bulk = |zone: Zone| zone.kind == ZoneKind::Bulk;
-    let counts_clusters = order_parameters.contains("cluster");
+    let counts_clusters = used.iter().any(|&(own, _)| own != OrderParameter::UpSpins);
+    let order_parameters =
+        match Vec::from_iter(used.iter().map(|&(_, text)| text)).join(" or, in some runs, ") {
+            none if none.is_empty() => none,
+            names => format!("The order parameter was {names}. "),
+        };
     let side_by_side = if counts_clusters
         && steps.any(|step| step.channels.iter().any(|way| !is_bulk(way.zone)))
     {
@@ -254,15 +253,15 @@ fn few_carriers(Lifetime { ln_tau, working, sampled, .. }: &Lifetime) -> Option<
         return is_wide.then_some(Caution::FewRunsCarryRate);
     };
     let (number, channel) = (bottleneck.interface, &working.trials[bottleneck.channel]);
-    (is_wide || bottleneck.ancestors < FEWEST_ANCESTORS.min(*sampled as f64 / 2.0)).then(|| {
-        Caution::FewAncestors {
+    (is_wide || bottleneck.ancestors < CRITERIA.fewest_ancestors.min(*sampled as f64 / 2.0)).then(
+        || Caution::FewAncestors {
             number,
             lambda: channel.interfaces[number].lambda,
             channel: channel.name.clone(),
             step: channel.step + 1,
             replica: channel.replica,
-        }
-    })
+        },
+    )
 }
 
 fn warn(lifetime: &Lifetime, warnings: &mut Warnings) {

@@ -155,9 +155,19 @@ fn origins_figures(axes: &Axes, lifetime: &Lifetime) -> Vec<Figure> {
     let (lattice, place) = (lifetime.case.setup.model.lattice, Place::point(&lifetime.case));
     let picture = Picture::of(&lifetime.case.setup.model);
     let figure = |plane: Plane| {
-        let (name, upward) = match plane {
-            Plane::Side(_) => ("origins", 1),
-            Plane::Plan(_) => ("origins_plan", 2),
+        let (name, upward, along, view) = match plane {
+            Plane::Side(_) => ("origins", 1, 2, "seen along $z$"),
+            Plane::Plan(_) => ("origins_plan", 2, 1, "seen along $y$"),
+        };
+        let nuclei = || shown_channels(lifetime).flat_map(|(_, channel)| &channel.nuclei);
+        let holds_nucleus =
+            |&(layer, _): &(u32, Plane)| nuclei().any(|at| (at[along] - layer as f32).abs() <= 0.5);
+        let layers = Vec::from_iter(
+            (0..).zip(plane.parallels(lattice)).filter(holds_nucleus).map(|own| own.1),
+        );
+        let (picture, view) = match lattice.is_cubic() {
+            true => (&picture.seen_through(plane, &layers), view),
+            false => (&picture, ""),
         };
         let series = |(k, (row, channel)): (usize, (StepRow, &ChannelShare))| {
             let step = format!("step {}", row.number);
@@ -171,7 +181,7 @@ fn origins_figures(axes: &Axes, lifetime: &Lifetime) -> Vec<Figure> {
         picture
             .backdrop(&format!("{name}_{}", place.tag(axes)), caption, plane)
             .with(shown_channels(lifetime).enumerate().map(series))
-            .heading(label(&[&place.label(axes), &plane.name(lattice)], ""))
+            .heading(label(&[&place.label(axes), view], ""))
     };
     picture.planes().into_iter().map(figure).collect()
 }

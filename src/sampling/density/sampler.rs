@@ -5,9 +5,9 @@ use super::vector_copies::VectorCopies;
 use super::{CRITERIA, Options, averaging_mcs, region};
 use crate::lattice::engine::{Region, Stream};
 use crate::lattice::model::{Lattice, Model, Site, Substrate, WallFields};
-use crate::sampling::Setup;
 use crate::sampling::replica::{Replica, window_for_nucleation};
 use crate::sampling::shoot::{AtMost, Endpoint, shoot};
+use crate::sampling::{Setup, threshold_test};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -18,6 +18,7 @@ const VECTOR_BRANCH: u32 = 2;
 enum Phase {
     Averaging,
     InVector(Box<VectorCopies>),
+    BeyondThreshold,
     Baseline,
 }
 
@@ -63,6 +64,10 @@ impl TimeAverage {
                     self.start_baseline();
                 }
             }
+            Phase::BeyondThreshold => {
+                self.kept.from_threshold = threshold_test::follow(&mut self.replica, &self.setup)?;
+                self.start_baseline();
+            }
             Phase::Baseline => return self.measure_baseline(),
         }
         None
@@ -86,6 +91,10 @@ impl TimeAverage {
             Some(Endpoint::B | Endpoint::Threshold) => {
                 self.kept.escaped = self.replica.engine.time() <= self.setup.observation_mcs;
                 self.kept.immediate = self.replica.engine.time() == 0.0;
+                if self.kept.escaped {
+                    self.phase = Phase::BeyondThreshold;
+                    return;
+                }
             }
         }
         self.start_baseline();

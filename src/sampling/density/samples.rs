@@ -2,6 +2,7 @@
 
 use crate::lattice::engine::{Engine, Region};
 use crate::sampling::shoot::AtMost;
+use crate::sampling::threshold_test::ThresholdCounts;
 use serde::{Deserialize, Serialize};
 
 /// What one replica records. The names of the fields are part of the journal's format.
@@ -23,6 +24,9 @@ pub struct DensitySums {
     /// Whether it was past the threshold at the quench.
     #[serde(default)]
     pub immediate: bool,
+    /// What became of it after it escaped, if it did.
+    #[serde(default)]
+    pub from_threshold: ThresholdCounts,
 }
 
 /// The running mean of the count of up spins, and its slope against time.

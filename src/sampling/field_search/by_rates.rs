@@ -12,6 +12,7 @@ use crate::sampling::forward_flux::{
     BasinFindings, Failure, FluxRun, Obstacle, RunResult, Strategy,
 };
 use crate::sampling::replica::window_for_nucleation;
+use crate::sampling::threshold_test::ThresholdCounts;
 use crate::sampling::{Setup, guess};
 use crate::stats::Response;
 use serde::{Deserialize, Serialize};
@@ -63,6 +64,7 @@ fn strategy(setup: &Setup, options: &Options, successes: Option<u32>) -> Strateg
         is_pilot: successes.is_none(),
         lowest_rate: rate_sought(setup) * libm::exp(-options.largest_miss),
         horizon_mcs: setup.observation_mcs,
+        tests_threshold: successes.is_some(),
         ..pilot
     }
 }
@@ -197,5 +199,10 @@ impl RateSearch {
         self.findings.probes.push(Probe { h_b: self.setup.h_b, response });
         self.findings.transit_mcs = decay.transit_mcs;
         self.findings.choices = Some(run.choices);
+        for rates in run.basins.iter().flatten().filter_map(|basin| basin.rates.as_ref()) {
+            let grew = rates.threshold_successes;
+            let counts = ThresholdCounts { grew, fell: rates.threshold_trials - grew };
+            self.findings.from_threshold = self.findings.from_threshold.plus(counts);
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! What one search finds.
 
 use crate::sampling::forward_flux::{Choices, Obstacle};
+use crate::sampling::threshold_test::ThresholdCounts;
 use crate::stats::Response;
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +24,7 @@ pub struct Findings {
     pub choices: Option<Choices>,
     /// The replicas that were past the threshold at the quench, and all that were quenched.
     pub immediate: [u32; 2],
+    pub from_threshold: ThresholdCounts,
 }
 
 impl Findings {

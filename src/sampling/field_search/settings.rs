@@ -54,6 +54,8 @@ settings! {
         // The staircase.
 
         staircase_runs: u32 = 64,
+        /// Those among the first so many that nucleate are followed beyond the threshold, to test it.
+        runs_followed: usize = 12,
         /// The first step, as a share of the field.
         first_step: f64 = 0.04,
         /// The step is multiplied by one of these after a reversal, and by the other if there is none.

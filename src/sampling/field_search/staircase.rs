@@ -9,7 +9,7 @@ use crate::lattice::engine::{LANES, Stream, Until};
 use crate::sampling::first_passage::{Batch, mcs_alone};
 use crate::sampling::replica::{Replica, window_for_nucleation};
 use crate::sampling::shoot::{AtMost, Endpoint, shoot};
-use crate::sampling::{Setup, multispin};
+use crate::sampling::{Setup, multispin, threshold_test};
 use crate::stats::{Moments, Response};
 use rand::Rng;
 use serde::{Deserialize, Serialize};
@@ -31,6 +31,8 @@ pub struct Staircase {
     flips: f64,
     mcs: f64,
     batch: Option<Box<Batch>>,
+    /// One of the first replicas that nucleated, as it goes on from the threshold, with its setup.
+    followed: Option<Box<(Replica, Setup)>>,
     findings: Findings,
 }
 
@@ -52,11 +54,17 @@ impl Staircase {
             flips: 0.0,
             mcs: 0.0,
             batch: None,
+            followed: None,
             findings: Findings::default(),
         }
     }
 
     pub fn advance(&mut self) -> Option<Findings> {
+        if let Some((replica, setup)) = self.followed.as_deref_mut() {
+            let counts = threshold_test::follow(replica, setup)?;
+            (self.findings.from_threshold, self.followed) =
+                (self.findings.from_threshold.plus(counts), None);
+        }
         let Some(batch) = &mut self.batch else { return self.advance_replica() };
         for (_, replica) in batch.advance_until(Until::NEVER) {
             self.findings.count_replicas((replica.watched == 0.0).into(), 1);
@@ -79,11 +87,14 @@ impl Staircase {
         }
         self.flips += self.replica.engine.flips() as f64;
         self.mcs += self.setup.equilibration_mcs + self.replica.engine.time();
+        let (setup, run) = (self.setup.clone(), self.findings.probes.len());
         self.move_field(nucleated);
+        let last = std::mem::replace(&mut self.replica, replica(&self.setup, self.stream, run));
+        if nucleated && run <= self.options.runs_followed {
+            self.followed = Some(Box::new((last, setup)));
+        }
         if self.reversals == self.options.reversals_before_vector && self.is_vector_cheaper() {
             self.begin_batch();
-        } else {
-            self.replica = replica(&self.setup, self.stream, self.findings.probes.len());
         }
         None
     }

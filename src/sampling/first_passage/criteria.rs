@@ -26,6 +26,12 @@ settings! {
         lower_threshold_share: f64 = 0.6,
         /// A warning is given if more than this share of the replicas are shown to wait again after nucleating.
         most_waiting_again: f64 = 0.05,
+        /// The quickest replicas, this share of them, show how long growth alone takes.
+        quickest_share: f64 = 0.1,
+        /// One that takes so many times as long, and half a deviation of τ_N more, has waited again.
+        slower_than_growth: f64 = 3.0,
+        /// If none grew, one that was watched for so many times the mean τ_N has waited again.
+        waits_without_growth: f64 = 10.0,
         /// With fewer replicas than this, the normal law is too poor for the error of a paired ratio.
         fewest_pairs: usize = 30,
         /// If so many events show no tail, the observation is too short, and more replicas will not help.

@@ -23,9 +23,11 @@ settings! {
         /// Per MCS; it is e⁻¹⁵⁰. The cost grows as the square of the barrier, and this one takes hours.
         lowest_rate: f64 = 7.2e-66,
 
-        /// The inverse of a basin's rate is biased if its departures, over all runs, descend from fewer
-        /// trajectories than this.
-        fewest_ancestors_in_basin: f64 = 4.0,
+        /// A basin that few runs met counts with the nearest step, unless it takes this share of the time.
+        least_share_of_step: f64 = 0.01,
+        /// A rate whose departures, over all runs, descend from fewer trajectories than this has an
+        /// unreliable interval, and its inverse is biased.
+        fewest_ancestors: f64 = 4.0,
         /// No more than this share of the lifetime may be spent in such basins.
         undersampled_share: f64 = 0.1,
         /// A warning is given where a system at the threshold is shown to grow with a lower probability.

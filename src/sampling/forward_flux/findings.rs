@@ -54,14 +54,15 @@ pub struct ChannelCounts {
     pub crossings: Vec<f64>,
 }
 
-/// A trial that has survived Russian roulette counts as several in each of the outcomes.
+/// A trial that has survived Russian roulette counts as several in each of the outcomes. Where flips were
+/// forced, the counts are those of the plain trials that would have given as many successes.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(from = "InterfaceRow", into = "InterfaceRow")]
 pub struct InterfaceCounts {
     pub lambda: u32,
     /// The rate of reaching it, from this channel or any other.
     pub arrivals: f64,
-    pub trials: u32,
+    pub trials: u64,
     /// Those that reached the next interface or, from the last, the threshold.
     pub successes: u64,
     pub to_other_channels: u64,
@@ -71,7 +72,7 @@ pub struct InterfaceCounts {
 }
 
 /// The same fields in order, without the names that would take most of a record.
-type InterfaceRow = (u32, f64, u32, u64, u64, u64, f64);
+type InterfaceRow = (u32, f64, u64, u64, u64, u64, f64);
 
 impl From<InterfaceRow> for InterfaceCounts {
     fn from(row: InterfaceRow) -> Self {

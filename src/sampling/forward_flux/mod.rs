@@ -18,14 +18,15 @@
 //! | [`run`] | One run: the [`quench`], and then whatever the [`frontier`] asks for |
 //! | [`stationarity`] | Recognises a basin, by its [`occupancy`] |
 //! | [`order_parameter`] | Divides the lattice into channels, and gives each its λ |
-//! | [`walker`] | The trajectory, seen through λ |
+//! | [`walker`] | The trajectory, whose λ the [`tracker`] follows |
 //! | [`basin`] | Places λ_A and λ_0, measures Φ_0, and keeps the trials' weights and ancestry |
 //! | [`crossing`] | Places the other interfaces, and measures the probabilities |
+//! | [`rare_flips`] | Forces the flips that are too rare to wait for |
 //! | [`findings`] | What a run records |
 //! | [`pooled`] | Pools the basins of many runs |
 
 mod basin;
-mod catalogue;
+
 mod criteria;
 mod crossing;
 mod failure;
@@ -37,6 +38,7 @@ mod order_parameter;
 mod path;
 mod pooled;
 mod quench;
+mod rare_flips;
 mod run;
 mod sampler;
 mod stationarity;
@@ -44,6 +46,7 @@ mod strategy;
 #[cfg(test)]
 mod tests;
 mod threshold_trials;
+mod tracker;
 mod walker;
 mod zone;
 

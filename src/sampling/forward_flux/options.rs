@@ -22,6 +22,8 @@ settings! {
         direct_replicas: u32 = 16,
         /// The same for a pilot run.
         pilot_direct_replicas: u32 = 4,
+        /// If none of the pilot run's replicas settles, a state that lasts for this much work will do.
+        least_work_of_brief_basin: u64 = 100,
 
         // The channels.
 
@@ -54,8 +56,9 @@ settings! {
         longest_delay_mcs: f64 = 8.0,
         /// That delay is shortened in proportion where a lone spin gains a neighbour at a lower rate.
         growth_rate_for_delay: f64 = 0.5,
-        /// A shorter delay would not be worth a second stop of the engine.
-        shortest_delay_mcs: f64 = 0.02,
+        /// A shorter delay would not be worth a second stop of the engine. A lattice on which it is shorter
+        /// for a lone spin is called cold.
+        shortest_delay_mcs: f64 = 0.2,
 
         // Finding a basin, and its flux.
 
@@ -131,9 +134,24 @@ settings! {
         threshold_work_share: f64 = 0.05,
         most_threshold_trials: u32 = 16,
 
+        // Forcing rare flips.
+
+        /// The first flip in a channel is forced if the flux stage expects fewer of them for each success.
+        fewest_crossings_per_success: f64 = 0.25,
+        /// If none of so many scouts has risen, and the flip rates give each a lower probability than
+        /// `least_rising_probability`, the flips beside the cluster are forced.
+        scouts_before_forcing: usize = 256,
+        least_rising_probability: f64 = 1e-4,
+        /// They are forced in any case once so many scouts have not placed the next interface.
+        most_scouts_before_forcing: usize = 16_384,
+        /// A flip is forced if its rate is at most this multiple of the rate of rising from the interface.
+        rare_rate_factor: f64 = 30.0,
+        /// So many trials with forced flips are made for each success that is wanted.
+        forced_trials_per_success: u32 = 4,
+
         // Limits. A run that exceeds one gives no rate, and says why.
 
-        /// The scouts at one interface, and their work.
+        /// The scouts at one interface, and their work, where no flips can be forced.
         most_scouts: usize = 1_000_000,
         most_scout_work: u64 = 2_000_000_000,
         /// The work of one trial that neither ends nor settles.

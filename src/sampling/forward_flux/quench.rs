@@ -53,7 +53,7 @@ impl Quenching {
         let highest = self.maxima.last().map_or(0, |&(count, _)| count);
         let goal = Lambdas::NEVER.with(UP_SPINS, highest + 1);
         let basin = match walker.walk(&self.channels, None, &goal)? {
-            None | Some(Arrival::Fell | Arrival::TimeUp) => return Ok(None),
+            None | Some(Arrival::Fell | Arrival::TimeUp | Arrival::Entered(_)) => return Ok(None),
             Some(Arrival::Rose) => {
                 self.maxima.push((walker.up_spins(), walker.time()));
                 if walker.up_spins() >= next_mark(highest) {

@@ -3,8 +3,7 @@
 //! Replicas are quenched until one settles in a basin. From then on the [frontier](super::frontier) says
 //! which basin or interface to sample next. Last, some trials go on from the threshold.
 
-use super::basin::{Cycles, FluxStage, Survey};
-use super::catalogue::{Catalogue, KnownBasin};
+use super::basin::{Catalogue, Cycles, FluxStage, KnownBasin, Survey};
 use super::crossing::{CrossingStage, Interface, Prediction};
 use super::findings::BasinFindings;
 use super::frontier::{Frontier, OpenEnd};
@@ -12,7 +11,7 @@ use super::order_parameter::{UNREACHABLE, UP_SPINS};
 use super::quench::{DirectReplicas, QuenchEnd, Quenching};
 use super::strategy::{Choices, OrderParameter, Strategy};
 use super::threshold_trials::ThresholdTrials;
-use super::walker::Walker;
+use super::walker::{PausedTrial, Walker};
 use super::{CRITERIA, Failure, path};
 use crate::lattice::engine::Stream;
 use crate::sampling::Setup;
@@ -63,6 +62,8 @@ pub struct FluxRun {
     walker: Walker,
     generator: ChaCha8Rng,
     phase: Phase,
+    /// The survey of the basin at this place, for which a trial has been interrupted.
+    detour: Option<(usize, Box<Survey>, PausedTrial)>,
     direct: DirectReplicas,
     catalogue: Catalogue,
     /// The basin in which a replica settled.
@@ -85,6 +86,7 @@ impl FluxRun {
         Self {
             phase: Phase::Quench(Quenching::new(&walker, stream)),
             walker,
+            detour: None,
             generator: stream.generator(),
             direct: DirectReplicas::default(),
             catalogue: Catalogue::default(),
@@ -102,7 +104,7 @@ impl FluxRun {
         };
         let options = self.walker.strategy.options;
         for (place, SampledBasin { cycles, trial_work, .. }) in &pilot.sampled {
-            if let KnownBasin { basin, boundaries: Some(boundaries) } =
+            if let KnownBasin { basin, boundaries: Some(boundaries), .. } =
                 &mut self.catalogue.0[*place]
             {
                 let balanced = options.flux_work_share * *trial_work as f64
@@ -141,6 +143,9 @@ impl FluxRun {
 
     /// Returns whether the run is over.
     fn step(&mut self) -> Result<bool, Failure> {
+        if matches!(self.phase, Phase::Crossing(_)) && self.advance_detour() {
+            return Ok(false);
+        }
         let Self { walker, generator, catalogue, sampled, .. } = self;
         match &mut self.phase {
             Phase::Quench(quenching) => match quenching.advance(&mut self.direct, walker)? {
@@ -159,11 +164,11 @@ impl FluxRun {
                 }
             }
             Phase::Flux(place, flux) => {
-                let known = &catalogue.0[*place];
-                let boundaries = known.boundaries.as_ref().expect("the survey comes first");
-                if !flux.advance(&known.basin, boundaries, walker, generator)? {
+                if !flux.advance(*place, catalogue, walker, generator)? {
                     return Ok(false);
                 }
+                let known = &catalogue.0[*place];
+                let boundaries = known.boundaries.as_ref().expect("the survey comes first");
                 let cycles = Cycles::new(flux, boundaries.clone(), walker);
                 let prediction = Prediction::for_basin(&cycles, walker);
                 sampled.push((
@@ -190,8 +195,29 @@ impl FluxRun {
                 basin.from_threshold = Some((trials.trials, trials.successes));
             }
         }
+        self.walker.stop_at_each_flip(false);
         self.phase = Phase::Choosing;
         Ok(false)
+    }
+
+    /// Surveys any basin in which trials keep settling. Returns whether there is one.
+    fn advance_detour(&mut self) -> bool {
+        let Self { walker, catalogue, detour, .. } = self;
+        if let Some((place, mut survey, trial)) = detour.take() {
+            let known = &mut catalogue.0[place];
+            known.boundaries = survey.advance(&known.basin, walker);
+            match known.boundaries {
+                Some(_) => walker.resume(trial),
+                None => *detour = Some((place, survey, trial)),
+            }
+            return true;
+        }
+        *detour = catalogue.worth_a_survey().map(|place| {
+            let trial = walker.pause();
+            walker.stop_at_each_flip(false);
+            (place, Box::new(Survey::new(&catalogue.0[place].basin, walker)), trial)
+        });
+        detour.is_some()
     }
 
     fn frontier(&self) -> Option<Frontier<'_>> {

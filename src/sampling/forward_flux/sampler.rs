@@ -36,8 +36,13 @@ impl ForwardFlux {
         let (pilot, options) = (result.strategy, result.strategy.options);
         self.finished_runs += 1;
         let run = |strategy| FluxRun::new(&self.setup, strategy, self.stream, self.finished_runs);
-        self.run = match result.basins {
-            Ok(_) if pilot.is_pilot => run(Strategy {
+        self.run = match &result.basins {
+            Ok(basins) if pilot.is_pilot => run(Strategy {
+                // Where every replica nucleated first, even a brief state is better than none to sample.
+                least_settling_work: match basins.is_empty() {
+                    true => options.least_work_of_brief_basin,
+                    false => pilot.least_settling_work,
+                },
                 successes: options.successes_for(result.interfaces as f64),
                 is_pilot: false,
                 lowest_rate: MARGIN_OF_PRODUCTION * CRITERIA.lowest_rate,

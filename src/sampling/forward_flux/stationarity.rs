@@ -3,6 +3,9 @@
 //! A trajectory that has lasted long enough is sampled for twice as long again. It has settled if the two
 //! halves of those samples show the same pattern, and it has then forgotten how it came there. Otherwise
 //! the span doubles. The same test serves for a quenched replica and for a trial.
+//!
+//! A quiet state needs a long span, and that would cost far too much in a busy one. So the test starts afresh
+//! when the flips have become much more frequent.
 
 use super::occupancy::{Occupancy, UpCounts};
 use super::{CRITERIA, Failure, Obstacle};
@@ -18,6 +21,9 @@ const SAMPLES_PER_HALF: u8 = 64;
 const SPARE_SAMPLES: u8 = 16;
 /// The age of a trajectory grows by this factor between two checks of whether to sample it.
 const AGE_FACTOR: f64 = 1.25;
+/// A stretch of the test may cost so many times the expected work, or `LEAST_OVERRUN` flips if that is more.
+const OVERRUN_FACTOR: f64 = 16.0;
+const LEAST_OVERRUN: u64 = 30_000;
 /// In MCS. Beyond this the clock cannot tell one flip from the next.
 const LONGEST_SPAN: f64 = 1e18;
 
@@ -52,13 +58,54 @@ struct Halves {
 pub struct StationarityTest {
     /// When the trajectory must next be looked at.
     pub deadline: f64,
+    /// The time and the work from which its age counts.
+    born: (f64, u64),
+    /// A state is a basin only if it lasts for this much work.
+    least_work: u64,
+    /// The work at which the present stretch has overrun.
+    most_work: u64,
     halves: Option<Box<Halves>>,
 }
 
+fn allowed_work(expected: f64) -> u64 {
+    LEAST_OVERRUN.max((OVERRUN_FACTOR * expected) as u64)
+}
+
 impl StationarityTest {
-    /// For a trajectory that begins at time 0, and is left alone until it is so old.
-    pub fn new(least_age: f64) -> Self {
-        Self { deadline: least_age, halves: None }
+    /// For a replica that is left alone until it is so old.
+    pub fn after_quench(least_age: f64, least_work: u64) -> Self {
+        Self { deadline: least_age, born: (0.0, 0), least_work, most_work: u64::MAX, halves: None }
+    }
+
+    /// For a trial that is left alone for so many of its basin's spans.
+    pub fn of_trial(basin: &Basin, spans: f64) -> Self {
+        let least_age = spans * basin.span;
+        let most_work = allowed_work(least_age * basin.work_per_mcs);
+        Self { most_work, ..Self::after_quench(least_age, CRITERIA.least_settling_work) }
+    }
+
+    /// The same new test, for a trajectory whose clock does not start at 0.
+    pub fn starting_at(self, time: f64) -> Self {
+        Self { deadline: time + self.deadline, born: (time, 0), ..self }
+    }
+
+    /// To be called now and then between the deadlines.
+    pub fn check_cost(&mut self, model: &Model, engine: &Engine, work: u64) {
+        if work < self.most_work {
+            return;
+        }
+        self.most_work = u64::MAX;
+        let (now, span) = (engine.time(), settling_mcs(model, &engine.configuration().up_sites));
+        let end = match &self.halves {
+            Some(halves) => halves.start + halves.span,
+            None => self.deadline + 2.0 * (self.deadline - self.born.0),
+        };
+        // Late on a long clock, so short a span might be lost to rounding.
+        let span = span.max(now * f64::EPSILON.sqrt());
+        // A new test takes one and a half spans.
+        if end - now > 3.0 * span {
+            (self.deadline, self.born, self.halves) = (now + span / 2.0, (now, work), None);
+        }
     }
 
     /// To be called at the deadline, with the trajectory's `work` so far.
@@ -68,18 +115,20 @@ impl StationarityTest {
         engine: &Engine,
         work: u64,
     ) -> Result<Option<Basin>, Failure> {
-        let age = self.deadline;
+        let now = self.deadline;
         let Some(halves) = &mut self.halves else {
-            if work < CRITERIA.least_settling_work / 2 {
-                self.deadline = AGE_FACTOR * age;
-                return within_the_clock(age);
+            let (age, work_so_far) = (now - self.born.0, work - self.born.1);
+            let needed = match work_so_far < self.least_work / 2 {
+                true => AGE_FACTOR * age,
+                false => settling_mcs(model, &engine.configuration().up_sites) / 2.0,
+            };
+            if age >= needed {
+                return self.begin_sampling(2.0 * age, work, work_so_far as f64 / age);
             }
-            let needed = settling_mcs(model, &engine.configuration().up_sites) / 2.0;
-            if age < needed {
-                self.deadline = needed.max(AGE_FACTOR * age);
-                return within_the_clock(age);
-            }
-            return self.begin_sampling(2.0 * age, work);
+            let wait = needed.max(AGE_FACTOR * age) - age;
+            self.deadline += wait;
+            self.most_work = work.saturating_add(allowed_work(work_so_far as f64 / age * wait));
+            return within_the_clock(now);
         };
         let configuration = engine.configuration();
         let is_typical = halves.add(model, &configuration.up_sites);
@@ -91,8 +140,9 @@ impl StationarityTest {
             && (!halves.first.occupancy().is_same_basin(&halves.second.occupancy(), model)
                 || span < settling_mcs(model, &halves.farthest));
         if has_changed || taken == 2 * SAMPLES_PER_HALF + SPARE_SAMPLES {
-            self.deadline = age;
-            return self.begin_sampling(2.0 * span, work);
+            let work_per_mcs = (work - halves.work_before) as f64 / span;
+            self.deadline = now;
+            return self.begin_sampling(2.0 * span, work, work_per_mcs);
         }
         Ok(is_typical.then(|| Basin {
             occupancy: halves.both.occupancy(),
@@ -102,7 +152,13 @@ impl StationarityTest {
         }))
     }
 
-    fn begin_sampling(&mut self, span: f64, work: u64) -> Result<Option<Basin>, Failure> {
+    fn begin_sampling(
+        &mut self,
+        span: f64,
+        work: u64,
+        work_per_mcs: f64,
+    ) -> Result<Option<Basin>, Failure> {
+        self.most_work = work.saturating_add(allowed_work(work_per_mcs * span));
         self.halves = Some(Box::new(Halves {
             start: self.deadline,
             span,

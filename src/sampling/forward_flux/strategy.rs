@@ -27,6 +27,8 @@ pub struct Strategy {
     pub is_pilot: bool,
     /// The run stops where the rate is seen to be below this.
     pub lowest_rate: f64,
+    /// In flips. A quenched replica has settled only in a state that lasts so long.
+    pub least_settling_work: u64,
     /// No trial is followed for longer than this.
     pub horizon_mcs: f64,
     /// Whether it measures the committor at the threshold.
@@ -45,6 +47,7 @@ impl Strategy {
             successes: options.pilot_successes,
             is_pilot: true,
             lowest_rate: window_rate.max(CRITERIA.lowest_rate),
+            least_settling_work: CRITERIA.least_settling_work,
             horizon_mcs: f64::INFINITY,
             tests_threshold: false,
             keeps_paths: false,

@@ -31,6 +31,12 @@ fn very_different_options_give_the_same_lifetime() {
     });
 }
 
+#[test]
+fn forcing_flips_that_are_not_rare_gives_the_same_lifetime() {
+    let forcing = Options { most_scouts_before_forcing: 16, ..brief_flux() };
+    assert_master_equation_holds(Options { fewest_crossings_per_success: 1e9, ..forcing });
+}
+
 fn assert_master_equation_holds(options: Options) {
     let row = MASTER_EQUATION[2];
     let setup = master_equation_setup(row);

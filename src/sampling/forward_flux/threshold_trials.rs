@@ -5,8 +5,7 @@
 //! can be afforded, and is discarded.
 
 use super::Failure;
-use super::basin::Cycles;
-use super::catalogue::Catalogue;
+use super::basin::{Catalogue, Cycles};
 use super::order_parameter::{Lambdas, UNREACHABLE, UP_SPINS};
 use super::walker::{Arrival, Walker};
 use crate::lattice::engine::largest_cluster;
@@ -75,7 +74,7 @@ impl ThresholdTrials {
             }
             let share =
                 (f64::from(self.begun) + generator.random::<f64>()) / f64::from(self.trials);
-            walker.begin_trial(cycles.at_threshold.at(share).0, catalogue.0[self.basin].basin.span);
+            walker.begin_trial(cycles.at_threshold.at(share).0, &catalogue.0[self.basin].basin);
             self.begun += 1;
             let nucleus = nucleus(cycles, walker);
             let room = nucleus.first().map_or(UNREACHABLE, |&site| room(walker.model(), site));
@@ -93,7 +92,7 @@ impl ThresholdTrials {
                     gain.is_empty() || catalogue.find(&basin, walker.model()) == Some(self.basin);
                 (self.successes, self.present) = (self.successes + u32::from(!is_back), None);
             }
-            Some(Arrival::Fell | Arrival::TimeUp) => self.present = None,
+            Some(Arrival::Fell | Arrival::TimeUp | Arrival::Entered(_)) => self.present = None,
         }
         Ok(false)
     }

@@ -1,18 +1,18 @@
 //! The trajectory of a run, seen through the order parameter.
-//!
-//! The engine tracks the count of up spins at every flip. Counting clusters costs as much as many flips,
-//! so it is done only after that count has changed, and at high temperature after a short delay.
 
-use super::order_parameter::{BULK, Channels, ClusterCounter, Lambdas, UNREACHABLE};
+use super::order_parameter::{BULK, Channels, Lambdas, UNREACHABLE};
+use super::rare_flips::Flips;
 use super::stationarity::{Basin, StationarityTest};
 use super::strategy::Strategy;
+use super::tracker::{FloorAndGoal, Tracker};
 use super::{Failure, Obstacle, Options};
-use crate::lattice::engine::{Configuration, Stop, Stream, Until};
-use crate::lattice::model::{Environment, Model};
+use crate::lattice::engine::{Configuration, Engine, Stream};
+use crate::lattice::model::{Layout, Model};
 use crate::sampling::replica::{Replica, Snapshot};
-use crate::sampling::shoot::{Endpoint, States, shoot};
+use crate::sampling::shoot::{Endpoint, shoot};
 use crate::sampling::{Setup, guess};
 use serde::{Deserialize, Serialize};
+use std::cell::OnceCell;
 
 /// The walker returns after so many counts of the clusters, so that a job can stop promptly.
 const COUNTS_PER_CALL: usize = 64;
@@ -27,7 +27,10 @@ pub enum Arrival {
     Escaped,
     /// It reached its deadline.
     TimeUp,
+    /// It has passed the test of stationarity.
     Settled(Box<Basin>),
+    /// It is at λ_A of another basin, which has this place in the catalogue.
+    Entered(usize),
 }
 
 /// A configuration from which trials start.
@@ -46,119 +49,6 @@ pub struct PausedTrial {
     test: StationarityTest,
 }
 
-/// The latest value of the order parameter, and when to evaluate it next.
-#[derive(Serialize, Deserialize)]
-struct Tracker {
-    counter: ClusterCounter,
-    lambdas: Lambdas,
-    /// The count of up spins at that moment.
-    up_spins: u32,
-    /// When clusters are next counted. `None` until the count of up spins has changed.
-    next_count: Option<f64>,
-    /// Between 0 and 1. It shortens the delay where clusters seldom grow, since every attempt then matters.
-    delay_factor: f64,
-}
-
-/// A is the floor, and B is the goal.
-struct FloorAndGoal<'a> {
-    floor: Option<&'a Lambdas>,
-    goal: &'a Lambdas,
-    deadline: f64,
-    channels: &'a Channels,
-    tracker: &'a mut Tracker,
-    options: &'a Options,
-}
-
-impl Tracker {
-    fn evaluate(&mut self, channels: &Channels, replica: &Replica) {
-        (self.up_spins, self.next_count) = (replica.engine.up_spins(), None);
-        self.lambdas = if channels.counts_clusters {
-            channels.lambdas(&mut self.counter, &replica.engine.configuration().up_sites)
-        } else {
-            channels.counts(self.up_spins)
-        };
-    }
-}
-
-impl FloorAndGoal<'_> {
-    fn endpoint(&self) -> Option<Endpoint> {
-        let lambdas = &self.tracker.lambdas;
-        if lambdas.reaches(self.goal) {
-            return Some(Endpoint::B);
-        }
-        self.floor.is_some_and(|floor| lambdas.is_within(floor)).then_some(Endpoint::A)
-    }
-
-    /// Stops the engine where the count of up spins reaches the goal, or enters the floor.
-    fn bounds_of_count(&self) -> Until {
-        let below_goal = Lambdas(self.goal.0.map(|lambda| lambda.saturating_sub(1)));
-        let [mut lowest, mut highest] = self.channels.counts_within(&below_goal);
-        if let Some([from, to]) = self.floor.map(|floor| self.channels.counts_within(floor)) {
-            if self.tracker.up_spins > to {
-                lowest = lowest.max(to + 1);
-            } else {
-                highest = highest.min(from.saturating_sub(1));
-            }
-        }
-        Until { at_least: highest + 1, below: lowest, ..Until::NEVER }
-    }
-
-    /// The change in the count of up spins that is worth a count of the clusters.
-    fn least_change(&self) -> u32 {
-        let has_goal = self.goal.0[BULK..].iter().any(|&lambda| lambda != UNREACHABLE);
-        let (largest, options) = (self.tracker.lambdas.largest_cluster(), self.options);
-        1 + if has_goal {
-            (largest / options.spins_per_squared_change).isqrt()
-        } else {
-            largest / options.spins_per_change_in_growth
-        }
-    }
-
-    fn delay_mcs(&self) -> f64 {
-        let (largest, options) = (f64::from(self.tracker.lambdas.largest_cluster()), self.options);
-        self.tracker.delay_factor
-            * options.count_delay_mcs.at(largest).min(options.longest_delay_mcs)
-    }
-}
-
-impl States for FloorAndGoal<'_> {
-    fn next_check(&self, _: &Replica) -> Until {
-        if !self.channels.counts_clusters {
-            return self.bounds_of_count();
-        }
-        self.tracker.next_count.map_or_else(
-            || {
-                let (count, change) = (self.tracker.up_spins, self.least_change());
-                Until {
-                    at_least: count + change,
-                    below: (count + 1).saturating_sub(change),
-                    ..Until::NEVER
-                }
-            },
-            Until::time,
-        )
-    }
-
-    fn check(&mut self, replica: &Replica, stop: Stop) -> Option<Endpoint> {
-        if self.channels.counts_clusters {
-            let is_due = match self.tracker.next_count {
-                Some(time) => time <= self.deadline,
-                None if stop == Stop::Time => false,
-                None if self.delay_mcs() < self.options.shortest_delay_mcs => true,
-                None => {
-                    self.tracker.next_count = Some(replica.engine.time() + self.delay_mcs());
-                    false
-                }
-            };
-            if !is_due {
-                return None;
-            }
-        }
-        self.tracker.evaluate(self.channels, replica);
-        self.endpoint()
-    }
-}
-
 /// Every stage of a run works through its one walker, which therefore carries the setup and the strategy.
 #[derive(Serialize, Deserialize)]
 pub struct Walker {
@@ -170,30 +60,40 @@ pub struct Walker {
     tracker: Tracker,
     test: StationarityTest,
     work_before_trial: u64,
+    /// Only rare flips need it.
+    #[serde(skip)]
+    layout: OnceCell<Layout>,
 }
 
 impl Walker {
     /// A replica that has yet to be equilibrated and quenched.
     pub fn new(setup: &Setup, strategy: Strategy, stream: Stream) -> Self {
-        let (model, lattice) = (&setup.model, setup.model.lattice);
-        let growth_of_lone_spin = f64::from(lattice.coordination())
-            * model.flip_rate(Environment::in_bulk(lattice, 0.0), false, 1, setup.h_b);
-        let delay_factor = (growth_of_lone_spin / strategy.options.growth_rate_for_delay).min(1.0);
+        let (model, tracker) = (&setup.model, Tracker::new(setup, &strategy.options));
+        let engine = if tracker.is_cold(&strategy.options) && strategy.window.is_none() {
+            Engine::for_cold_lattice(setup.engine, model, stream)
+        } else {
+            Engine::new(setup.engine, model, strategy.window, stream)
+        };
+        let least_age = guess::least_settling_mcs(model) / 2.0;
         Self {
             setup: setup.clone(),
             strategy,
             threshold: setup.nucleation_spins(),
-            replica: Replica::new(setup, strategy.window, stream),
-            tracker: Tracker {
-                counter: ClusterCounter::new(model),
-                lambdas: Lambdas::default(),
-                up_spins: 0,
-                next_count: None,
-                delay_factor,
-            },
-            test: StationarityTest::new(guess::least_settling_mcs(model) / 2.0),
+            replica: Replica::on(engine, setup),
+            tracker,
+            test: StationarityTest::after_quench(least_age, strategy.least_settling_work),
             work_before_trial: 0,
+            layout: OnceCell::new(),
         }
+    }
+
+    pub fn is_cold(&self) -> bool {
+        self.tracker.is_cold(self.options())
+    }
+
+    /// While this is set, each call of a walk makes at most one flip, and evaluates λ after it.
+    pub fn stop_at_each_flip(&mut self, is_set: bool) {
+        self.tracker.sees_each_flip = is_set;
     }
 
     pub fn model(&self) -> &Model {
@@ -213,14 +113,17 @@ impl Walker {
         deadline: f64,
     ) -> Option<Arrival> {
         let Self { strategy: Strategy { options, .. }, threshold, replica, tracker, .. } = self;
-        let mut states = FloorAndGoal { floor, goal, deadline, channels, tracker, options };
+        let counts = if tracker.sees_each_flip { 1 } else { COUNTS_PER_CALL };
+        let has_goal = goal.0[BULK..].iter().any(|&lambda| lambda != UNREACHABLE);
+        let mut states =
+            FloorAndGoal { floor, goal, has_goal, deadline, channels, tracker, options };
         // A trial may start where it ends, since a cluster can jump in size between two counts.
         let mut end = states.endpoint();
         if replica.is_quenched() && replica.engine.up_spins() >= *threshold {
             end = Some(Endpoint::Threshold);
         }
         let (pauses, was_quenched) = (replica.pauses(), replica.is_quenched());
-        for _ in 0..COUNTS_PER_CALL {
+        for _ in 0..counts {
             if end.is_none() && replica.pauses() == pauses {
                 end = shoot(replica, &mut states, *threshold, deadline);
             }
@@ -261,6 +164,11 @@ impl Walker {
     ) -> Result<Option<Arrival>, Failure> {
         match self.walk_until(channels, floor, goal, self.test.deadline.min(deadline)) {
             Some(Arrival::TimeUp) if self.test.deadline < deadline => {}
+            None => {
+                let work = self.work() - self.work_before_trial;
+                self.test.check_cost(&self.setup.model, &self.replica.engine, work);
+                return Ok(None);
+            }
             arrival => return Ok(arrival),
         }
         if self.time() > self.strategy.horizon_mcs {
@@ -322,18 +230,54 @@ impl Walker {
     pub fn return_to(&mut self, basin: &Basin, channels: &Channels) {
         self.replica.engine.jump_to(&basin.origin, 0.0);
         self.evaluate(channels);
-        self.begin_trial_here(basin.span);
+        self.begin_trial_here(basin);
     }
 
-    /// Begins a trial at time 0, in a basin with this `span`.
-    pub fn begin_trial(&mut self, start: &ShootingPoint, span: f64) {
+    /// Begins a trial of this basin, at time 0.
+    pub fn begin_trial(&mut self, start: &ShootingPoint, basin: &Basin) {
         self.jump_to(start, 0.0);
-        self.begin_trial_here(span);
+        self.begin_trial_here(basin);
     }
 
-    fn begin_trial_here(&mut self, span: f64) {
-        self.test = StationarityTest::new(self.options().spans_before_test * span);
+    fn begin_trial_here(&mut self, basin: &Basin) {
+        self.test = StationarityTest::of_trial(basin, self.options().spans_before_test);
         self.work_before_trial = self.work();
+    }
+
+    fn flips(&self, sites: Vec<u32>, up_sites: &[u32]) -> Flips {
+        let layout = self.layout.get_or_init(|| Layout::new(self.model(), u8::MAX / 4));
+        Flips::of(sites, up_sites, layout, self.setup.h_b)
+    }
+
+    /// The flips that would add to a channel's cluster in a configuration.
+    pub fn rising_flips(&self, channels: &Channels, up_sites: &[u32], channel: usize) -> Flips {
+        self.flips(channels.rising_sites(self.model(), up_sites, channel), up_sites)
+    }
+
+    /// The flips that would now start a new cluster in a channel of growth.
+    pub fn starting_flips(&self, channels: &Channels, channel: usize) -> Flips {
+        let up_sites = self.up_sites();
+        self.flips(channels.starting_sites(self.model(), &up_sites, channel), &up_sites)
+    }
+
+    /// A configuration, with its λ.
+    pub fn measured(&mut self, configuration: Configuration, channels: &Channels) -> ShootingPoint {
+        let lambdas = match channels.counts_clusters {
+            true => channels.lambdas(&mut self.tracker.counter, &configuration.up_sites),
+            false => channels.counts(configuration.up_sites.len() as u32),
+        };
+        ShootingPoint { lambdas, configuration }
+    }
+
+    /// Whether no channel of another basin is above its `floor`.
+    pub fn is_within(&mut self, channels: &Channels, floor: &Lambdas) -> bool {
+        self.tracker.lambdas_in(channels, &self.replica).is_within(floor)
+    }
+
+    /// A trial of this basin that is to begin later, with its clock at `time`.
+    pub fn postpone(&self, start: ShootingPoint, time: f64, basin: &Basin) -> PausedTrial {
+        let test = StationarityTest::of_trial(basin, self.options().spans_before_test);
+        PausedTrial { start, time, work: 0, test: test.starting_at(time) }
     }
 
     pub fn pause(&self) -> PausedTrial {
@@ -353,7 +297,6 @@ impl Walker {
 
     fn jump_to(&mut self, start: &ShootingPoint, time: f64) {
         self.replica.engine.jump_to(&start.configuration, time);
-        (self.tracker.lambdas, self.tracker.up_spins) = (start.lambdas, self.up_spins());
-        self.tracker.next_count = None;
+        self.tracker.set(start.lambdas, &self.replica);
     }
 }

@@ -15,6 +15,8 @@ settings! {
         shortest_lifetime_mcs: f64 = 10.0,
         /// With more clusters than this within 1 T below the top, there is no barrier.
         most_clusters_at_top: f64 = 0.1,
+        /// For the barrier per site, that test is made in a volume of so many sites for each spin of the nucleus.
+        sites_per_critical_spin: f64 = 10.0,
         /// A shallower dip in F(n) is no basin.
         shallowest_basin: f64 = 2.0,
         /// A basin must hold a droplet for this share of the time. At low temperature every full
@@ -50,8 +52,8 @@ settings! {
         no_return_committor: f64 = 1e-4,
         /// The mean committor at a size is fitted to the configurations within the top's width over this.
         committor_windows_per_width: f64 = 3.0,
-        /// The classical ln τ is withheld if it differs by more than this, and a standard error, from that of
-        /// forward flux sampling.
+        /// The classical ln τ is withheld if it differs by more than this from that of forward flux sampling. One
+        /// unit's run has about the same error, which is allowed for too.
         most_lifetime_difference: f64 = 1.0,
         /// F(n) is reported until it has fallen this far below its top.
         reported_fall: f64 = 3.0,

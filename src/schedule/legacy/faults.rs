@@ -26,7 +26,7 @@ enum Handling {
     Warn(fn(&Setup) -> bool),
 }
 
-const FAULTS: [Fault; 11] = [
+const FAULTS: [Fault; 12] = [
     Fault {
         measures: &[MeasureKind::Rate, MeasureKind::Limit],
         last_version: 1,
@@ -97,6 +97,12 @@ const FAULTS: [Fault; 11] = [
         last_version: 4,
         description: "with fewer than 4,096 replicas on the lanes engine, intervals could be seven times too narrow where growth is nearly deterministic",
         handling: Handling::Warn(|setup| setup.engine.batches_replicas()),
+    },
+    Fault {
+        measures: &[MeasureKind::Rate, MeasureKind::Limit],
+        last_version: 5,
+        description: "a place whose first flip is a million times rarer than those elsewhere could be missed",
+        handling: Handling::Warn(|setup| setup.model.is_uneven() && setup.model.t < 0.25),
     },
 ];
 

@@ -76,7 +76,7 @@ impl Bench {
     fn backdate(&self, journal: &Journal) {
         let backdated = |line: &str| {
             let entry = str::from_utf8(journal::verified(line.as_bytes()).unwrap()).unwrap();
-            journal::line_of(entry.replace(r#""stream":5"#, r#""stream":1"#).as_bytes())
+            journal::line_of(entry.replace(r#""stream":6"#, r#""stream":1"#).as_bytes())
         };
         let text = std::fs::read_to_string(journal.path()).unwrap();
         std::fs::write(journal.path(), Vec::from_iter(text.lines().flat_map(backdated))).unwrap();
@@ -91,7 +91,13 @@ impl Bench {
         let (scan, checkpoints) = (&self.scan, &Checkpoints::default());
         let mut plan = Plan::new(scan, Shard::WHOLE, reader);
         let threads = &rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-        let pool = Pool { scan, checkpoints, stop: &StopRequest::default(), threads };
+        let pool = Pool {
+            scan,
+            checkpoints,
+            stop: &StopRequest::default(),
+            activity: &Default::default(),
+            threads,
+        };
         pool.run(&mut plan, &mut self.journal(), reader, |_| ()).unwrap();
         plan.units.len()
     }

@@ -38,6 +38,11 @@ pub trait Measure: 'static {
     /// A guess at one unit's seconds on one core, good to a factor of a few.
     fn cost(case: &Case) -> f64;
 
+    /// About the most memory that a unit or a batch takes for each site, with its checkpoint.
+    fn bytes_per_site(_case: &Case) -> u64 {
+        30
+    }
+
     /// The simulated time that a unit has reached and its record so far, if estimates need that.
     fn progress(_unit: &Self::Unit) -> Option<(f64, Self::Record)> {
         None

@@ -16,8 +16,14 @@ pub enum Reason {
     Censored,
     FewEvents,
     NoSpread,
+    FewTimes,
     PeakUnresolved,
+    PeakNotReached,
+    ShapesDoNotFit,
     NoExponentialTail,
+    TailNotReached,
+    SimilarSteps,
+    PassedAtQuench,
     StillRising,
     ClockRanOut,
     FewFields,
@@ -79,6 +85,9 @@ impl Reason {
                 | Self::NoEvent
                 | Self::Censored
                 | Self::FewEvents
+                | Self::FewTimes
+                | Self::PeakNotReached
+                | Self::TailNotReached
                 | Self::PeakUnresolved
                 | Self::NoExponentialTail
                 | Self::StillRising
@@ -114,11 +123,29 @@ impl Reason {
             Self::NoSpread => {
                 "Most of the times are equal, so they have no peak, tail or interval; choose thresholds that lie further apart and above the equilibrated density."
             }
+            Self::FewTimes => {
+                "Ten times or fewer are too few to fit a peak or a tail; ask for more \"replicas\"."
+            }
             Self::PeakUnresolved => {
-                "The peak is not resolved: it lies past the observation, or too few replicas fall in its rise; raise \"observation_mcs\" or \"replicas\"."
+                "Too few replicas fall in the rise of the distribution to locate its peak. Where the wait is exponential, use the mean; otherwise ask for more \"replicas\"."
+            }
+            Self::PeakNotReached => {
+                "The peak may lie past the end of the observation; raise \"observation_mcs\"."
+            }
+            Self::ShapesDoNotFit => {
+                "None of the three shapes that locate a peak fits the times; use the median, or read the peak from the histogram."
             }
             Self::NoExponentialTail => {
-                "The times show no exponential tail after their rise, so there is no lifetime to fit. With no barrier, use the mean or the peak; otherwise raise \"observation_mcs\" or \"replicas\"."
+                "The times show no exponential tail after their rise, so there is no lifetime to fit. With no barrier, use the mean or the peak; otherwise ask for more \"replicas\"."
+            }
+            Self::TailNotReached => {
+                "The times show no exponential tail before watching ended, so there is no lifetime to fit; raise \"observation_mcs\" or \"replicas\"."
+            }
+            Self::SimilarSteps => {
+                "The wait has several steps of similar length, so its tail is not yet exponential and would give too long a lifetime; use the mean or the median."
+            }
+            Self::PassedAtQuench => {
+                "Every replica had passed some of the lower recorded densities before the quench, so their rows of \"ladder.csv\" have no interval. No other result depends on them."
             }
             Self::StillRising => {
                 "The replicas had not been seen to settle when watching ended, so the time watched neither gives nor bounds a lifetime; raise \"observation_mcs\"."

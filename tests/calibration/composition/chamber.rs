@@ -25,13 +25,16 @@ pub struct Chamber {
 }
 
 impl Conditions {
+    /// Most are cold, which makes the barrier high.
     pub fn draw(draw: &mut Draw) -> Self {
         let is_glauber = draw.chance(0.25);
+        let temperature = draw.chance(0.8).then(|| draw.uniform(0.36..0.6));
+        let temperature = temperature.unwrap_or_else(|| draw.uniform(0.6..1.0));
         if draw.chance(0.3) {
-            let (temperature, h_b) = (draw.uniform(0.8..1.3), draw.uniform(0.85..1.3));
+            let (temperature, h_b) = (1.5 * temperature, draw.uniform(1.0..1.4));
             return Self { temperature, h_b, is_glauber, open: [8, 9, 7] };
         }
-        let (temperature, h_b) = (draw.uniform(0.5..1.0), draw.uniform(0.17..0.36));
+        let h_b = draw.uniform(0.17..0.36);
         Self { temperature, h_b, is_glauber, open: [draw.count(18..=24), 16, 1] }
     }
 

@@ -19,6 +19,8 @@ pub enum Identity {
     HigherThreshold,
     /// The share of a patch, times the total rate, is its rate without a distant impurity.
     Share,
+    /// A clean periodic box that is twice as wide has twice the rate.
+    WiderBox,
 }
 
 /// The rate of the first scan, or that of one of its channels, is the sum of the others' rates times their factors.
@@ -43,6 +45,8 @@ impl Comparison {
             TwoChambers,
             Share,
             HigherThreshold,
+            SealedCavity,
+            WiderBox,
         ];
         std::iter::repeat_with(|| Self::attempt(all[index % all.len()], draw))
             .flatten()
@@ -81,6 +85,10 @@ impl Comparison {
             Identity::HigherThreshold => {
                 (conditions.scan(&chamber, threshold * 9 / 8), vec![(1.0, scan(&chamber))])
             }
+            Identity::WiderBox => {
+                let [wide, narrow] = clean_boxes(draw);
+                (wide, vec![(2.0, narrow)])
+            }
             Identity::Share => {
                 channel_at = Some(1);
                 let [with_impurity, alone] = patch_and_impurity(conditions, draw);
@@ -98,4 +106,18 @@ fn patch_and_impurity(conditions: Conditions, draw: &mut Draw) -> [Chamber; 2] {
     lower.add(conditions.block(draw, 0, 1, [side, 1]).with_field(draw.uniform(1.6..2.2)));
     upper.add(conditions.block(draw, 0, 5, [side - 2, 1]).of(Site::Up));
     [lower.under(&upper), lower]
+}
+
+/// A periodic box that is twice as wide as another, both much larger than their critical nucleus.
+fn clean_boxes(draw: &mut Draw) -> [Value; 2] {
+    let (temperature, h_b, [width, height, depth]) = match draw.chance(0.3) {
+        true => (draw.uniform(1.2..2.0), draw.uniform(1.0..1.2), [10; 3]),
+        false => (draw.uniform(0.6..1.1), draw.uniform(0.22..0.35), [22, 22, 1]),
+    };
+    let is_glauber = draw.chance(0.25);
+    [2 * width, width].map(|own| {
+        let conditions = Conditions { temperature, h_b, is_glauber, open: [own, height, depth] };
+        let empty = Chamber { height, features: Vec::new(), capacity: 0 };
+        conditions.scan(&empty, width * height * depth / 2)
+    })
 }

@@ -5,6 +5,7 @@
 
 mod chamber;
 mod identities;
+mod nucleus;
 
 use crate::draw::{Draw, Geometry};
 use crate::{number_from, program, too_many_misses};
@@ -14,7 +15,7 @@ use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-const UNITS: usize = 12;
+const UNITS: usize = 8;
 const Z_95: f64 = 1.96;
 const Z_99: f64 = 2.576;
 const HIGH_BARRIER: f64 = 20.0;
@@ -106,9 +107,13 @@ struct Count {
     repeated: usize,
 }
 
+fn seed_from(base: u64) -> u64 {
+    base + ((number_from("CALIBRATION_SEED").unwrap_or(0) as u64) << 8)
+}
+
 /// Returns the counts over all identities.
 fn assert_identities_hold(seed: u64, systems: usize) -> Count {
-    let seed = seed + ((number_from("CALIBRATION_SEED").unwrap_or(0) as u64) << 8);
+    let seed = seed_from(seed);
     let run = |index: usize| {
         let (mut draw, started) =
             (Draw::new(seed, index as u64, Geometry::Substrates), Instant::now());
@@ -158,6 +163,11 @@ fn assert_identities_hold(seed: u64, systems: usize) -> Count {
     }
     let all = counts.remove(&None).unwrap();
     faults.extend(too_many_misses("The identities", all.beyond_95, all.systems - all.withheld));
+    // A bias that is too small for any one comparison to show still shifts their mean.
+    let deviations = results.iter().filter_map(|(_, first, _)| Some(first.as_ref().ok()?.1));
+    let shift = deviations.sum::<f64>() / ((all.systems - all.withheld) as f64).sqrt();
+    println!("The sum of the deviations is {shift:.2} of its standard errors.");
+    faults.extend((shift.abs() > 3.5).then(|| "The deviations lean to one side.".into()));
     assert!(faults.is_empty(), "\n{}", faults.join("\n"));
     assert!(
         all.withheld as f64 <= (MOST_WITHHELD * all.systems as f64).ceil(),

@@ -77,10 +77,20 @@ fn lifetime_agrees_with_direct_runs_with_and_without_a_barrier() {
 fn hopeless_barriers_are_explained() {
     let hopeless = measured(r#""t": 0.4, "b": 5, "h_b": 0.001, "replicas": 1"#);
     assert_eq!(hopeless.ln_tau, Estimate::Undetermined(Reason::TooRare));
-    let frozen = measured(
-        r#""t": 0.1, "walls": "periodic", "h_b": 0.05, "lattice": {"width": 24, "height": 24}, "thresholds": {"nucleation": 0.5}, "replicas": 1"#,
-    );
-    assert_eq!(frozen.ln_tau, Estimate::Undetermined(Reason::NoProgress));
+}
+
+/// As T → 0, three spins are first up when one of the six neighbours of a pair turns up. There are two pairs for each
+/// site, so the rate per site is 12 e^(−(16 − 6H_b)/T). Here each of those flips is a million times as slow as its reverse.
+#[test]
+fn flips_that_no_trial_could_wait_for_give_the_limit_at_low_temperature() {
+    let (temperature, h_b) = (0.25, 0.2);
+    let lifetime = measured(&format!(
+        r#""temperature": {temperature}, "h_b": {h_b}, "walls": "periodic", "lattice": {{"width": 9, "height": 9}}, "thresholds": {{"nucleation_spins": 3}}, "equilibration_mcs": 0, "replicas": 24"#
+    ));
+    let error = lifetime.ln_tau.standard_error().unwrap();
+    assert!(error < 0.05, "{:?}", lifetime.ln_tau);
+    let exact = (16.0 - 6.0 * h_b) / temperature - f64::ln(12.0 * 81.0);
+    assert_agree(lifetime.ln_tau.value().unwrap(), exact, error);
 }
 
 /// ln τ from `replicas` direct runs.

@@ -89,3 +89,25 @@ fn a_second_layer_that_is_slower_than_the_first_is_timed() {
     ));
     assert_lifetime(&lifetime, (16.03, 0.09), 0.2);
 }
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn a_site_that_flips_a_million_times_as_often_does_not_hide_the_bulk() {
+    let with = |cavity: &str| {
+        measured(&format!(
+            r#"{BOX}, "temperature": 0.35, "h_b": 0.6, "lattice": {{"width": 10, "height": 13}}, "replicas": 16,
+            "substrate": [{{"height": 3, "site": "down"}}{cavity}], "thresholds": {{"nucleation_spins": 50}}"#
+        ))
+    };
+    let flickering = with(r#", {"y": 1, "width": 1, "height": 1, "site": "free", "field": 3.3}"#);
+    assert!(flickering.ln_tau.standard_error().unwrap() < 0.4);
+    assert_estimates_agree(flickering.ln_tau, with("").ln_tau);
+}
+
+#[test]
+fn a_barrier_that_is_crossed_within_a_few_hundred_flips_still_has_its_channel() {
+    let lifetime = measured(&format!(
+        r#"{BOX}, "temperature": 0.7, "h_b": 1, "lattice": {{"width": 8, "height": 8}}, "thresholds": {{"nucleation": 0.5}}, "replicas": 4"#
+    ));
+    assert_eq!(lifetime.working.steps[0].channels[0].zone.kind, ZoneKind::Bulk);
+}

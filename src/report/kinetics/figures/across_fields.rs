@@ -76,15 +76,19 @@ fn against_field(figure: Figure, axes: &Axes, systems: &[&System], quantity: Qua
                     quantity.estimate(point, estimator)?,
                 ))
             });
-            figure = figure
-                .with([Series::estimates(label(&[name, plural], ""), style, ink, data)])
-                .with(
-                    quantity
-                        .fit(system, estimator)
-                        .and_then(|fit| line(system, fit, quantity, ink, estimator == main)),
-                );
+            let points = Series::estimates(label(&[name, plural], ""), style, ink, data);
+            let fit = quantity.fit(system, estimator);
+            let fit = fit.and_then(|fit| line(system, fit, quantity, ink, estimator == main));
+            // Several systems share one key for each of the other estimators.
+            let is_listed = systems.len() == 1 || estimator == main;
+            let both = [points].into_iter().chain(fit);
+            figure = figure.with(both.map(|own| if is_listed { own } else { own.unlisted() }));
         }
     }
+    for (plural, style, _) in Estimator::ALL.map(|estimator| estimator.appearance(main)) {
+        figure = figure.with_key(plural, style);
+    }
+    figure = figure.with_key("their fits", Style::Dashed);
     let points = || systems.iter().flat_map(|system| system.points);
     let absent = points()
         .filter(|point| {

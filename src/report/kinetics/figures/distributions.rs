@@ -4,7 +4,7 @@ use super::{TAU_G_AXIS, TAU_N_AXIS, TIME_AXIS, inked};
 use crate::chart::{Axis, Figure, Ink, Series, Style};
 use crate::measure::kinetics::{CaseTimes, Distribution};
 use crate::report::kinetics::System;
-use crate::report::words::{FIELD_AXIS, field_label, interval, typeset};
+use crate::report::words::{FIELD_AXIS, field_label, interval, shortened, typeset};
 use crate::report::{MOST_CURVES, spread};
 use crate::stats::estimate::{Estimate, Reason};
 use crate::stats::{Density, Survival};
@@ -42,7 +42,7 @@ fn stacked(
     time: fn(&CaseTimes) -> &Distribution,
 ) -> Figure {
     let fields = spread(system.points, MOST_CURVES);
-    let rows = fields.iter().map(|point| point.case.setup.h_b.to_string()).collect();
+    let rows = fields.iter().map(|point| shortened(point.case.setup.h_b).to_string()).collect();
     let mut figure = figure.stacked(FIELD_AXIS, rows);
     for (row, point) in fields.iter().enumerate() {
         let (label, survival) = (field_label(point.case.setup.h_b), &time(point).survival);
@@ -149,7 +149,7 @@ fn survival(system: &System) -> Figure {
             let at = (time, share.value()?);
             Some(
                 Series::estimates(field_label(h_b), Style::Line, ink, corners)
-                    .tagged(h_b.to_string(), at),
+                    .tagged(shortened(h_b).to_string(), at),
             )
         },
     ))

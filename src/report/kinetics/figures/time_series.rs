@@ -36,6 +36,10 @@ pub fn all<'a>(system: &System<'a>) -> [Figure; 2] {
     let fields: Vec<FieldSeries> = inked(samples).into_iter().map(field).collect();
     // One replica shows what the mean blurs: a wait, and then a sudden rise.
     let slowest_to_grow = fields.iter().find(|field| field.has_grown).or(fields.last());
+    let column = match case.setup.model.patch_feature() {
+        Some(_) => "The density of the column through the patch's centre",
+        None => "The density of the middle column",
+    };
     let panel = |which: usize, name: &str, what: &str, symbol: &str| {
         let caption = format!(
             "{what}, as the mean over replicas at each field. Each curve ends where its first replica does."
@@ -44,15 +48,7 @@ pub fn all<'a>(system: &System<'a>) -> [Figure; 2] {
             .with(slowest_to_grow.and_then(|field| field.one_replica(which, sites)))
             .with(fields.iter().filter_map(|field| field.mean(which)))
     };
-    [
-        panel(0, "density", "The density", "$ρ$"),
-        panel(
-            1,
-            "linear_density",
-            "The density of the column through the patch's centre",
-            "Δ$ρ$_{⊥}",
-        ),
-    ]
+    [panel(0, "density", "The density", "$ρ$"), panel(1, "linear_density", column, "Δ$ρ$_{⊥}")]
 }
 
 impl FieldSeries<'_> {
@@ -75,14 +71,7 @@ impl FieldSeries<'_> {
             self.sample.records().find_map(|own| Some((own.series.as_ref()?, own.watched)))?;
         let data = series.samples(watched, sites).into_iter().map(|(time, own)| (time, own[which]));
         let label = format!("{}, one replica", field_label(self.sample.case.setup.h_b));
-        Some(
-            Series::exact(
-                label,
-                Style::Thin,
-                Ink::Grey,
-                data.filter(|&(time, rho)| time > 0.0 && rho > 0.0),
-            )
-            .guide(),
-        )
+        let visible = data.filter(|&(time, rho)| time > 0.0 && rho > 0.0);
+        Some(Series::exact(label, Style::Thin, Ink::Grey, visible))
     }
 }

@@ -1,6 +1,6 @@
 //! The cycles of the flux stage, as far as the trials have followed them. A weight is a number of cycles.
 
-use super::flux::FluxStage;
+use super::flux::{Crossing, FluxStage};
 use super::lineage::{Ancestor, LeadingCluster, Lineage, Population};
 use super::survey::Boundaries;
 use crate::sampling::forward_flux::findings::InterfaceCounts;
@@ -29,7 +29,7 @@ pub struct PassedInterface {
 pub struct Departure {
     pub node: usize,
     pub weight: f64,
-    /// The basin in which it settled, and the span that showed this. `None` at the threshold.
+    /// The basin in which it settled, and the time for which it was watched there. `None` at the threshold.
     pub settled: Option<(usize, f64)>,
 }
 
@@ -55,9 +55,8 @@ impl Cycles {
     pub fn new(flux: &mut FluxStage, boundaries: Boundaries, walker: &Walker) -> Self {
         let (mut lineage, mut waiting) =
             (Lineage::default(), <[Population; MOST_CHANNELS]>::default());
-        for (channel, crossings) in std::mem::take(&mut flux.crossings).into_iter().enumerate() {
-            let weight = crossings.count as f64 / crossings.kept.len() as f64;
-            for (start, entry) in crossings.kept {
+        for (channel, waiting) in waiting.iter_mut().enumerate() {
+            for (Crossing { start, entry }, weight) in flux.take_crossings(channel) {
                 let up_sites = &start.configuration.up_sites;
                 let crossing = || Snapshot { time: 0.0, up_sites: up_sites.clone() };
                 let node = lineage.add(Ancestor {
@@ -66,7 +65,7 @@ impl Cycles {
                     mcs: 0.0,
                     frames: entry.map_or(Vec::new(), |entry| vec![entry, crossing()]),
                 });
-                waiting[channel].push(start, node, weight);
+                waiting.push(start, node, weight);
             }
         }
         Self {

@@ -4,11 +4,15 @@
 //! each crossing, because the trials time the rest of a cycle. If it leaves the basin, it starts again from
 //! the basin's typical configuration. By Hill's relation, the mean time between two departures is then the
 //! mean first-passage time from there.
+//!
+//! On a cold lattice, the first spin of a new cluster can be far rarer than the basin's other flips. Such a
+//! channel would have no crossings and be missed, so its first flip is [forced](super::super::rare_flips).
 
+use super::catalogue::{Catalogue, KnownBasin};
 use super::survey::Boundaries;
 use crate::sampling::forward_flux::Failure;
 use crate::sampling::forward_flux::occupancy::UpCounts;
-use crate::sampling::forward_flux::order_parameter::{Lambdas, MOST_CHANNELS};
+use crate::sampling::forward_flux::order_parameter::{BULK, Channels, Lambdas, MOST_CHANNELS};
 use crate::sampling::forward_flux::stationarity::Basin;
 use crate::sampling::forward_flux::walker::{Arrival, ShootingPoint, Walker};
 use crate::sampling::replica::Snapshot;
@@ -20,19 +24,32 @@ use serde::{Deserialize, Serialize};
 /// did. Sampling goes on during the excursions, as far as the counts have room.
 const SAMPLES: f64 = 128.0;
 
-/// A uniform sample of one channel's crossings, by reservoir sampling.
+#[derive(Serialize, Deserialize)]
+pub struct Crossing {
+    pub start: ShootingPoint,
+    /// The frame at which its cycle began, if paths are kept.
+    pub entry: Option<Snapshot>,
+}
+
+/// One channel's crossings of λ_0.
 #[derive(Default, Serialize, Deserialize)]
-pub struct FirstCrossings {
-    pub count: u64,
-    /// Each with the frame at which its cycle began, if paths are kept.
-    pub kept: Vec<(ShootingPoint, Option<Snapshot>)>,
+struct FirstCrossings {
+    count: u64,
+    /// A uniform sample of those, by reservoir sampling.
+    kept: Vec<Crossing>,
+    /// One for each time that the basin was sampled, with the rate of the flips that it stands for.
+    forced: Vec<(Crossing, f64)>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub struct FluxStage {
     /// The time that is spent below λ_0. It is fixed beforehand, so it divides without bias.
     pub allotted_mcs: f64,
-    pub crossings: [FirstCrossings; MOST_CHANNELS],
+    crossings: [FirstCrossings; MOST_CHANNELS],
+    /// The channels whose first flips are forced.
+    forced_channels: Vec<usize>,
+    /// The number of times that they were.
+    forcings: u32,
     pub up_counts: UpCounts,
     elapsed: f64,
     /// On the walker's clock.
@@ -50,9 +67,20 @@ impl FluxStage {
             .max(options.flux_work_per_success / basin.work_per_mcs);
         let allotted_mcs =
             boundaries.flux_effort * f64::from(walker.strategy.successes) * mcs_per_success;
-        walker.return_to(basin, &boundaries.channels);
+        let fewest = options.fewest_crossings_per_success * f64::from(walker.strategy.successes);
+        let channels = &boundaries.channels;
+        walker.return_to(basin, channels);
+        let is_rare = |&channel: &usize| {
+            walker.is_cold()
+                && channels.list[channel].kind.adds_liquid()
+                && boundaries.lambda_0.0[channel] == 1
+                && (f64::MIN_POSITIVE..fewest / allotted_mcs)
+                    .contains(&walker.starting_flips(channels, channel).total_rate())
+        };
         Self {
+            forced_channels: (BULK..channels.list.len()).filter(is_rare).collect(),
             allotted_mcs,
+            forcings: 0,
             crossings: Default::default(),
             up_counts: UpCounts::default(),
             elapsed: 0.0,
@@ -65,20 +93,20 @@ impl FluxStage {
     /// Returns whether the stage is over.
     pub fn advance(
         &mut self,
-        basin: &Basin,
-        Boundaries { channels, lambda_a, lambda_0, .. }: &Boundaries,
+        place: usize,
+        catalogue: &Catalogue,
         walker: &mut Walker,
         generator: &mut ChaCha8Rng,
     ) -> Result<bool, Failure> {
+        let KnownBasin { basin, boundaries, .. } = &catalogue.0[place];
+        let Boundaries { channels, lambda_a, lambda_0, .. } =
+            boundaries.as_ref().expect("the survey comes first");
         let end = self.cycle.as_ref().map(|(began, _)| began + self.allotted_mcs - self.elapsed);
+        walker.stop_at_each_flip(end.is_some() && !self.forced_channels.is_empty());
+        let up_spins = walker.up_spins();
         let arrival = match end {
             Some(end) => walker.walk_until(channels, None, lambda_0, end.min(self.next_sample)),
-            None => walker.walk_or_settle_until(
-                channels,
-                Some(lambda_a),
-                &Lambdas::NEVER,
-                self.next_sample,
-            )?,
+            None => catalogue.walk(place, walker, lambda_a, &Lambdas::NEVER, self.next_sample)?,
         };
         let time = walker.time();
         match (arrival, end) {
@@ -94,12 +122,17 @@ impl FluxStage {
                 }
                 if end.is_some() {
                     self.keep_samples();
+                    self.force_first_flips(channels, walker, generator);
                 }
             }
             (Some(_), Some(end)) => {
                 self.elapsed = self.allotted_mcs - (end - time);
-                self.add_crossing(lambda_0, walker, generator);
-                walker.begin_trial(&walker.shooting_point(), basin.span);
+                let has_begun = |&channel: &usize| walker.lambdas().0[channel] == 1;
+                if walker.up_spins() <= up_spins || !self.forced_channels.iter().any(has_begun) {
+                    self.add_crossing(lambda_0, walker, generator);
+                }
+                self.cycle = None;
+                walker.begin_trial(&walker.shooting_point(), basin);
             }
             (Some(Arrival::Fell), None) => {
                 self.keep_samples();
@@ -121,19 +154,54 @@ impl FluxStage {
         }
     }
 
+    fn crossing(&self, start: ShootingPoint, walker: &Walker) -> Crossing {
+        let entry = self.cycle.as_ref().and_then(|(_, frame)| frame.clone());
+        Crossing {
+            start,
+            entry: entry.map(|own| Snapshot { time: own.time - walker.time(), ..own }),
+        }
+    }
+
     /// A walker that escapes before it has crossed any λ_0 counts for the first channel that is in use.
     fn add_crossing(&mut self, lambda_0: &Lambdas, walker: &Walker, generator: &mut ChaCha8Rng) {
         let channel = walker.lambdas().reaching(lambda_0, 0).unwrap_or(lambda_0.first_in_use());
-        let entry = self.cycle.take().and_then(|(_, frame)| frame);
-        let entry = entry.map(|frame| Snapshot { time: frame.time - walker.time(), ..frame });
-        let FirstCrossings { count, kept } = &mut self.crossings[channel];
+        let most = walker.options().crossings_kept_per_success * walker.strategy.successes as usize;
+        let FirstCrossings { count, kept, .. } = &mut self.crossings[channel];
         *count += 1;
-        if kept.len()
-            < walker.options().crossings_kept_per_success * walker.strategy.successes as usize
-        {
-            kept.push((walker.shooting_point(), entry));
-        } else if let Some(place) = kept.get_mut(generator.random_range(0..*count) as usize) {
-            *place = (walker.shooting_point(), entry);
+        let place =
+            if kept.len() < most { kept.len() } else { generator.random_range(0..*count) as usize };
+        if place < most {
+            let crossing = self.crossing(walker.shooting_point(), walker);
+            match self.crossings[channel].kept.get_mut(place) {
+                Some(earlier) => *earlier = crossing,
+                None => self.crossings[channel].kept.push(crossing),
+            }
         }
+    }
+
+    fn force_first_flips(
+        &mut self,
+        channels: &Channels,
+        walker: &mut Walker,
+        generator: &mut ChaCha8Rng,
+    ) {
+        self.forcings += 1;
+        for &channel in &self.forced_channels {
+            let flips = walker.starting_flips(channels, channel);
+            if let Some(site) = flips.draw(generator) {
+                let configuration = walker.shooting_point().configuration.with_flip(site);
+                let crossing = self.crossing(walker.measured(configuration, channels), walker);
+                self.crossings[channel].forced.push((crossing, flips.total_rate()));
+            }
+        }
+    }
+
+    /// Gives up a channel's crossings, each with the number of cycles that it stands for.
+    pub fn take_crossings(&mut self, channel: usize) -> impl Iterator<Item = (Crossing, f64)> {
+        let FirstCrossings { count, kept, forced } = std::mem::take(&mut self.crossings[channel]);
+        let (weight, mcs) =
+            (count as f64 / kept.len() as f64, self.allotted_mcs / f64::from(self.forcings));
+        let forced = forced.into_iter().map(move |(own, rate)| (own, rate * mcs));
+        kept.into_iter().map(move |own| (own, weight)).chain(forced)
     }
 }

@@ -1,5 +1,6 @@
-//! One basin: its boundaries, its flux, and the book-keeping of its trials.
+//! The basins of a run: their boundaries, their fluxes, and the book-keeping of their trials.
 
+mod catalogue;
 mod credit;
 mod cycles;
 mod flux;
@@ -7,6 +8,7 @@ mod lineage;
 mod summary;
 mod survey;
 
+pub use catalogue::{Catalogue, KnownBasin};
 pub use cycles::{Cycles, Departure, PassedInterface};
 pub use flux::FluxStage;
 pub use lineage::{Ancestor, Descent, LeadingCluster, Population};

@@ -92,7 +92,7 @@ impl Survey {
             return Some(self.boundaries(walker));
         }
         if has_stayed {
-            walker.begin_trial(&walker.shooting_point(), basin.span);
+            walker.begin_trial(&walker.shooting_point(), basin);
         } else {
             walker.return_to(basin, &self.channels);
         }

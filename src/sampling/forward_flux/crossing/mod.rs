@@ -11,6 +11,7 @@
 //! A trial that reaches another channel's highest interface passes into that channel with its weight, so
 //! every path is counted once.
 
+mod forcing;
 mod plan;
 mod prediction;
 mod scouts;
@@ -21,8 +22,7 @@ pub use plan::Interface;
 pub use prediction::Prediction;
 
 use super::Failure;
-use super::basin::Cycles;
-use super::catalogue::Catalogue;
+use super::basin::{Catalogue, Cycles};
 use super::order_parameter::UNREACHABLE;
 use super::walker::Walker;
 use plan::TrialPlan;
@@ -59,8 +59,8 @@ impl CrossingStage {
                 Phase::Trials(InterfaceTrials::new(&interface, plan, cycles, walker, generator))
             }
             None => {
-                let span = catalogue.0[interface.basin].basin.span;
-                Phase::Scouts(Scouts::new(&interface, cycles, span, walker, generator))
+                let basin = &catalogue.0[interface.basin].basin;
+                Phase::Scouts(Scouts::new(&interface, cycles, basin, walker, generator))
             }
         };
         Self { interface, phase }

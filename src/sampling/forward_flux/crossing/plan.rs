@@ -25,16 +25,18 @@ pub struct TrialPlan {
     pub goal: u32,
     pub trials: u32,
     pub is_growth_certain: bool,
+    /// Flips beside the cluster that are slower than this are forced.
+    pub rare_rate: Option<f64>,
 }
 
 impl TrialPlan {
     pub fn new(goal: u32, trials: u32) -> Self {
-        Self { goal, trials, is_growth_certain: false }
+        Self { goal, trials, is_growth_certain: false, rare_rate: None }
     }
 
     /// The plan where growth is certain: a few trials, which only time the rest of the way.
     pub fn to_the_end(successes: u32, options: &Options) -> Self {
         let trials = successes / options.successes_per_growth_trial + options.extra_growth_trials;
-        Self { goal: UNREACHABLE, trials, is_growth_certain: true }
+        Self { is_growth_certain: true, ..Self::new(UNREACHABLE, trials) }
     }
 }

@@ -93,7 +93,7 @@ impl Prediction {
     /// Whether the trials that were made last bear it out, if they were those of the count of up spins.
     pub fn agrees_with_latest(&self, cycles: &Cycles, options: &Options) -> bool {
         cycles.passed.last().filter(|own| own.channel == UP_SPINS).is_none_or(|own| {
-            let probability = own.counts.successes as f64 / f64::from(own.counts.trials);
+            let probability = own.counts.successes as f64 / own.counts.trials as f64;
             self.agrees_with(own.counts.lambda, cycles.front.0[UP_SPINS], probability, options)
         })
     }

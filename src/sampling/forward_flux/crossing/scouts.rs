@@ -6,19 +6,19 @@
 
 use super::plan::{Interface, TrialPlan};
 use super::weight_window::bands;
-use crate::sampling::forward_flux::basin::Cycles;
-use crate::sampling::forward_flux::catalogue::Catalogue;
-use crate::sampling::forward_flux::order_parameter::{Lambdas, UNREACHABLE, UP_SPINS};
+use crate::sampling::forward_flux::basin::{Catalogue, Cycles};
+use crate::sampling::forward_flux::order_parameter::{
+    Lambdas, MISSING_SPINS, UNREACHABLE, UP_SPINS,
+};
+use crate::sampling::forward_flux::stationarity::Basin;
 use crate::sampling::forward_flux::walker::{Arrival, Walker};
 use crate::sampling::forward_flux::{Failure, Options};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
-/// If none of so many scouts has risen, the flip rates are asked whether one could.
-const SCOUTS_BEFORE_BOUND: usize = 256;
-/// They are asked in so many of the starts.
-const STARTS_FOR_BOUND: u32 = 4;
+/// The rate of the flips that would raise λ is taken from so many of the starts.
+const STARTS_FOR_RATE: u32 = 4;
 
 pub enum ScoutReport {
     Plan(TrialPlan),
@@ -39,17 +39,34 @@ pub struct Scouts {
     maxima: Vec<u32>,
     /// That of the present scout so far.
     maximum: u32,
+    /// Whether the present scout stops when a larger cluster appears in another channel.
+    watches_others: bool,
     /// A scout is followed no further than this. If all get so far, one more is followed to its end.
     far_enough: u32,
     work_limit: u64,
     mcs: f64,
 }
 
+/// In each channel of clusters, the λ of one that is larger than those of the interface.
+fn larger_than(interface: &Interface, cycles: &Cycles) -> Lambdas {
+    let larger = cycles.boundaries.lambda_0.0.map(|lambda_0| lambda_0.max(interface.lambda + 1));
+    Lambdas(larger).with(UP_SPINS, UNREACHABLE).with(MISSING_SPINS, UNREACHABLE)
+}
+
+/// The highest total rate of the flips that would raise λ, in a few of the starts.
+fn rising_rate(interface: &Interface, cycles: &Cycles, walker: &Walker) -> f64 {
+    let channels = &cycles.boundaries.channels;
+    let rates = interface.starts.spread(STARTS_FOR_RATE).map(|(start, _)| {
+        walker.rising_flips(channels, &start.configuration.up_sites, interface.channel).total_rate()
+    });
+    rates.fold(0.0, f64::max)
+}
+
 impl Scouts {
     pub fn new(
         interface: &Interface,
         cycles: &Cycles,
-        span: f64,
+        basin: &Basin,
         walker: &mut Walker,
         generator: &mut ChaCha8Rng,
     ) -> Self {
@@ -57,7 +74,7 @@ impl Scouts {
         let is_alone = cycles.boundaries.channels.has_only_bulk();
         let base =
             if is_alone { interface.lambda } else { interface.starts.highest(interface.channel) };
-        walker.begin_trial(interface.starts.at(generator.random()).0, span);
+        walker.begin_trial(interface.starts.at(generator.random()).0, basin);
         let options = walker.options();
         let trials = options.trials_per_success as f64 * f64::from(interface.successes);
         let weight = interface.starts.weight() / trials;
@@ -68,6 +85,7 @@ impl Scouts {
             settled: 0,
             maxima: Vec::new(),
             maximum: interface.lambda,
+            watches_others: true,
             far_enough: base + base / 2 + options.scout_headroom,
             work_limit: walker.work() + options.most_scout_work,
             mcs: 0.0,
@@ -78,7 +96,7 @@ impl Scouts {
         &mut self,
         interface: &Interface,
         cycles: &Cycles,
-        catalogue: &Catalogue,
+        catalogue: &mut Catalogue,
         walker: &mut Walker,
         generator: &mut ChaCha8Rng,
     ) -> Result<Option<ScoutReport>, Failure> {
@@ -86,27 +104,41 @@ impl Scouts {
         let goal = if is_last {
             Lambdas::NEVER
         } else {
-            cycles.front.with(interface.channel, self.maximum + 1)
+            let others = match self.watches_others {
+                true => cycles.front.zip_with(larger_than(interface, cycles), u32::min),
+                false => cycles.front,
+            };
+            others.with(interface.channel, self.maximum + 1)
         };
-        let Some(arrival) = walker.walk(&cycles.boundaries.channels, Some(&self.floor), &goal)?
+        let Some(arrival) =
+            catalogue.walk(interface.basin, walker, &self.floor, &goal, f64::INFINITY)?
         else {
             return Ok(None);
         };
         let lambda = walker.lambdas().0[interface.channel];
         match arrival {
-            Arrival::Rose if lambda <= self.maximum => self.handed += 1,
+            Arrival::Rose if lambda <= self.maximum => {
+                // A cluster that grows may come to belong to another channel.
+                let has_moved = lambda < interface.lambda && self.maximum == interface.lambda;
+                if !has_moved
+                    && !walker.lambdas().reaches(&cycles.front.with(interface.channel, UNREACHABLE))
+                {
+                    self.watches_others = false;
+                    return Ok(None);
+                }
+                self.handed += 1;
+            }
             Arrival::Rose if lambda < self.far_enough => {
                 self.maximum = lambda;
                 return Ok(None);
             }
             Arrival::Rose => self.maximum = lambda,
             Arrival::Escaped => self.maximum = UNREACHABLE,
+            Arrival::Entered(_) => self.settled += 1,
             Arrival::Settled(basin) => {
                 self.settled +=
-                    usize::from(catalogue.find(&basin, walker.model()) != Some(interface.basin));
+                    usize::from(catalogue.identify(*basin, walker.model()) != interface.basin);
             }
-            // Its cluster has grown, and so has come to belong to another channel.
-            Arrival::Fell if self.has_outgrown(interface, cycles, walker) => self.handed += 1,
             Arrival::Fell | Arrival::TimeUp => {}
         }
         if is_last {
@@ -117,21 +149,14 @@ impl Scouts {
         if self.maximum > interface.lambda {
             self.maxima.push(self.maximum);
         }
-        self.maximum = interface.lambda;
+        (self.maximum, self.watches_others) = (interface.lambda, true);
 
         let report = self.report(interface, cycles, walker);
         if report.is_none() {
-            let span = catalogue.0[interface.basin].basin.span;
-            walker.begin_trial(interface.starts.at(generator.random()).0, span);
+            let basin = &catalogue.0[interface.basin].basin;
+            walker.begin_trial(interface.starts.at(generator.random()).0, basin);
         }
         Ok(report)
-    }
-
-    fn has_outgrown(&self, interface: &Interface, cycles: &Cycles, walker: &Walker) -> bool {
-        let larger =
-            cycles.boundaries.lambda_0.0.map(|lambda_0| lambda_0.max(interface.lambda + 1));
-        self.maximum == interface.lambda
-            && walker.lambdas().reaches(&Lambdas(larger).with(UP_SPINS, UNREACHABLE))
     }
 
     /// `None` if more scouts are needed.
@@ -154,18 +179,21 @@ impl Scouts {
         if interface.starts.weight() * at_most <= interface.negligible {
             return Some(ScoutReport::Negligible);
         }
-        if self.finished == SCOUTS_BEFORE_BOUND && self.maxima.is_empty() {
-            let channels = &cycles.boundaries.channels;
-            let rates = interface.starts.spread(STARTS_FOR_BOUND).map(|(start, _)| {
-                channels.rising_rate(
-                    &walker.setup,
-                    &start.configuration.up_sites,
-                    interface.channel,
-                )
-            });
-            let at_most = rates.fold(0.0, f64::max) * self.mcs / self.finished as f64;
-            if at_most * (options.most_scouts as f64) < 1.0 {
-                return Some(ScoutReport::Blocked(at_most));
+        let is_long =
+            self.finished >= options.most_scouts_before_forcing || walker.work() > self.work_limit;
+        let is_due =
+            is_long || (self.finished == options.scouts_before_forcing && self.maxima.is_empty());
+        // The window's count of up spins includes some that are not simulated, so it allows no forcing.
+        if is_due && walker.strategy.window.is_none() {
+            let rate = rising_rate(interface, cycles, walker);
+            if is_long || rate * self.mcs < options.least_rising_probability * self.finished as f64
+            {
+                let trials = options.forced_trials_per_success * interface.successes;
+                let rare_rate = Some(options.rare_rate_factor * rate);
+                return Some(ScoutReport::Plan(TrialPlan {
+                    rare_rate,
+                    ..TrialPlan::new(interface.lambda + 1, trials)
+                }));
             }
         }
         let is_spent = self.finished == options.most_scouts || walker.work() > self.work_limit;

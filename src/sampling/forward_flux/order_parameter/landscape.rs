@@ -2,7 +2,7 @@
 //!
 //! These energies ignore entropy. They only arrange the sampling, and no rate is computed from them.
 
-use crate::lattice::model::{Environment, Layout, Model};
+use crate::lattice::model::{Layout, Model};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -53,15 +53,6 @@ impl<'a> Landscape<'a> {
         let bonds = f64::from(self.model.lattice.coordination());
         let of_turning_up = 2.0 * (bonds - self.attraction(site)? - self.h_b);
         Some(if self.is_up[site as usize] { -of_turning_up } else { of_turning_up })
-    }
-
-    /// The total rate at which those of these `sites` flip whose spin is `up`.
-    pub fn flip_rate(&self, sites: impl Iterator<Item = u32>, up: bool) -> f64 {
-        let rate = |site: u32| {
-            let environment = Environment::in_bulk(self.model.lattice, self.attraction(site)?);
-            Some(self.model.flip_rate(environment, up, 0, self.h_b))
-        };
-        sites.filter(|&site| self.is_up[site as usize] == up).filter_map(rate).sum()
     }
 
     /// Flips sites of the seed's phase, the cheapest first, until there are `most`. Returns them in order,

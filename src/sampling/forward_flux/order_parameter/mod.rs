@@ -15,7 +15,7 @@ pub use lambdas::{BULK, Lambdas, MISSING_SPINS, MOST_CHANNELS, UNREACHABLE, UP_S
 use super::Options;
 use super::occupancy::Occupancy;
 use super::zone::{Zone, ZoneKind, ZoneMap};
-use crate::lattice::engine::{ClusterFinder, differences, largest_cluster};
+use crate::lattice::engine::{ClusterFinder, differences, largest_cluster, site_hash};
 use crate::lattice::model::Model;
 use crate::sampling::Setup;
 use landscape::{Landscape, OCTAVES, Profile};
@@ -50,6 +50,8 @@ pub struct Channels {
     pub list: Vec<Channel>,
     /// If not, only the first two channels are evaluated, which the engine does at every flip.
     pub counts_clusters: bool,
+    /// Tells the channels of one basin from those of another.
+    pub fingerprint: u64,
     threshold: u32,
     liquid: Vec<u32>,
     /// The same by site, if clusters are counted.
@@ -80,6 +82,7 @@ impl Channels {
         Self {
             list: kinds.map(|kind| Channel { kind, zone, profile }).into(),
             counts_clusters: false,
+            fingerprint: 0,
             threshold: setup.nucleation_spins(),
             liquid: Vec::new(),
             is_liquid: Vec::new(),
@@ -92,7 +95,9 @@ impl Channels {
         let (mut channels, liquid) = (Self::of_up_spins(setup), occupancy.liquid());
         channels.list[UP_SPINS].zone = zones.list[zones.of_cluster(&liquid)];
         channels.list[MISSING_SPINS].zone = channels.list[UP_SPINS].zone;
-        Self { liquid, ..channels }
+        // The product keeps it from cancelling the fingerprint of the spins.
+        let hash = |hash: u64, &site: &u32| (hash ^ site_hash(site)).wrapping_mul(site_hash(0) | 1);
+        Self { fingerprint: liquid.iter().fold(site_hash(u32::MAX), hash), liquid, ..channels }
     }
 
     pub fn of_basin(
@@ -224,17 +229,32 @@ impl Channels {
         }
     }
 
-    /// The rate of the flips that would raise a channel's λ in this configuration.
-    pub fn rising_rate(&self, setup: &Setup, up_sites: &[u32], channel: usize) -> f64 {
-        let (model, kind) = (&setup.model, self.list[channel].kind);
-        let landscape = Landscape::new(model, setup.h_b, up_sites);
+    /// The sites whose flips would add to a channel's cluster, or to its count of spins.
+    pub fn rising_sites(&self, model: &Model, up_sites: &[u32], channel: usize) -> Vec<u32> {
+        let adds_liquid = self.list[channel].kind.adds_liquid();
+        let mut sites = Vec::new();
         if channel < BULK {
-            return landscape.flip_rate(0..model.lattice.sites(), !kind.adds_liquid());
+            sites.extend(0..model.lattice.sites());
+        } else {
+            let cluster = self.changed_cluster(model, up_sites, channel);
+            // Refilling a hole in the basin's liquid is no growth, and nor is the converse emptying.
+            let counts = |&site: &u32| self.is_liquid[site as usize] != adds_liquid;
+            sites.extend(cluster.iter().flat_map(|&site| model.neighbours(site)).filter(counts));
+            sites.sort_unstable();
+            sites.dedup();
         }
-        let cluster = self.changed_cluster(model, up_sites, channel);
-        let beside = cluster.iter().flat_map(|&site| model.neighbours(site));
-        // Refilling a hole in the basin's liquid is no growth, and nor is the converse emptying.
-        let counts = |site: &u32| self.liquid.binary_search(site).is_ok() != kind.adds_liquid();
-        landscape.flip_rate(beside.filter(counts), !kind.adds_liquid())
+        sites.retain(|site| up_sites.binary_search(site).is_ok() != adds_liquid);
+        sites
+    }
+
+    /// The sites at which a flip would start a new cluster in a channel of growth.
+    pub fn starting_sites(&self, model: &Model, up_sites: &[u32], channel: usize) -> Vec<u32> {
+        let mut is_taken = self.is_liquid.clone();
+        for &site in up_sites.iter().filter(|&&site| !self.is_liquid[site as usize]) {
+            model.neighbours(site).chain([site]).for_each(|own| is_taken[own as usize] = true);
+        }
+        let is_start =
+            |&site: &u32| !is_taken[site as usize] && self.channel_of(&[site]) == channel;
+        (0..model.lattice.sites()).filter(is_start).collect()
     }
 }

@@ -52,10 +52,20 @@ impl CrossingCurve {
                     .map(|(own, _)| own)
                     .collect()
             });
-            Self { zone, points: points(&own.collect::<Vec<_>>()) }
+            Self { zone, points: points(&without_late_starters(own.collect())) }
         };
         groups.zones.iter().enumerate().map(curve).filter(|curve| curve.points.len() > 1).collect()
     }
+}
+
+/// A run that took a long excursion for part of its basin starts far above the others, and would cut off their curve.
+fn without_late_starters(mut units: Vec<Vec<&ChannelCounts>>) -> Vec<Vec<&ChannelCounts>> {
+    let start = |unit: &[&ChannelCounts]| unit.iter().filter_map(|own| own.marks().next()).max();
+    let mut starts: Vec<u32> = units.iter().filter_map(|unit| start(unit)).collect();
+    starts.sort_unstable();
+    let median = starts.get(starts.len() / 2).copied().unwrap_or(0);
+    units.retain(|unit| start(unit).is_none_or(|own| own <= 2 * (median + 1)));
+    units
 }
 
 fn points(units: &[Vec<&ChannelCounts>]) -> Vec<(u32, Estimate)> {

@@ -11,9 +11,6 @@ use crate::sort::OrderBy;
 use crate::stats::estimate::{Estimate, Reason};
 use crate::stats::{Replicates, proportion, share};
 
-/// A basin that few runs met, and that takes less than this share of the time, counts with the nearest other.
-const SHARE_OF_A_STRAY: f64 = 0.01;
-
 /// One run, as it was recorded.
 #[derive(Clone, Copy)]
 pub struct RunFindings<'a> {
@@ -93,7 +90,7 @@ impl<'a> PooledRuns<'a> {
             ancestors[state] += firsts.map(|first| first.ancestors).fold(1.0, f64::max);
         }
         // A very small scan has wide intervals in any case.
-        let fewest = CRITERIA.fewest_ancestors_in_basin.min(self.runs.len() as f64 / 2.0);
+        let fewest = CRITERIA.fewest_ancestors.min(self.runs.len() as f64 / 2.0);
         let rare = times.iter().zip(ancestors).filter(|&(_, ancestors)| ancestors < fewest);
         let direct_mcs = self.runs.iter().map(|run| run.direct_mcs).sum::<f64>() / replicas;
         rare.map(|(time, _)| time).sum::<f64>()
@@ -106,8 +103,9 @@ impl<'a> PooledRuns<'a> {
         let (times, runs, occupancies) =
             (&solutions.whole.times, self.runs_in_states(), &self.graph.occupancies);
         let (total, most) = (times.iter().sum::<f64>(), runs.iter().copied().fold(0, usize::max));
-        let is_step =
-            |&state: &usize| 2 * runs[state] > most || times[state] > SHARE_OF_A_STRAY * total;
+        let is_step = |&state: &usize| {
+            2 * runs[state] > most || times[state] > CRITERIA.least_share_of_step * total
+        };
         let mut states: Vec<usize> = (0..times.len()).filter(is_step).collect();
         states.order_by_key(|&state| occupancies[state].liquid().len());
         let nearest = |state: usize| {

@@ -1,0 +1,60 @@
+//! What a run is busy with, as another thread can see it.
+//!
+//! Some steps cannot be interrupted, and on a huge scan they take minutes. A folder survives a kill at any moment,
+//! so a caller that has been asked to stop need not wait for such a step. It waits only while work is being saved.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Stage {
+    #[default]
+    ReadingScan,
+    ReadingFolder,
+    Planning,
+    Running,
+    Estimating,
+    Writing,
+}
+
+impl Stage {
+    /// `None` for the stage that reports its own progress.
+    pub fn text(self) -> Option<&'static str> {
+        Some(match self {
+            Self::ReadingScan => "Checking the scan",
+            Self::ReadingFolder => "Reading the results folder",
+            Self::Planning => "Planning",
+            Self::Running => return None,
+            Self::Estimating => "Computing the results",
+            Self::Writing => "Writing the report",
+        })
+    }
+}
+
+/// Its clones are the same activity.
+#[derive(Clone, Default)]
+pub struct Activity {
+    stage: Arc<Mutex<Stage>>,
+    /// Each [`Saving`] holds a reference to this.
+    savings: Arc<Arc<()>>,
+}
+
+/// While one of these exists, ending the process would lose work or leave half of a report.
+pub struct Saving(#[expect(dead_code, reason = "only its count is read")] Arc<()>);
+
+impl Activity {
+    pub fn begin(&self, stage: Stage) {
+        *self.stage.lock().unwrap_or_else(PoisonError::into_inner) = stage;
+    }
+
+    pub fn stage(&self) -> Stage {
+        *self.stage.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn saving(&self) -> Saving {
+        Saving(Arc::clone(&*self.savings))
+    }
+
+    pub fn is_saving(&self) -> bool {
+        Arc::strong_count(&*self.savings) > 1
+    }
+}
