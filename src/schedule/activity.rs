@@ -3,6 +3,7 @@
 //! Some steps cannot be interrupted, and on a huge scan they take minutes. A folder survives a kill at any moment,
 //! so a caller that has been asked to stop need not wait for such a step. It waits only while work is being saved.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -34,12 +35,18 @@ impl Stage {
 #[derive(Clone, Default)]
 pub struct Activity {
     stage: Arc<Mutex<Stage>>,
-    /// Each [`Saving`] holds a reference to this.
-    savings: Arc<Arc<()>>,
+    /// The number of [`Saving`] values that exist.
+    savings: Arc<AtomicUsize>,
 }
 
 /// While one of these exists, ending the process would lose work or leave half of a report.
-pub struct Saving(#[expect(dead_code, reason = "only its count is read")] Arc<()>);
+pub struct Saving(Arc<AtomicUsize>);
+
+impl Drop for Saving {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, Ordering::SeqCst);
+    }
+}
 
 impl Activity {
     pub fn begin(&self, stage: Stage) {
@@ -51,10 +58,11 @@ impl Activity {
     }
 
     pub fn saving(&self) -> Saving {
-        Saving(Arc::clone(&*self.savings))
+        self.savings.fetch_add(1, Ordering::SeqCst);
+        Saving(Arc::clone(&self.savings))
     }
 
     pub fn is_saving(&self) -> bool {
-        Arc::strong_count(&*self.savings) > 1
+        self.savings.load(Ordering::SeqCst) > 0
     }
 }

@@ -1,6 +1,7 @@
 //! A results folder. Nothing in it names its own place, so it can be moved.
 
 use super::atomic::write_atomically;
+use super::listing::names_in;
 use super::temporary::temporary_file_in;
 use crate::scan::{BadInput, Scan};
 use crate::sort::OrderBy;
@@ -102,10 +103,4 @@ impl Folder {
         paths.order_by(Ord::cmp);
         Ok(paths)
     }
-}
-
-/// The names of the files in any folder. There are none if it cannot be read.
-pub fn names_in(folder: &Path) -> impl Iterator<Item = String> + use<> {
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.filter_map(|entry| entry.file_name().into_string().ok())
 }

@@ -2,7 +2,7 @@
 //!
 //! Other jobs may be writing in the same folder. So a file's name says which process on which machine made it.
 
-use super::names_in;
+use super::listing::names_in;
 use std::fs::{self, Permissions};
 use std::io;
 use std::os::unix::fs::PermissionsExt;

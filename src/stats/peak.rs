@@ -18,9 +18,10 @@ const RISE_P: f64 = 1e-3;
 const BIN_ENDS: [f64; 13] =
     [0.01, 0.025, 0.05, 0.1, 0.16, 0.24, 0.33, 0.43, 0.54, 0.65, 0.76, 0.86, 0.95];
 const FEWEST_IN_BIN: f64 = 5.0;
-/// Enough events reject any shape. So the statistic must exceed its value at this p by a further amount, which
-/// is counted for the events that the interval rests on. That amount is the square of two standard errors.
-const MISFIT_P: f64 = 0.05;
+/// A scan has dozens of peaks, and should seldom lose a sound one. Enough events reject any shape, so the statistic
+/// must exceed its value at this p by a further amount, which is counted for the events that the interval rests
+/// on. That amount is the square of two standard errors.
+const MISFIT_P: f64 = 1e-3;
 const MOST_EXCESS: f64 = 4.0;
 
 pub fn peak(survival: &Survival) -> Estimate {

@@ -17,6 +17,7 @@ mod direct;
 mod draw;
 mod exact;
 mod feature;
+mod growth;
 mod pore;
 mod program;
 mod system;

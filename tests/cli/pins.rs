@@ -119,12 +119,12 @@ pins! {
         r#"{"measure": "rate", "t": 0.8, "h_b": 0.07, "walls": "periodic",
             "lattice": {"width": 20, "height": 20}, "equilibration_mcs": 50,
             "thresholds": {"nucleation": 0.5}, "replicas": 1}"#;
-    rate_with_several_channels: "10aff467a762439c",
+    rate_with_several_channels: "9dbfa974521bde0c",
         r#"{"measure": "rate", "t": 0.35, "h_b": 0.25, "lattice": {"width": 28, "height": 10},
             "equilibration_mcs": 100, "thresholds": {"nucleation": 0.35},
             "substrate": [{"x": 2, "width": 5, "height": 1, "field": 1.3}, {"x": 16, "width": 5, "height": 1, "field": 1.1}],
             "replicas": 1}"#;
-    rate_through_a_pore_that_fills_first: "f032c9d928adecae",
+    rate_through_a_pore_that_fills_first: "16eb93049e7d3b84",
         r#"{"measure": "rate", "temperature": 0.8, "h_b": 0.25, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7},
@@ -177,7 +177,7 @@ pins! {
     nucleus_on_a_patch_with_trials_in_the_window: "3060af3f2a571e71",
         r#"{"measure": "nucleus", "t": 0.4, "b": 13, "h_b": 0.11,
             "lattice": {"width": 120, "height": 60}, "replicas": 1}"#;
-    nucleus_behind_a_pore_that_fills_first: "81f238b1e6aadc90",
+    nucleus_behind_a_pore_that_fills_first: "fd5c31ee3ddcdeec",
         r#"{"measure": "nucleus", "temperature": 0.6, "h_b": 0.25, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "thresholds": {"nucleation": 0.7},
             "substrate": [{"height": 6, "site": "absent"}, {"width": 4, "y": 1, "height": 5, "site": "free"}],

@@ -199,7 +199,7 @@ impl RejectionFree {
     fn pick(&mut self, total: f64) {
         // The low bits of this word gave the wait.
         let share_of_list = u128::from(self.draws.word() >> 23);
-        let slot = |length: usize| (share_of_list * length as u128 >> 41) as usize;
+        let slot = |length: usize| ((share_of_list * length as u128) >> 41) as usize;
         let mut left = uniform(self.draws.word()) * total;
         let chosen = self.groups.iter().position(|group| {
             left -= group.total;

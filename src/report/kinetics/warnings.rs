@@ -2,7 +2,6 @@
 
 use super::System;
 use super::bend::Bend;
-
 use crate::measure::forecast;
 use crate::measure::kinetics::{CaseTimes, Kinetics};
 use crate::report::Severity;

@@ -285,7 +285,7 @@ impl FluxRun {
     fn findings(&self) -> Vec<BasinFindings> {
         let mut places: Vec<usize> = self.sampled.iter().map(|&(place, _)| place).collect();
         let mut findings = Vec::new();
-        for (_, SampledBasin { cycles, from_threshold, .. }) in &self.sampled {
+        for (own, SampledBasin { cycles, from_threshold, .. }) in &self.sampled {
             let mut rates = cycles.rates();
             (rates.threshold_trials, rates.threshold_successes) =
                 from_threshold.unwrap_or_default();
@@ -295,8 +295,11 @@ impl FluxRun {
                 }
                 *to = places.iter().take_while(|&place| place != to).count();
             }
-            findings
-                .push(BasinFindings { occupancy: cycles.occupancy.clone(), rates: Some(rates) });
+            // The flux stage gives the sharper occupancy, unless it has drifted towards that of another basin.
+            let is_own = self.catalogue.find(&cycles.occupancy, self.walker.model()) == Some(*own);
+            let occupancy =
+                if is_own { &cycles.occupancy } else { &self.catalogue.0[*own].basin.occupancy };
+            findings.push(BasinFindings { occupancy: occupancy.clone(), rates: Some(rates) });
         }
         let others =
             places[self.sampled.len()..].iter().map(|&place| &self.catalogue.0[place].basin);

@@ -88,8 +88,8 @@ impl ThresholdTrials {
             Some(Arrival::Settled(basin)) => {
                 let gain =
                     basin.occupancy.gain(&catalogue.0[self.basin].basin.occupancy, walker.model());
-                let is_back =
-                    gain.is_empty() || catalogue.find(&basin, walker.model()) == Some(self.basin);
+                let is_back = gain.is_empty()
+                    || catalogue.find(&basin.occupancy, walker.model()) == Some(self.basin);
                 (self.successes, self.present) = (self.successes + u32::from(!is_back), None);
             }
             Some(Arrival::Fell | Arrival::TimeUp | Arrival::Entered(_)) => self.present = None,

@@ -20,7 +20,7 @@ pub struct LaterBarrier {
     pub top: u32,
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Outlook {
     /// The inverse of the lifetime, to a factor of a few.
     pub rate: Option<f64>,
@@ -33,7 +33,10 @@ pub struct Outlook {
 pub struct Preview {
     /// `None` where the only droplet is the one that nucleates.
     run: Option<Box<FluxRun>>,
-    most_work: u64,
+    options: Options,
+    stream: Stream,
+    /// That of the first run, once a second has begun.
+    rough: Option<Outlook>,
 }
 
 /// F(n) is an equilibrium average, so the engine and the equilibration must not affect it.
@@ -59,14 +62,26 @@ impl Preview {
             .model
             .is_uneven()
             .then(|| Box::new(FluxRun::new(&plain(setup), strategy, stream, 0)));
-        Self { run, most_work: options.most_preview_work }
+        Self { run, options: *options, stream, rough: None }
     }
 
-    pub fn advance(&mut self, model: &Model) -> Option<Outlook> {
-        match self.run.as_mut().filter(|run| run.work() < self.most_work) {
-            Some(run) => Some(outlook(&run.advance()?, model).unwrap_or_default()),
-            None => Some(Outlook::default()),
+    pub fn advance(&mut self, setup: &Setup) -> Option<Outlook> {
+        let Some(run) = self.run.as_mut().filter(|run| run.work() < self.options.most_preview_work)
+        else {
+            return Some(self.rough.take().unwrap_or_default());
+        };
+        let result = run.advance()?;
+        let found = outlook(&result, &setup.model);
+        // So few trials usually give too low a rate, and on a cold lattice far too low.
+        let is_cheap = run.work() < self.options.cheap_preview_work && result.interfaces > 0;
+        if self.rough.is_some() || !is_cheap {
+            return Some(found.or(self.rough.take()).unwrap_or_default());
         }
+        let successes = result.strategy.options.successes_for(result.interfaces as f64);
+        let strategy = Strategy { successes, ..result.strategy };
+        **run = FluxRun::new(&plain(setup), strategy, self.stream, 1).after_pilot(run);
+        self.rough = Some(found.unwrap_or_default());
+        None
     }
 }
 

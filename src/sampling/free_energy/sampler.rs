@@ -24,7 +24,7 @@ const PREVIEW_BRANCH: u32 = 3 << 20;
 #[derive(Serialize, Deserialize)]
 enum Phase {
     Beginning,
-    Previewing(Preview),
+    Previewing(Box<Preview>),
     FindingRange,
     Equilibrating {
         attempts_left: u64,
@@ -92,10 +92,11 @@ impl FreeEnergy {
                     return Some(Err(Obstacle::NoBarrier));
                 }
                 let stream = self.stream.branch(PREVIEW_BRANCH);
-                self.phase = Phase::Previewing(Preview::new(&self.setup, options, stream));
+                self.phase =
+                    Phase::Previewing(Box::new(Preview::new(&self.setup, options, stream)));
             }
             Phase::Previewing(preview) => {
-                let outlook = preview.advance(&self.setup.model)?;
+                let outlook = preview.advance(&self.setup)?;
                 self.after_preview(outlook);
             }
             Phase::FindingRange => {

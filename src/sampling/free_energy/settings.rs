@@ -78,6 +78,8 @@ settings! {
         immediate_decays: u32 = 4,
         /// The successes at each interface of its run of forward flux sampling.
         preview_successes: u32 = 12,
+        /// In flips. After a run that took less, a second is made with the usual number of successes.
+        cheap_preview_work: u64 = 10_000_000,
         /// In flips. A run that takes longer is given up.
         most_preview_work: u64 = 300_000_000,
 

@@ -184,8 +184,8 @@ fn a_quick_sample_of_identities_holds() {
 }
 
 #[test]
-#[ignore = "takes a core-hour"]
-fn identities_hold_on_200_random_systems() {
-    let all = assert_identities_hold(19, 200);
-    assert!(2 * all.high >= all.systems, "only {} have a high barrier", all.high);
+#[ignore = "takes two core-hours"]
+fn identities_hold_on_200_random_systems_of_which_half_have_a_high_barrier() {
+    let all = assert_identities_hold(19, 220);
+    assert!(all.high >= 100, "only {} have a high barrier", all.high);
 }

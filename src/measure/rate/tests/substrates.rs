@@ -111,3 +111,21 @@ fn a_barrier_that_is_crossed_within_a_few_hundred_flips_still_has_its_channel() 
     ));
     assert_eq!(lifetime.working.steps[0].channels[0].zone.kind, ZoneKind::Bulk);
 }
+
+/// A full pore lasts about as long as the test of stationarity, so some units see it half full on average.
+#[test]
+#[ignore = "slow; CI runs it"]
+fn a_pore_that_empties_while_it_is_being_recognised_is_no_short_cut() {
+    let sample = run::<Rate>(&format!(
+        r#"{{"measure": "rate", {BOX}, "temperature": 0.5424, "h_b": 0.1753, "lattice": {{"width": 21, "height": 22}}, "replicas": 16,
+        "substrate": [{{"height": 6, "site": "absent"}}, {{"height": 1, "site": "down"}}, {{"x": 0, "width": 6, "y": 3, "height": 3, "site": "free"}},
+        {{"x": 10, "width": 2, "y": 3, "height": 3, "site": "free"}}], "thresholds": {{"nucleation_spins": 268}}}}"#
+    ));
+    let ln_tau = |units: &[_]| {
+        let records = Vec::from_iter(units.iter().cloned());
+        Lifetime::new(&Sample::of(&sample.case, records)).ln_tau
+    };
+    let halves = [ln_tau(&sample.finished[..8]), ln_tau(&sample.finished[8..])];
+    assert!(halves.iter().all(|own| own.standard_error().unwrap() < 1.0), "{halves:?}");
+    assert_estimates_agree(halves[0], halves[1]);
+}

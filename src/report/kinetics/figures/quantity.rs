@@ -42,15 +42,15 @@ impl Estimator {
 }
 
 impl Quantity {
-    /// The paper reads its times from the peaks. But where most waits are nearly exponential, a peak marks only
-    /// the end of the delay before them, and the lifetime is the mean.
+    /// The paper reads its times from the peaks. But where a wait is nearly exponential, a peak marks only
+    /// the end of the delay before it, and the lifetime is the mean. So means lead if a quarter of the waits are.
     pub fn main_estimator<'a>(self, points: impl Iterator<Item = &'a CaseTimes>) -> Estimator {
         let is_peaked = |point: &CaseTimes| {
             let both = point.tau_n.peak.value().zip(point.tau_n.mean.value());
             both.is_some_and(|(peak, mean)| peak > mean / 2.0)
         };
         let (peaked, others): (Vec<_>, Vec<_>) = points.partition(|point| is_peaked(point));
-        if self == Self::Growth || peaked.len() > others.len() {
+        if self == Self::Growth || peaked.len() > 3 * others.len() {
             Estimator::Peak
         } else {
             Estimator::Mean

@@ -3,6 +3,7 @@
 use super::survey::Boundaries;
 use crate::lattice::model::Model;
 use crate::sampling::forward_flux::Failure;
+use crate::sampling::forward_flux::occupancy::Occupancy;
 use crate::sampling::forward_flux::order_parameter::Lambdas;
 use crate::sampling::forward_flux::stationarity::Basin;
 use crate::sampling::forward_flux::walker::{Arrival, Walker};
@@ -24,8 +25,8 @@ pub struct KnownBasin {
 pub struct Catalogue(pub Vec<KnownBasin>);
 
 impl Catalogue {
-    pub fn find(&self, basin: &Basin, model: &Model) -> Option<usize> {
-        basin.occupancy.find_among(self.0.iter().map(|known| &known.basin.occupancy), model)
+    pub fn find(&self, occupancy: &Occupancy, model: &Model) -> Option<usize> {
+        occupancy.find_among(self.0.iter().map(|known| &known.basin.occupancy), model)
     }
 
     /// Continues a trial of the basin at the place `own`. It also ends where it is back at λ_A of another basin
@@ -62,14 +63,20 @@ impl Catalogue {
             arrival => arrival,
         }
         .or_else(|| {
-            let entered = others.find(|(_, at)| walker.is_within(&at.channels, &at.lambda_a));
+            // Where a droplet comes and goes, the states A of two basins can overlap.
+            let entered = others.find(|(_, at)| {
+                walker.is_within(&at.channels, &at.lambda_a) && {
+                    let up_sites = walker.up_sites();
+                    at.channels.distance(&up_sites) < channels.distance(&up_sites)
+                }
+            });
             entered.map(|(place, _)| Arrival::Entered(place))
         }))
     }
 
     /// The place of a basin in the list, to which it is added if it is new.
     pub fn identify(&mut self, basin: Basin, model: &Model) -> usize {
-        let place = self.find(&basin, model).unwrap_or_else(|| {
+        let place = self.find(&basin.occupancy, model).unwrap_or_else(|| {
             self.0.push(KnownBasin { basin, boundaries: None, tests: 0 });
             self.0.len() - 1
         });

@@ -152,7 +152,8 @@ impl Survey {
             // The median over the spans, so that one long excursion does not put λ_0 out of reach.
             let beyond = tail * options.share_beyond_first_interface;
             let mut highs: Vec<u32> = spans.iter_mut().map(|span| quantile(span, beyond)).collect();
-            let usual_maximum = quantile(&mut highs, 0.5);
+            let usual_maximum =
+                quantile(&mut highs, 0.5).min(channels.list[channel].highest_in_basin);
             lambda_a.0[channel] = usual_maximum.min(quantile(&mut spans.concat(), tail));
             lambda_0.0[channel] = usual_maximum + 1;
         }

@@ -34,7 +34,7 @@ use trials::InterfaceTrials;
 #[derive(Serialize, Deserialize)]
 enum Phase {
     Scouts(Scouts),
-    Trials(InterfaceTrials),
+    Trials(Box<InterfaceTrials>),
     Done,
 }
 
@@ -56,7 +56,9 @@ impl CrossingStage {
         let phase = match prediction {
             Some(prediction) => {
                 let plan = prediction.plan(interface.lambda, interface.successes, walker.options());
-                Phase::Trials(InterfaceTrials::new(&interface, plan, cycles, walker, generator))
+                Phase::Trials(Box::new(InterfaceTrials::new(
+                    &interface, plan, cycles, walker, generator,
+                )))
             }
             None => {
                 let basin = &catalogue.0[interface.basin].basin;
@@ -89,7 +91,7 @@ impl CrossingStage {
                     }
                 };
                 let trials = InterfaceTrials::new(interface, plan, cycles, walker, generator);
-                self.phase = Phase::Trials(trials);
+                self.phase = Phase::Trials(Box::new(trials));
             }
             Phase::Trials(trials) => {
                 if trials.advance(interface, cycles, catalogue, walker, generator)?

@@ -169,7 +169,9 @@ impl Scouts {
         let options = walker.options();
         let wanted = (interface.successes as usize / options.successes_per_scout)
             .clamp(options.fewest_risen_scouts, options.most_risen_scouts);
-        if self.finished >= options.trials_per_success * wanted
+        let is_long =
+            self.finished >= options.most_scouts_before_forcing || walker.work() > self.work_limit;
+        if (is_long || self.finished >= options.trials_per_success * wanted)
             && self.maxima.len().max(self.diverted(options)) >= wanted
         {
             return self.plan(interface, wanted, options).map(ScoutReport::Plan);
@@ -179,8 +181,7 @@ impl Scouts {
         if interface.starts.weight() * at_most <= interface.negligible {
             return Some(ScoutReport::Negligible);
         }
-        let is_long =
-            self.finished >= options.most_scouts_before_forcing || walker.work() > self.work_limit;
+
         let is_due =
             is_long || (self.finished == options.scouts_before_forcing && self.maxima.is_empty());
         // The window's count of up spins includes some that are not simulated, so it allows no forcing.

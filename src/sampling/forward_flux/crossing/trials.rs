@@ -143,8 +143,14 @@ impl InterfaceTrials {
         match arrival {
             _ if is_dropped => self.account_for(&mut trial, false, interface.channel, walker),
             None => self.present = Some(trial),
+            Some(Arrival::Fell | Arrival::TimeUp) => {
+                self.account_for(&mut trial, false, interface.channel, walker);
+                if !walker.lambdas().is_within(&cycles.boundaries.lambda_a) && generator.random() {
+                    self.present = Some(Trial { doublings: trial.doublings + 1, ..trial });
+                }
+            }
             Some(arrival) => {
-                self.after_walk(trial, arrival, interface, cycles, catalogue, walker, generator);
+                self.after_progress(trial, arrival, interface, cycles, catalogue, walker)
             }
         }
         if let Some(origin) = origin.filter(|_| self.present.is_none()) {
@@ -177,8 +183,8 @@ impl InterfaceTrials {
         self.copies.push((copy, walker.postpone(start, time, basin)));
     }
 
-    #[expect(clippy::too_many_arguments)]
-    fn after_walk(
+    /// For a trial that has not fallen.
+    fn after_progress(
         &mut self,
         mut trial: Trial,
         arrival: Arrival,
@@ -186,7 +192,6 @@ impl InterfaceTrials {
         cycles: &mut Cycles,
         catalogue: &mut Catalogue,
         walker: &Walker,
-        generator: &mut ChaCha8Rng,
     ) {
         let ceiling = self.bands[trial.doublings].ceiling;
         let lambdas = walker.lambdas();
@@ -204,12 +209,7 @@ impl InterfaceTrials {
                 self.present = Some(trial);
                 return;
             }
-            Arrival::Fell | Arrival::TimeUp => {
-                if !lambdas.is_within(&cycles.boundaries.lambda_a) && generator.random() {
-                    self.present = Some(Trial { doublings: trial.doublings + 1, ..trial });
-                }
-                return;
-            }
+            Arrival::Fell | Arrival::TimeUp => return,
             Arrival::Escaped if self.plan.goal == UNREACHABLE || !is_own => {
                 Destination::Threshold(walker.shooting_point())
             }

@@ -42,6 +42,8 @@ pub struct Channel {
     pub kind: ChannelKind,
     /// The place of a typical cluster.
     pub zone: Zone,
+    /// The highest λ that can belong to the basin. A droplet that has lost half of its spins has left it.
+    pub highest_in_basin: u32,
     profile: Profile,
 }
 
@@ -80,7 +82,9 @@ impl Channels {
         let (zone, profile) = (Zone::bulk(&setup.model), [0.0; OCTAVES]);
         let kinds = [ChannelKind::UpSpins, ChannelKind::MissingSpins, ChannelKind::Growth];
         Self {
-            list: kinds.map(|kind| Channel { kind, zone, profile }).into(),
+            list: kinds
+                .map(|kind| Channel { kind, zone, highest_in_basin: UNREACHABLE, profile })
+                .into(),
             counts_clusters: false,
             fingerprint: 0,
             threshold: setup.nucleation_spins(),
@@ -120,12 +124,20 @@ impl Channels {
             let (typical, _) = landscape.grow(own.seed, TYPICAL_SIZE.min(room));
             let whole = channels.with_liquid(model, &channels.liquid, &typical);
             let zone = zones.list[zones.of_cluster(&whole)];
-            let channel = Channel { kind: ChannelKind::Growth, zone, profile: own.profile };
+            let channel = Channel { zone, profile: own.profile, ..channels.list[BULK] };
             channels.add(model, channel, &own.sites);
         }
-        for own in division::for_emptying(&mut landscape, occupancy.droplets(model), options) {
+        let droplets = occupancy.droplets(model);
+        for own in division::for_emptying(&mut landscape, droplets.clone(), options) {
+            let sizes = droplets.iter().filter(|sites| own.sites.contains(&sites[0])).map(Vec::len);
+            let highest_in_basin = sizes.min().unwrap_or(0) as u32 / 2;
             let zone = Zone::of(ZoneKind::Droplet, model, own.sites.iter().copied());
-            let channel = Channel { kind: ChannelKind::Emptying, zone, profile: own.profile };
+            let channel = Channel {
+                kind: ChannelKind::Emptying,
+                zone,
+                highest_in_basin,
+                profile: own.profile,
+            };
             channels.add(model, channel, &own.sites);
         }
         channels
@@ -178,6 +190,11 @@ impl Channels {
                 channel => see(channel, hole),
             });
         }
+    }
+
+    /// The number of sites at which a configuration differs from the basin's liquid.
+    pub fn distance(&self, up_sites: &[u32]) -> usize {
+        differences(up_sites, &self.liquid).iter().map(Vec::len).sum()
     }
 
     /// The first two channels.
