@@ -1,7 +1,7 @@
 //! A results folder. Nothing in it names its own place, so it can be moved.
 
 use super::atomic::write_atomically;
-use super::listing::names_in;
+
 use super::temporary::temporary_file_in;
 use crate::scan::{BadInput, Scan};
 use crate::sort::OrderBy;

@@ -22,7 +22,7 @@ const STARTS_FOR_RATE: u32 = 4;
 
 pub enum ScoutReport {
     Plan(TrialPlan),
-    /// Too little weight would reach a further interface to matter.
+    /// There is no further interface, or too little weight would reach one to matter.
     Negligible,
     /// No further interface could be placed. The probability of reaching one is at most about this.
     Blocked(f64),
@@ -184,11 +184,16 @@ impl Scouts {
 
         let is_due =
             is_long || (self.finished == options.scouts_before_forcing && self.maxima.is_empty());
-        // The window's count of up spins includes some that are not simulated, so it allows no forcing.
-        if is_due && walker.strategy.window.is_none() {
+        if is_due {
             let rate = rising_rate(interface, cycles, walker);
-            if is_long || rate * self.mcs < options.least_rising_probability * self.finished as f64
-            {
+            let is_rare = rate * self.mcs < options.least_rising_probability * self.finished as f64;
+            // The window's count of up spins includes some that are not simulated, so it allows no forcing.
+            let can_force = walker.strategy.window.is_none();
+            if !can_force && rate == 0.0 {
+                // No flip can raise λ, as when a droplet has emptied. That is an end, and no obstacle.
+                return Some(ScoutReport::Negligible);
+            }
+            if can_force && (is_long || is_rare) {
                 let trials = options.forced_trials_per_success * interface.successes;
                 let rare_rate = Some(options.rare_rate_factor * rate);
                 return Some(ScoutReport::Plan(TrialPlan {
