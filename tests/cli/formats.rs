@@ -78,12 +78,13 @@ fn is_end_near(stored: &BTreeMap<String, String>, column: &str, new: f64) -> boo
 }
 
 /// If this fails on purpose, raise the measure's random-number version. It also shows that machines agree.
+/// The other measures' fixtures are of an earlier version, so only the pins hold their present numbers.
+
 #[test]
 #[ignore = "slow; CI runs it"]
 fn todays_streams_draw_the_same_numbers_as_ever() {
-    let todays =
-        FIXTURES.into_iter().chain([("hot", "replicas.csv"), ("lanes", "replicas.csv"), NUCLEUS]);
-    for (measure, file) in todays {
+    let times = ["kinetics", "hot", "lanes"].map(|name| (name, "replicas.csv"));
+    for (measure, file) in times.into_iter().chain([("droplet", "droplets.csv")]) {
         let workspace = with_fixture(4, measure);
         workspace.expect(0, "scan old/scan.json --out new");
         workspace.expect(0, "report old");

@@ -61,7 +61,9 @@ fn three_lattices_and_eight_fields_fit_two_screens_and_say_nothing_that_does_not
     assert!(output.stderr.contains("Exponential") && !output.stderr.contains("warning:"));
     let page = workspace.read("out/report.html");
     assert!(page.contains("Exponential tails"));
-    for text in ["patch", "observation_mcs", "times are equal"] {
+    // The page lists the scan, and no remedy names that key.
+    assert_eq!(page.matches("observation_mcs").count(), 1);
+    for text in ["patch", "times are equal"] {
         assert!(!page.contains(text), "{text}");
     }
 }
