@@ -76,6 +76,12 @@ impl Draws {
         self.next += 1;
         self.words[self.next - 1]
     }
+
+    /// From 0 up to, but not including, 1.
+    #[inline]
+    pub fn uniform(&mut self) -> f64 {
+        (self.word() >> 11) as f64 / (1u64 << 53) as f64
+    }
 }
 
 /// Makes the following block.

@@ -57,10 +57,6 @@ pub fn site_hash(site: u32) -> u64 {
     mix(mix(mix(bits, 30, 0xbf58_476d_1ce4_e5b9), 27, 0x94d0_49bb_1331_11eb), 31, 1)
 }
 
-fn uniform(word: u64) -> f64 {
-    (word >> 11) as f64 / (1u64 << 53) as f64
-}
-
 impl RejectionFree {
     pub fn new(layout: Layout, stream: Stream) -> Self {
         Self::with(layout, 0.0, &[], Draws::new(stream))
@@ -200,7 +196,7 @@ impl RejectionFree {
         // The low bits of this word gave the wait.
         let share_of_list = u128::from(self.draws.word() >> 23);
         let slot = |length: usize| ((share_of_list * length as u128) >> 41) as usize;
-        let mut left = uniform(self.draws.word()) * total;
+        let mut left = self.draws.uniform() * total;
         let chosen = self.groups.iter().position(|group| {
             left -= group.total;
             left < 0.0
@@ -220,7 +216,7 @@ impl RejectionFree {
             rate = rate.min(own.unwrap_or(rate));
         }
         if usize::from(self.group_of[usize::from(state)]) == number
-            && (rate == ceiling || uniform(self.draws.word()) * ceiling < rate)
+            && (rate == ceiling || self.draws.uniform() * ceiling < rate)
         {
             self.toggle(site);
             self.flips += 1;

@@ -364,7 +364,7 @@ fn a_shifted_substrate_has_the_same_distribution_of_times() {
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5), cases: 64, failure_persistence: None, ..Default::default() })]
 
-        #[test]
+            #[test]
     fn looking_at_and_saving_the_rejection_free_engine_change_nothing(model in models(), h_b in 0.0..3.0) {
         let [mut undisturbed, mut watched] = [0; 2].map(|_| rejection_free(&model, h_b, 0));
         undisturbed.run_through(Until::time(40.0));

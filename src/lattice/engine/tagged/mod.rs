@@ -109,10 +109,6 @@ impl Tagged {
         if self.size == 0 { self.jump_without_tag(bias) } else { self.jump_with_tag(bias) }
     }
 
-    fn uniform(&mut self) -> f64 {
-        (self.draws.word() >> 11) as f64 / (1u64 << 53) as f64
-    }
-
     /// The lower size of a step this way.
     fn lower_size(&self, direction: Direction) -> u32 {
         self.size - u32::from(direction == Direction::Shrink)
@@ -137,7 +133,7 @@ impl Tagged {
         let (onward, back) = (self.rate(direction, bias), self.rate(direction.reversed(), bias));
         let release = self.release_rate(bias);
         let total = onward.max(back) + release;
-        let position = self.uniform() * total;
+        let position = self.draws.uniform() * total;
         let mut link = None;
         if position < onward {
             link = Some(Link::Step { zone: self.contact.zone, from: self.lower_size(direction) });
@@ -148,7 +144,7 @@ impl Tagged {
             if self.tries_until_update == 0 {
                 self.update_vapour_near(site, bias.cap.min(LARGEST_UPDATED));
             }
-            let needed = self.uniform() * ceiling;
+            let needed = self.draws.uniform() * ceiling;
             let has_moved = match direction {
                 Direction::Grow => self.try_to_add(site, needed, bias),
                 Direction::Shrink => self.try_to_remove(site, needed, bias),
@@ -173,7 +169,7 @@ impl Tagged {
         let zones = 0..self.zones.count();
         let birth = |zones: &Zones, zone: usize| bias.speed(zone, 0) * zones.birth_rate(zone);
         let total = bias.tagging + zones.clone().map(|zone| birth(&self.zones, zone)).sum::<f64>();
-        let mut position = self.uniform() * total;
+        let mut position = self.draws.uniform() * total;
         let chosen = zones.into_iter().find(|&zone| {
             position -= birth(&self.zones, zone);
             position < 0.0
@@ -187,8 +183,8 @@ impl Tagged {
     }
 
     fn try_birth(&mut self, zone: usize) {
-        let uniform = self.uniform();
-        let (site, needed) = (self.zones.site(zone, uniform), self.uniform());
+        let uniform = self.draws.uniform();
+        let (site, needed) = (self.zones.site(zone, uniform), self.draws.uniform());
         let cell = self.grid.cell(site);
         if (cell.spin, usize::from(cell.zone)) == (Spin::Down, zone)
             && cell.up_neighbours == 0
@@ -200,7 +196,7 @@ impl Tagged {
     }
 
     fn try_to_tag(&mut self, cap: u32) {
-        let [zone, place, chance, coin] = [(); 4].map(|()| self.uniform());
+        let [zone, place, chance, coin] = [(); 4].map(|()| self.draws.uniform());
         let site = self.zones.site((zone * self.zones.count() as f64) as usize, place);
         if self.grid.cell(site).spin != Spin::Up {
             return;
@@ -222,7 +218,7 @@ impl Tagged {
             match cell.spin {
                 Spin::Solid => return,
                 Spin::Down | Spin::Up if cell.tagged_neighbours == 0 => {
-                    let needed = self.uniform();
+                    let needed = self.draws.uniform();
                     self.grid.attempt(site, needed, cap);
                 }
                 _ => {}
@@ -233,7 +229,7 @@ impl Tagged {
     /// Plain attempts at random sites, which make no cluster of more than `cap` spins. There must be no tag.
     pub fn update_vapour(&mut self, attempts: u32, cap: u32) {
         for _ in 0..attempts {
-            let [place, needed] = [(); 2].map(|()| self.uniform());
+            let [place, needed] = [(); 2].map(|()| self.draws.uniform());
             let site = (place * f64::from(self.grid.sites())) as u32;
             if self.grid.cell(site).spin != Spin::Solid {
                 self.grid.attempt(site, needed, cap);
