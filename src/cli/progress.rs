@@ -4,7 +4,7 @@
 use super::console;
 use crate::report::terminal::{StandardStream, width_of};
 use crate::report::words::{self, duration};
-use crate::schedule::Stage;
+use crate::schedule::{Stage, TimeLeft};
 use crate::sort::OrderBy;
 use crate::study::{Event, Point, Progress, Study};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -21,14 +21,14 @@ const POINTS_SHOWN: usize = 12;
 
 /// The share of a run that is behind it, and a line on that.
 pub fn share_and_line(progress: Progress, elapsed: Duration, threads: usize) -> (f64, String) {
-    let Progress { units_done, units_left, core_seconds_left, .. } = progress;
+    let Progress { units_done, units_left, core_seconds_left, is_lower_bound, .. } = progress;
     let seconds = elapsed.as_secs_f64();
     let seconds_left = core_seconds_left / (threads as u64).min(units_left).max(1) as f64;
     let line = format!(
         "{units_done}/{} units in {}; {} to go",
         units_done + units_left,
         duration(seconds),
-        duration(seconds_left)
+        words::time_left(TimeLeft { seconds: seconds_left, is_lower_bound })
     );
     // By time, since the units of two points can differ a thousandfold.
     (1.0 / (1.0 + seconds_left / seconds), line)

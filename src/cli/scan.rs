@@ -110,10 +110,11 @@ fn dry_run<M: Reportable>(
     let mut reader = admit::<M>(folder, scan, Keep::Records)?;
     existing::admit_run::<M>(folder, scan)?;
     let mut warnings = restart_warnings(scan, &reader.restart_cases()?);
-    warnings.extend(Warnings::before_run::<M>(scan).sentences(&scan.axes));
+    let workload = status::forecast(scan, shard, &reader, threads);
+    warnings.extend(Warnings::before_run::<M>(scan, &workload).sentences(&scan.axes));
     warnings.iter().for_each(|warning| console::warn(warning));
     draw_substrates(scan)?;
-    status::Status::new(scan, shard, reader)?.print(Some(threads))?;
+    status::Status::new(scan, &workload, reader)?.print(Some(threads))?;
     let (bytes, threads) = (bytes_per_thread::<M>(scan), threads.min(scan.most_batches() as usize));
     let in_all = if threads > 1 {
         format!(", or {} on {threads} threads", memory_text(threads as u64 * bytes))
@@ -127,7 +128,9 @@ fn dry_run<M: Reportable>(
     if let Err(shortage) = threads_that_fit::<M>(scan) {
         console::warn(&format!("Here {shortage}."));
     }
-    M::suggestion(scan).map_or(Ok(()), |sentence| console::print(&format!("{sentence}\n")))
+    M::suggestions(&workload)
+        .iter()
+        .try_for_each(|sentence| console::print(&format!("{sentence}\n")))
 }
 
 fn draw_substrates(scan: &Scan) -> Result<()> {

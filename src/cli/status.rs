@@ -1,13 +1,16 @@
 //! `ensemble status`, and the same table for a dry run.
 
 use super::console;
-use crate::measure::{forecast, with_measure};
+use crate::measure::with_measure;
 use crate::report::table::Table;
-use crate::report::words::{self, NOTHING, counted, duration};
+use crate::report::words::{self, NOTHING, counted};
 use crate::report::{invalid_warnings, lattices};
 use crate::scan::{Case, Scan, keys};
 use crate::schedule::unit::Measure;
-use crate::schedule::{Folder, Invalid, Keep, Plan, Reader, Round, Shard};
+use crate::schedule::{
+    Folder, Invalid, Keep, Plan, Reader, Round, Shard, StopRequest, TimeLeft, TimingLimits,
+    Workload, default_threads,
+};
 use anyhow::Result;
 use serde_json::json;
 use std::path::PathBuf;
@@ -24,12 +27,40 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     fn read<'a, M: Measure>(scan: &'a Scan, folder: &'a Folder) -> Result<Status<'a>> {
-        Status::new(scan, Shard::WHOLE, Reader::<M>::open(folder, scan, Keep::Records)?)
+        let reader = Reader::<M>::open(folder, scan, Keep::Records)?;
+        Status::new(scan, &forecast(scan, Shard::WHOLE, &reader, default_threads()), reader)
     }
     let folder = Folder::at(&arguments.folder);
     let scan = folder.scan()?;
     let status = with_measure!(scan, read(&scan, &folder))?;
     if arguments.json { status.print_json() } else { status.print(None) }
+}
+
+/// The work that is left, after a few seconds of timing where the folder's units do not tell its cost.
+pub fn forecast<M: Measure>(
+    scan: &Scan,
+    shard: Shard,
+    reader: &Reader<M>,
+    threads: usize,
+) -> Workload {
+    let mut workload = Plan::new(scan, shard, reader).workload;
+    workload.forecast::<M>(scan, TimingLimits::of_forecast(threads), &StopRequest::default());
+    workload
+}
+
+/// `3 min on one core, or 2 min on 2 threads`. The `workers` are what shares the work, with their number.
+pub fn time_on_cores(time: TimeLeft, workers: Option<(usize, &str)>) -> String {
+    let shared = workers.filter(|&(count, _)| count > 1).map(|(count, name)| {
+        (TimeLeft { seconds: time.seconds / count as f64, ..time }, format!("{count} {name}"))
+    });
+    match shared.filter(|(own, _)| !own.is_lower_bound || own.seconds >= 1.0) {
+        Some((own, workers)) => format!(
+            "{} on one core, or {} on {workers}",
+            words::time_left(time),
+            words::time_left(own)
+        ),
+        None => format!("{} on one core", words::time_left(time)),
+    }
 }
 
 struct StatusRow<'a> {
@@ -39,7 +70,7 @@ struct StatusRow<'a> {
     /// With a precision, this includes a guess at the later rounds.
     left: u32,
     seconds_spent: f64,
-    seconds_left: f64,
+    time_left: TimeLeft,
 }
 
 pub struct Status<'a> {
@@ -47,26 +78,32 @@ pub struct Status<'a> {
     rows: Vec<StatusRow<'a>>,
     /// Of all shards, in the rounds that are known.
     units_left: u64,
+    time_left: TimeLeft,
     invalid: Vec<Invalid>,
 }
 
 impl<'a> Status<'a> {
-    pub fn new<M: Measure>(scan: &'a Scan, shard: Shard, reader: Reader<M>) -> Result<Self> {
-        let workload = Plan::new(scan, shard, &reader).workload;
-        let (ledger, seconds_left) = (reader.into_ledger()?, workload.seconds_left());
+    pub fn new<M: Measure>(scan: &'a Scan, workload: &Workload, reader: Reader<M>) -> Result<Self> {
+        let (ledger, times_left) = (reader.into_ledger()?, workload.times_left());
         let row = |(k, case): (usize, &'a Case)| {
             let counts = &ledger.tally.cases[k];
             StatusRow {
                 case,
                 round: counts.round,
                 done: counts.units_done(),
-                left: workload.left[k],
+                left: workload.units_left_in(k),
                 seconds_spent: counts.timed.1,
-                seconds_left: seconds_left[k],
+                time_left: times_left[k],
             }
         };
         let rows = scan.cases.iter().enumerate().map(row).collect();
-        Ok(Self { scan, rows, units_left: ledger.tally.units_left(), invalid: ledger.invalid })
+        Ok(Self {
+            scan,
+            rows,
+            units_left: ledger.tally.units_left(),
+            time_left: workload.time_left(),
+            invalid: ledger.invalid,
+        })
     }
 
     fn done(&self) -> u64 {
@@ -75,10 +112,6 @@ impl<'a> Status<'a> {
 
     fn left(&self) -> u64 {
         self.rows.iter().map(|row| u64::from(row.left)).sum()
-    }
-
-    fn seconds_left(&self) -> f64 {
-        self.rows.iter().map(|row| row.seconds_left).sum()
     }
 
     /// With `threads`, it also says how long they would take.
@@ -118,33 +151,29 @@ impl<'a> Status<'a> {
         }
         table
             .column("core time to go", |row| {
-                if row.left > 0 { duration(row.seconds_left) } else { NOTHING.into() }
+                if row.left > 0 { words::time_left(row.time_left) } else { NOTHING.into() }
             })
             .build()
     }
 
     fn summary(&self, threads: Option<usize>) -> String {
-        let (done, seconds) = (self.done(), self.seconds_left());
+        let done = self.done();
         let units = done + self.left().max(self.units_left);
         let mut lines = vec![format!("{done} of {} are done.", counted(units, "unit"))];
         if self.left() == 0 {
             return lines.concat();
         }
-        let wall_time = threads.filter(|&threads| threads > 1).map_or(String::new(), |threads| {
-            format!(", or {} on {threads} threads", duration(seconds / threads as f64))
-        });
+        let batches = self.left().div_ceil(self.scan.budget.batch_size.into()) as usize;
+        let workers = threads.map(|threads| (threads.min(batches), "threads"));
         lines.push(format!(
-            "The {} left will take {} on one core{wall_time}.",
+            "The {} left will take {}.",
             self.left(),
-            duration(seconds)
+            time_on_cores(self.time_left, workers)
         ));
-        let forecast = if self.scan.cases.iter().all(|case| forecast::knows(&case.setup.model)) {
-            "That is a forecast, good to a factor of a few."
-        } else {
-            "That is only a guess, since no theory gives the lifetime on a substrate or in three dimensions. A run corrects it as units finish."
-        };
-        if done == 0 {
-            lines.push(forecast.into());
+        if self.time_left.is_lower_bound {
+            lines.push("That is only a lower bound, since some units did not get far in a few seconds of timing. A run corrects it as units finish.".into());
+        } else if done == 0 {
+            lines.push("That is a forecast from a few seconds of timing, usually good to a factor of three.".into());
         }
         if let Some(precision) = self.scan.budget.precision {
             let counted = if done == 0 {
@@ -166,7 +195,8 @@ impl<'a> Status<'a> {
             .points(|row| row.case)
             .column("done", |row| row.done)
             .column("left", |row| row.left)
-            .column("core_seconds_left", |row| row.seconds_left);
+            .column("core_seconds_left", |row| row.time_left.seconds)
+            .column("is_lower_bound", |row| row.time_left.is_lower_bound);
         if self.scan.budget.precision.is_some() {
             points = points.column("precision", |row| row.round.precision());
         }
@@ -180,7 +210,8 @@ impl<'a> Status<'a> {
             "done": self.done(),
             "left": self.left(),
             "core_seconds_spent": self.rows.iter().map(|row| row.seconds_spent).sum::<f64>(),
-            "core_seconds_left": self.seconds_left(),
+            "core_seconds_left": self.time_left.seconds,
+            "is_lower_bound": self.time_left.is_lower_bound,
             "points": points.json(),
             "spoilt": self.invalid.iter().map(Invalid::total).sum::<u64>(),
         });

@@ -4,6 +4,7 @@ use super::{Place, Reportable, Warning, Warnings};
 use crate::lattice::model::Model;
 use crate::lattice::theory::{Coexistence, t_wetting};
 use crate::scan::{Case, ChosenThresholds, MeasureKind, Scan};
+use crate::schedule::Workload;
 use std::collections::HashSet;
 use std::f64::consts::{FRAC_PI_2, PI};
 
@@ -40,9 +41,11 @@ impl Warning for Advice {}
 
 impl Warnings {
     /// [`Self::of_settings`], and what the forecast adds. A report has the records instead.
-    pub fn before_run<M: Reportable>(scan: &Scan) -> Self {
+    pub fn before_run<M: Reportable>(scan: &Scan, workload: &Workload) -> Self {
         let mut warnings = Self::of_settings(scan, ChosenThresholds::default());
-        scan.cases.iter().for_each(|case| M::forewarn(case, scan.budget.replicas, &mut warnings));
+        for (case, time) in scan.cases.iter().zip(workload.unit_times()) {
+            M::forewarn(case, scan.budget.replicas, time.seconds, &mut warnings);
+        }
         warnings
     }
 

@@ -75,9 +75,6 @@ fn file(limits: &[FieldLimit]) -> Table {
     let barriers = |limit: &FieldLimit| {
         depinning_barriers(&limit.case.setup.model, limit.h_b_max.value().unwrap_or(0.0))
     };
-    let method = |limit: &FieldLimit| {
-        if 2 * limit.direct_units > limit.units { "direct runs" } else { "forward flux" }
-    };
     Table::of("limits", limits)
         .systems(|limit| &limit.case)
         .column("f_int", |limit| f_int(limit))
@@ -88,7 +85,7 @@ fn file(limits: &[FieldLimit]) -> Table {
         .column("barrier_circle", |limit| barriers(limit)[0])
         .column("barrier_wulff", |limit| barriers(limit)[1])
         .column("units", |limit| limit.units)
-        .column("method", |limit| (limit.units > 0).then(|| method(limit)))
+        .column("method", |limit| words::method(limit.direct_units, limit.units))
         .column("units_stopped", |limit| limit.stopped.count())
         .column("window_mcs", |limit| limit.window_mcs)
         .build()

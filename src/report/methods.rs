@@ -4,7 +4,7 @@ use super::{Report, words};
 use crate::lattice::engine::EngineKind;
 use crate::lattice::model::{Dynamics, Model, WallFields};
 use crate::sampling::Setup;
-use crate::scan::{Case, Scan};
+use crate::scan::{Case, MeasureKind, Scan};
 use crate::schedule::legacy;
 use std::collections::HashSet;
 
@@ -70,7 +70,7 @@ fn walls(scan: &Scan) -> String {
 
 /// How the engine sampled the dynamics, and each approximation that it made.
 fn sampling(scan: &Scan, report: &Report) -> String {
-    const BATCHES: &str = "batches of 256 replicas shared the order of the sites and nothing else";
+    const BATCHES: &str = "batches of 256 replicas shared the order of the sites, and each followed the exact dynamics";
     const WINDOW: &str = "lone spins far from the droplet were replaced by their mean where they could neither nucleate nor affect a threshold";
     const VECTORS: &str = "where that was quicker, up to 256 trajectories within one independent run shared the order of the sites";
     let engine = scan.engine();
@@ -90,7 +90,7 @@ fn sampling(scan: &Scan, report: &Report) -> String {
     }
     let mut origins = report.provenance.origins.iter();
     if engine.uses_vectors_within_units()
-        && windowed < cases
+        && (windowed < cases || scan.measure() == MeasureKind::Rate)
         && origins
             .any(|(origin, _)| legacy::may_have_used_vectors(scan.measure(), origin.stream_version))
     {

@@ -36,6 +36,7 @@ use crate::chart::Figure;
 use crate::measure::Listed;
 use crate::parallel::map_indices;
 use crate::scan::{BadInput, Case, ChosenThresholds, Scan};
+use crate::schedule::Workload;
 use crate::schedule::unit::Sample;
 use crate::schedule::{Ledger, Tally};
 use crate::sort::OrderBy;
@@ -78,13 +79,16 @@ pub trait Reportable: Listed {
         )))
     }
 
-    /// A sentence on how the scan could run much faster, if it could.
-    fn suggestion(_scan: &Scan) -> Option<String> {
-        None
+    /// Whether a run begins by timing its cases, for the sake of [`Self::suggestions`].
+    const HAS_SUGGESTIONS: bool = false;
+
+    /// A sentence on each way in which the scan could run much faster.
+    fn suggestions(_workload: &Workload) -> Vec<String> {
+        Vec::new()
     }
 
-    /// Warns of what a run of so many units will probably come to.
-    fn forewarn(_case: &Case, _units: u32, _warnings: &mut Warnings) {}
+    /// Warns of what a run of so many units, which take so many seconds each, will probably come to.
+    fn forewarn(_case: &Case, _units: u32, _seconds: f64, _warnings: &mut Warnings) {}
 }
 
 #[derive(Default)]

@@ -2,6 +2,7 @@
 
 use crate::scan::keys::Setting;
 use crate::scan::{Axes, Scan};
+use crate::schedule::TimeLeft;
 use crate::stats::estimate::Estimate;
 use std::fmt::Display;
 
@@ -152,6 +153,20 @@ pub fn duration(seconds: f64) -> String {
         Some((length, unit)) => format!("{} {unit}", digits(seconds / length, 2)),
         None if seconds < 1.0 => "under 1 s".into(),
         None => format!("{seconds:.0} s"),
+    }
+}
+
+/// The method that most of a point's units used, if it has any.
+pub fn method(direct_units: usize, units: usize) -> Option<&'static str> {
+    (units > 0).then_some(if 2 * direct_units > units { "direct runs" } else { "forward flux" })
+}
+
+/// `3 min`, or `at least 3 min`.
+pub fn time_left(TimeLeft { seconds, is_lower_bound }: TimeLeft) -> String {
+    match is_lower_bound {
+        true if seconds < 1.0 => "an unknown time".into(),
+        true => format!("at least {}", duration(seconds)),
+        false => duration(seconds),
     }
 }
 

@@ -7,6 +7,7 @@ pub mod first_passage;
 pub mod forward_flux;
 pub mod free_energy;
 pub mod guess;
+pub mod lifetime;
 mod multispin;
 pub mod replica;
 pub mod settings;

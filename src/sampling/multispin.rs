@@ -1,23 +1,35 @@
 //! Running many trajectories of one unit in a vector of the lanes engine, by multispin coding.
 //!
 //! The trajectories share the order of the sites, which changes no mean. The intervals stay honest,
-//! because they are taken across units. Each sampler compares costs in flips of the fast engine, of
-//! which one pick of a site in the vector costs about one, so the choice is the same on every machine.
+//! because they are taken across units. Each sampler compares costs in flips of the fast engine and
+//! never in seconds, so the choice is the same on every machine.
 
 use super::Setup;
-use super::replica::Replica;
-use crate::lattice::engine::{Configuration, Lanes, WindowTerms};
+use super::replica::{Replica, window_for_nucleation};
+use crate::lattice::engine::{Configuration, Lanes, PICKS_PER_FLIP, Region, WindowTerms};
+use crate::lattice::model::Model;
 use serde::{Deserialize, Serialize};
 
 /// On more sites the vector outgrows the cache, and counting the clusters of all lanes takes too long.
 const MOST_SITES: u32 = 1 << 18;
 
-/// The cost of one MCS of a vector, if a unit with this `window` may use one. A window leaves the fast
-/// engine so little to do that a vector would have to stay nearly full to match it.
-pub fn picks_per_mcs(setup: &Setup, window: Option<WindowTerms>) -> Option<f64> {
+/// The cost of one MCS of a vector of whole replicas, if a unit with this `window` may use one. A window leaves
+/// the fast engine so little to do that such a vector would have to stay nearly full to match it.
+pub fn cost_per_mcs(setup: &Setup, window: Option<WindowTerms>) -> Option<f64> {
     let fits = setup.model.lattice.sites() <= MOST_SITES;
-    let is_allowed = setup.engine.uses_vectors_within_units() && fits && window.is_none();
-    is_allowed.then(|| setup.model.free_sites().into())
+    (setup.engine.uses_vectors_within_units() && fits && window.is_none())
+        .then(|| f64::from(setup.model.free_sites()) / PICKS_PER_FLIP)
+}
+
+/// Whether trials may use a vector, which covers only the window if the setup has one.
+pub fn is_allowed(setup: &Setup) -> bool {
+    let has_window = window_for_nucleation(setup).is_some();
+    cost_per_mcs(setup, None).is_some() || (has_window && setup.engine.uses_vectors_within_units())
+}
+
+/// The picks that a vector makes in one MCS, if it covers this region. Only a bare lattice has a window.
+pub fn picks_per_mcs(model: &Model, region: Region) -> f64 {
+    model.free_sites().min(region.volume()).into()
 }
 
 /// A trajectory on its way from a lane of a vector to an engine of its own.

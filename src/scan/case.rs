@@ -3,6 +3,7 @@
 use super::MeasureKind;
 use super::identity::{CaseId, Identity, PointKeys, Settings};
 use crate::lattice::engine::{LANES, Stream};
+use crate::sampling::lifetime::Method;
 use crate::sampling::{Setup, Threshold};
 
 /// The samplers see only the setup. The identity picks the sampler and its random numbers.
@@ -16,7 +17,7 @@ impl Case {
     /// The default of every key.
     pub const DEFAULT: Self = Self {
         setup: Setup::DEFAULT,
-        identity: Identity { measure: MeasureKind::Kinetics, seed: 0 },
+        identity: Identity { measure: MeasureKind::Kinetics, seed: 0, method: Method::Auto },
     };
 
     /// Whether the two differ in nothing but the field.
@@ -45,6 +46,11 @@ impl Case {
 
     pub fn id(&self) -> CaseId {
         CaseId::new(self.point(), self.settings().digest())
+    }
+
+    /// The random numbers of a pilot that all units have in common. No unit has so high an index.
+    pub fn common_stream(&self) -> Stream {
+        self.stream(u32::MAX)
     }
 
     /// The random numbers of the unit with this index.

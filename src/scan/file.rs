@@ -5,6 +5,7 @@ use super::keys::Setting;
 use super::maps::Maps;
 use super::{Case, MeasureKind};
 use crate::lattice::engine::EngineKind;
+use crate::sampling::lifetime::Method;
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -22,6 +23,9 @@ pub struct ScanFile {
     /// What to measure.
     #[serde(default)]
     pub measure: MeasureKind,
+    /// For the rate measure: how the lifetime is found. The default is "auto".
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub method: Option<Method>,
     /// Independent units of work at each point; with a precision, the most that a point may take.
     /// The default depends on the measure.
     pub replicas: Option<u32>,

@@ -4,6 +4,7 @@ use super::MeasureKind;
 use super::keys::{self, Key};
 use crate::lattice::engine::Stream;
 use crate::sampling::Setup;
+use crate::sampling::lifetime::Method;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
@@ -14,6 +15,8 @@ use std::collections::BTreeMap;
 pub struct Identity {
     pub measure: MeasureKind,
     pub seed: u64,
+    /// Only `rate` has a choice.
+    pub method: Method,
 }
 
 /// The three keys that every case has a value of its own for.

@@ -11,7 +11,7 @@ pub enum MeasureKind {
     /// Nucleation and growth times, by direct runs.
     #[default]
     Kinetics,
-    /// The mean lifetime, by forward flux sampling.
+    /// The mean lifetime, by forward flux sampling or by direct runs.
     Rate,
     /// H_b^max, the field at which half of the replicas nucleate in time.
     Limit,
@@ -35,9 +35,9 @@ impl MeasureKind {
     /// Changes whenever the same seed would give the measure another record.
     pub fn stream_version(self, engine: EngineKind) -> u32 {
         match self {
-            Self::Kinetics if engine.batches_replicas() => 5,
-            Self::Kinetics | Self::Droplet => 3,
-            Self::Rate | Self::Limit | Self::Nucleus => 6,
+            Self::Kinetics if engine.batches_replicas() => 7,
+            Self::Kinetics => 3,
+            Self::Rate | Self::Limit | Self::Droplet | Self::Nucleus => 7,
         }
     }
 

@@ -57,6 +57,7 @@ fn fixed_differences(there: &Scan, here: &Scan) -> Vec<String> {
     let fixed = |Case { setup, identity }: &Case| {
         [
             ("measure", json!(identity.measure)),
+            ("method", json!(identity.method)),
             ("seed", json!(identity.seed)),
             ("engine", json!(setup.engine)),
             ("settling_mcs", json!(setup.settling_mcs)),

@@ -5,10 +5,12 @@
 
 use super::atomic::{sync_file, sync_folder};
 use super::{Folder, RELEASE, Shard};
-use crate::scan::{BadInput, Case, CaseId, PointKeys};
+use crate::sampling::lifetime::Method;
+use crate::scan::{BadInput, Case, CaseId, Identity, PointKeys};
 use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 use serde_json::value::RawValue;
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -18,7 +20,7 @@ use std::io::{BufRead, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-pub const FORMAT_VERSION: u32 = 4;
+pub const FORMAT_VERSION: u32 = 5;
 
 const OPENING: &[u8] = br#"{"crc32":""#;
 const MIDDLE: &[u8] = br#"","entry":"#;
@@ -62,14 +64,19 @@ pub fn checksum_of(case: &Case) -> u32 {
         Some(case.setup.observation_mcs).filter(|_| !case.identity.measure.can_watch_longer());
     let [observation, settling] =
         [observation_mcs, case.setup.settling_mcs].map(|mcs| mcs.map(f64::to_bits));
-    let fixed = serde_json::json!([
-        case.identity.measure,
-        case.identity.seed,
-        case.setup.engine,
-        observation,
-        settling
-    ]);
-    crc32fast::hash(fixed.to_string().as_bytes())
+    let Identity { measure, seed, method } = case.identity;
+    let mut fixed = vec![
+        json!(measure),
+        json!(seed),
+        json!(case.setup.engine),
+        json!(observation),
+        json!(settling),
+    ];
+    // The default leaves the checksums of folders without that key as they are.
+    if method != Method::Auto {
+        fixed.push(json!(method));
+    }
+    crc32fast::hash(json!(fixed).to_string().as_bytes())
 }
 
 /// This run's file.

@@ -23,6 +23,7 @@ mod tally;
 mod temporary;
 pub mod unit;
 mod unit_id;
+mod workload;
 
 pub use activity::{Activity, Stage};
 pub use admission::admit;
@@ -34,7 +35,7 @@ pub use ledger::{Invalid, Ledger, Origin};
 pub use listing::names_in;
 pub use memory::{bytes_per_thread, memory_text, threads_that_fit};
 pub use merge::Merge;
-pub use plan::{Plan, Workload};
+pub use plan::Plan;
 pub use pool::{Pool, default_threads};
 pub use reader::{Keep, Reader, read_ledger};
 pub use round::{Ending, Round};
@@ -43,6 +44,7 @@ pub use stop::{CancelToken, StopRequest};
 pub use tally::{Restart, Tally};
 pub use temporary::remove_abandoned_files;
 pub use unit_id::UnitId;
+pub use workload::{TimeLeft, TimingLimits, Workload};
 
 /// This release of the program.
 pub const RELEASE: &str = env!("CARGO_PKG_VERSION");

@@ -1,7 +1,7 @@
-//! Which units are left, in what order they run, and how long they will take.
+//! Which units are left, and in what order they run.
 
 use super::unit::{Measure, Precision};
-use super::{Checkpoints, Reader, Shard, Tally, UnitId};
+use super::{Checkpoints, Reader, Shard, Tally, UnitId, Workload};
 use crate::scan::Scan;
 use std::cmp::Reverse;
 use std::collections::HashSet;
@@ -10,43 +10,6 @@ use std::collections::HashSet;
 const FORECAST_MARGIN: f64 = 1.15;
 /// Fewer records than this say too little of their spread to forecast by.
 const FEWEST_FOR_FORECAST: usize = 6;
-
-/// A forecast takes a fifth of a millisecond. In a scan with more cases than this, neighbours share one.
-const MOST_FORECASTS: usize = 2000;
-
-/// The time that each case's units take: measured where some are done, forecast elsewhere.
-pub struct Workload {
-    forecast: Vec<f64>,
-    timed: Vec<(u32, f64)>,
-    /// With a guess at those of later rounds.
-    pub left: Vec<u32>,
-}
-
-impl Workload {
-    pub(super) fn record(&mut self, unit: UnitId, seconds: f64) {
-        let (count, spent) = &mut self.timed[unit.case];
-        (*count, *spent) = (*count + 1, *spent + seconds);
-        self.left[unit.case] -= 1;
-    }
-
-    /// For each case, on one core.
-    pub fn seconds_left(&self) -> Vec<f64> {
-        let cases = || self.forecast.iter().zip(&self.timed);
-        // What is done shows how far off the forecast is on this machine; a second's worth is kept.
-        let (measured, expected) =
-            cases().fold((1.0, 1.0), |sums, (forecast, &(count, seconds))| {
-                (sums.0 + seconds, sums.1 + forecast * f64::from(count))
-            });
-        let per_unit = cases().map(|(forecast, &(count, seconds))| {
-            (seconds + forecast * measured / expected) / f64::from(count + 1)
-        });
-        per_unit.zip(&self.left).map(|(seconds, &left)| seconds * f64::from(left)).collect()
-    }
-
-    pub fn units_left(&self) -> u64 {
-        self.left.iter().map(|&left| u64::from(left)).sum()
-    }
-}
 
 /// The units that a shard can run now.
 pub struct Plan {
@@ -68,19 +31,19 @@ impl Plan {
                     as u32,
             );
         }
-        let alike = scan.cases.chunks(scan.cases.len().div_ceil(MOST_FORECASTS));
-        let forecast = alike
-            .flat_map(|own| std::iter::repeat_n(M::cost(&own[own.len() / 2]), own.len()))
-            .collect();
-        let timed = tally.cases.iter().map(|case| case.timed).collect();
-        Self { units, workload: Workload { forecast, timed, left } }
+        let finished = tally.cases.iter().map(|case| case.timed);
+        Self { units, workload: Workload::new(left.into_iter().zip(finished)) }
     }
 
     /// Half-done units go first, and then far slower cases, so that quick units fill the cores at
     /// the end. Cases of like cost take turns, so that a stopped scan has something to show for each.
     pub fn order(&mut self, scan: &Scan, checkpoints: &Checkpoints) {
-        let class: Vec<i32> =
-            self.workload.forecast.iter().map(|seconds| seconds.log10().floor() as i32).collect();
+        let class: Vec<i32> = self
+            .workload
+            .unit_times()
+            .iter()
+            .map(|own| own.seconds.log10().floor() as i32)
+            .collect();
         let saved: HashSet<UnitId> =
             checkpoints.units.keys().map(|unit| unit.batch(scan)).collect();
         // The sort is stable, so the units of a batch stay together.

@@ -4,7 +4,7 @@
 use super::activity::{Activity, Saving};
 use super::checkpoint::{self, SavedUnit};
 use super::unit::task::{JsonRecord, TaskFactory};
-use super::unit::{Measure, PartialRecord};
+use super::unit::{Measure, PartialRecord, Shared};
 use super::{Checkpoints, Journal, Plan, Reader, Standing, StopRequest, UnitId, Workload};
 use crate::scan::Scan;
 use anyhow::Result;
@@ -90,6 +90,8 @@ type FlushListener<'a> = dyn FnMut(&[u8], &Workload) -> Result<()> + 'a;
 pub struct Pool<'a> {
     pub scan: &'a Scan,
     pub checkpoints: &'a Checkpoints,
+    /// For each case.
+    pub shared: &'a [Shared],
     pub stop: &'a StopRequest,
     pub activity: &'a Activity,
     pub threads: &'a rayon::ThreadPool,
@@ -166,7 +168,7 @@ impl Pool<'_> {
         let (mut left, mut last_step) = (units.len(), started);
         let (mut next_post, mut next_save) = (started, started + SAVE_EVERY);
         loop {
-            let (ended, now) = (task.advance()?, Instant::now());
+            let (ended, now) = (task.advance(&self.shared[id.case])?, Instant::now());
             steps += 1;
             // The units that are still running share the time.
             seconds += (now - last_step).as_secs_f64() / left as f64;

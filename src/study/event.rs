@@ -20,8 +20,9 @@ pub struct Progress<'a> {
     pub units_done: u64,
     /// With a precision, this includes a guess at the later rounds.
     pub units_left: u64,
-    /// A guess at their time on one core.
+    /// A guess at their time on one core. Until the first unit has ended, it may be far too low.
     pub core_seconds_left: f64,
+    pub(crate) is_lower_bound: bool,
     /// For each of [`Study::points`](crate::Study::points), the precision of its last whole round,
     /// if that gave an interval. Empty unless the study asks for a precision.
     pub precisions: &'a [Option<f64>],

@@ -5,14 +5,19 @@ use super::{Event, Progress, notices, with_threads};
 use crate::report::words::{self, counted, duration};
 use crate::report::{Reportable, existing, replay};
 use crate::scan::Scan;
-use crate::schedule::unit::Measure;
+use crate::schedule::unit::{Measure, Shared};
 use crate::schedule::{
     Activity, Checkpoints, Departures, Folder, Journal, Keep, Plan, Pool, Reader, Shard, Stage,
-    StopRequest, Tally, UnitId, Workload, admit, remove_abandoned_files, threads_that_fit,
+    StopRequest, Tally, TimeLeft, TimingLimits, UnitId, Workload, admit, remove_abandoned_files,
+    threads_that_fit,
 };
 use anyhow::Result;
 use std::collections::HashMap;
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+/// A run is timed first for at most this long, and for at most one in so many of its units.
+const LONGEST_TIMING: Duration = Duration::from_secs(1);
+const UNITS_PER_TIMED_UNIT: u32 = 24;
 
 pub struct Job<'a> {
     pub scan: &'a Scan,
@@ -44,6 +49,9 @@ struct Session {
     journal: Journal,
     started: Instant,
     units_done: u64,
+    /// For each case.
+    shared: Vec<Shared>,
+    has_warned: bool,
 }
 
 /// Makes `scan` the folder's own, before its missing units run. Results that the new scan or the
@@ -189,6 +197,13 @@ impl<'a> Job<'a> {
             }
             let checkpoints = Checkpoints::read(folder, scan, reader, &plan.units)?;
             checkpoints.tidy(false);
+            if session.is_none()
+                && M::HAS_SUGGESTIONS
+                && !self.is_task
+                && reader.tally().units_done() == 0
+            {
+                self.time_cases::<M>(&mut plan.workload);
+            }
             plan.order(scan, &checkpoints);
             let session = match session {
                 Some(session) => session,
@@ -202,7 +217,15 @@ impl<'a> Job<'a> {
                     )));
                     notices::announce::<M>(scan, tally, &checkpoints, &plan, tell);
                     let journal = Journal::create(folder, self.shard)?;
-                    session.insert(Session { journal, started: Instant::now(), units_done: 0 })
+                    let shared = scan.cases.iter().map(|_| Shared::default()).collect();
+                    let has_warned = notices::warn_if_long::<M>(scan, &plan.workload, tell);
+                    session.insert(Session {
+                        journal,
+                        started: Instant::now(),
+                        units_done: 0,
+                        shared,
+                        has_warned,
+                    })
                 }
             };
             let saved = self.run_plan(&mut plan, &checkpoints, reader, session, tell)?;
@@ -216,6 +239,19 @@ impl<'a> Job<'a> {
                 return Ok(Some(Interrupted { headway, units_left: plan.workload.units_left() }));
             }
             reader.catch_up()?;
+        }
+    }
+
+    fn time_cases<M: Measure>(&self, workload: &mut Workload) {
+        let threads = self.threads_asked;
+        let units = (self.scan.budget.first_round / UNITS_PER_TIMED_UNIT)
+            .min(TimingLimits::of_forecast(threads).units);
+        if units > 0 {
+            workload.forecast::<M>(
+                self.scan,
+                TimingLimits { duration: LONGEST_TIMING, threads, units },
+                self.stop,
+            );
         }
     }
 
@@ -249,7 +285,7 @@ impl<'a> Job<'a> {
     }
 
     /// Returns the steps of the units that it leaves half done.
-    fn run_plan<M: Measure>(
+    fn run_plan<M: Reportable>(
         &self,
         plan: &mut Plan,
         checkpoints: &Checkpoints,
@@ -259,15 +295,17 @@ impl<'a> Job<'a> {
     ) -> Result<HashMap<UnitId, u64>> {
         let (done, left) = (session.units_done, plan.workload.units_left());
         let precisions = self.precisions(reader);
+        let Session { journal, shared, has_warned, .. } = session;
         let mut show = |workload: &Workload| {
+            *has_warned = *has_warned || notices::warn_if_long::<M>(self.scan, workload, tell);
             tell_progress(workload, done + left - workload.units_left(), &precisions, tell);
         };
         let Self { scan, stop, activity, .. } = *self;
         activity.begin(Stage::Running);
         let saved =
             with_threads(self.threads::<M>()?.min(scan.most_batches() as usize), |threads| {
-                let pool = Pool { scan, checkpoints, stop, activity, threads };
-                pool.run(plan, &mut session.journal, reader, &mut show)
+                let pool = Pool { scan, checkpoints, shared, stop, activity, threads };
+                pool.run(plan, journal, reader, &mut show)
             })?;
         session.units_done += left - plan.workload.units_left();
         Ok(saved)
@@ -297,7 +335,13 @@ fn tell_progress(
     precisions: &[Option<f64>],
     tell: &mut Listener,
 ) {
-    let (units_left, core_seconds_left) =
-        (workload.units_left(), workload.seconds_left().iter().sum());
-    tell(Event::Progress(Progress { units_done, units_left, core_seconds_left, precisions }));
+    let (units_left, TimeLeft { seconds: core_seconds_left, is_lower_bound }) =
+        (workload.units_left(), workload.time_left());
+    tell(Event::Progress(Progress {
+        units_done,
+        units_left,
+        core_seconds_left,
+        is_lower_bound,
+        precisions,
+    }));
 }

@@ -6,7 +6,7 @@ use crate::lattice::engine::Instructions;
 use crate::report::words::{self, counted};
 use crate::report::{Place, Reportable, Warning, Warnings};
 use crate::scan::Scan;
-use crate::schedule::{Checkpoints, Plan, Restart, Tally, UnitId};
+use crate::schedule::{Checkpoints, Plan, Restart, Tally, UnitId, Workload};
 
 const UNITS_NAMED: usize = 5;
 /// The report repeats the warnings about settings, but after this many seconds that is far off.
@@ -64,12 +64,8 @@ pub fn announce<M: Reportable>(
         )));
     }
 
-    let seconds: f64 = plan.workload.seconds_left().iter().sum();
-    if tally.units_done() == 0
-        && seconds > NOTICEABLE_RUN
-        && let Some(sentence) = M::suggestion(scan)
-    {
-        tell(Event::Note(&sentence));
+    if plan.workload.time_left().seconds > NOTICEABLE_RUN {
+        M::suggestions(&plan.workload).iter().for_each(|sentence| tell(Event::Note(sentence)));
     }
 
     let mut warnings = damage_warnings(tally);
@@ -91,8 +87,16 @@ pub fn announce<M: Reportable>(
         )
     }));
     warnings.extend(Instructions::ignored_request());
-    if seconds > LONG_RUN {
-        warnings.extend(Warnings::before_run::<M>(scan).sentences(&scan.axes));
-    }
     warnings.iter().for_each(|warning| tell(Event::Warning(warning)));
+}
+
+/// Gives the warnings about settings if the run has turned out to be long. Returns whether it has.
+pub fn warn_if_long<M: Reportable>(scan: &Scan, workload: &Workload, tell: &mut Listener) -> bool {
+    let is_long = workload.time_left().seconds > LONG_RUN;
+    if is_long {
+        for warning in Warnings::before_run::<M>(scan, workload).sentences(&scan.axes) {
+            tell(Event::Warning(&warning));
+        }
+    }
+    is_long
 }

@@ -4,15 +4,15 @@ mod options;
 mod scripts;
 mod slurm;
 
-use super::console;
 use super::options::Source;
 use super::time::TimeLimit;
+use super::{console, status};
 use crate::measure::with_measure;
 use crate::report::terminal::StandardStream;
 use crate::report::words::counted;
 use crate::report::{Reportable, existing};
 use crate::scan::{BadInput, Scan};
-use crate::schedule::{Folder, Keep, admit, write_atomically};
+use crate::schedule::{Folder, Keep, Reader, Shard, admit, default_threads, write_atomically};
 use crate::study::{restart_warnings, take_over};
 use anyhow::{Context, Result, bail};
 use options::{Role, SbatchOptions};
@@ -72,7 +72,19 @@ fn submit<M: Reportable>(
     // A copy under a name of its own, so that later edits and submissions cannot reach these jobs.
     let frozen = format!("slurm/scan-{:08x}.json", scan.checksum());
     let array_script = scripts.array(jobs, &frozen);
+    let tell_forecast = |reader: &Reader<M>| {
+        let workload = status::forecast(scan, Shard::WHOLE, reader, default_threads());
+        let cores = (jobs * u64::from(arguments.cpus)).min(scan.most_batches()) as usize;
+        let time = status::time_on_cores(workload.time_left(), Some((cores, "cores")));
+        let round =
+            if scan.budget.precision.is_some() { ", before any further rounds" } else { "" };
+        if workload.units_left() > 0 {
+            console::note(&format!("Timed on this machine, the work will take {time}{round}."));
+        }
+        M::suggestions(&workload).iter().for_each(|sentence| console::note(sentence));
+    };
     if arguments.dry_run {
+        tell_forecast(&reader);
         console::note(&format!("Each task's time limit is {}.", arguments.time));
         return console::print_verbatim(&array_script);
     }
@@ -87,6 +99,9 @@ fn submit<M: Reportable>(
         return console::print(&format!("{verdict}\nThat was a test: nothing was submitted.\n"));
     }
 
+    if !sbatch.options.has(Role::Quiet) {
+        tell_forecast(&reader);
+    }
     folder.prepare()?;
     folder.keep_maps(scan)?;
     write_atomically(&folder.path.join(frozen), scan.to_json_leading("../").as_bytes())?;

@@ -32,7 +32,27 @@ impl From<ClusterFinder> for Model {
 }
 
 impl ClusterFinder {
-    /// Passes the sites of each cluster among these distinct `sites` to `see`.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The first of the largest clusters that are `wanted`; empty if none is.
+    pub fn largest(&mut self, sites: &[u32], wanted: impl Fn(&[u32]) -> bool) -> Vec<u32> {
+        let mut largest = Vec::new();
+        self.for_each(sites, |cluster| {
+            if cluster.len() > largest.len() && wanted(cluster) {
+                cluster.clone_into(&mut largest);
+            }
+        });
+        largest
+    }
+
+    /// The cluster among these sites that holds the `seed`.
+    pub fn around(&mut self, seed: u32, sites: &[u32]) -> Vec<u32> {
+        self.largest(sites, |cluster| cluster.contains(&seed))
+    }
+
+    /// Passes the sites of each cluster among these `sites` to `see`.
     pub fn for_each(&mut self, sites: &[u32], see: impl FnMut(&[u32])) {
         if self.model.lattice.is_cubic() {
             self.search::<6>(sites, see);

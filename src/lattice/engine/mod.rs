@@ -14,6 +14,7 @@ mod reference;
 mod region;
 mod rejection_free;
 mod sfc64;
+mod site_set;
 mod stream;
 mod tagged;
 #[cfg(test)]
@@ -24,9 +25,10 @@ mod window;
 pub use cluster::{differences, for_each_cluster, largest_cluster};
 pub use cluster_finder::ClusterFinder;
 pub use kind::EngineKind;
-pub use lanes::{Lane, Lanes, LanesStop, MOST_SITES, SpinSums};
+pub use lanes::{Lane, Lanes, LanesStop, MOST_SITES, PICKS_PER_FLIP, SpinSums};
 pub use region::Region;
 pub use rejection_free::site_hash;
+pub use site_set::SiteSet;
 pub use stream::Stream;
 pub use tagged::{Bias, Link, MOST_ZONES, Tagged};
 pub use vector::{Instructions, LANES};
@@ -103,6 +105,11 @@ impl Configuration {
             (window.left..window.right).contains(&column) && row < window.top
         });
         Self { up_sites, window }
+    }
+
+    /// The part of the lattice that its engine simulated in full.
+    pub fn window(&self) -> Region {
+        self.window
     }
 
     /// The same with one spin flipped. The sites must be in order.
@@ -228,6 +235,16 @@ impl Engine {
 
     pub fn configuration(&self) -> Configuration {
         either!(self, engine => engine.configuration())
+    }
+
+    /// Lists the up sites that are not in the `set`, and its sites that are not up. Both are in order.
+    pub fn compare_with(&self, set: &SiteSet, changes: &mut [Vec<u32>; 2]) {
+        match self {
+            Self::Fast(engine) => engine.compare_with(set, changes),
+            Self::Reference(_) | Self::RejectionFree(_) => {
+                *changes = differences(&self.configuration().up_sites, &set.sites());
+            }
+        }
     }
 
     /// Continues from `configuration` with fresh random numbers, at this time.

@@ -39,6 +39,13 @@ impl Region {
         }
     }
 
+    /// With so many more sites to each side and on top, as far as the lattice goes.
+    pub fn widened(self, sites: u32, lattice: Lattice) -> Self {
+        let (left, right) =
+            (self.left.saturating_sub(sites), (self.right + sites).min(lattice.width));
+        Self { left, right, top: (self.top + sites).min(lattice.height), ..self }
+    }
+
     pub fn width(self) -> u32 {
         self.right - self.left
     }

@@ -12,12 +12,14 @@ pub struct Stream {
     /// Whether the fast engine draws every number from ChaCha8, in place of the quicker SFC64. That
     /// also rules out its high-temperature method.
     pub(super) is_chacha_only: bool,
+    /// Whether the lanes engine draws independent random bits for each lane, in place of stratified ones.
+    pub(super) has_digitwise_lanes: bool,
 }
 
 impl Stream {
     /// `key` names the seed and the case, and `index` the unit.
     pub fn new(key: [u64; 4], index: u32) -> Self {
-        Self { key, id: u64::from(index), is_chacha_only: false }
+        Self { key, id: u64::from(index), is_chacha_only: false, has_digitwise_lanes: false }
     }
 
     /// An independent stream for the `n`th further lattice of the same unit.
@@ -33,6 +35,11 @@ impl Stream {
     /// The same key and index, drawn without SFC64.
     pub fn with_chacha_only(self) -> Self {
         Self { is_chacha_only: true, ..self }
+    }
+
+    /// The same key and index, with independent random bits for each lane of a vector.
+    pub fn with_digitwise_lanes(self) -> Self {
+        Self { has_digitwise_lanes: true, ..self }
     }
 
     /// One of the same lattice's, for numbers of another kind. No branch meets it.

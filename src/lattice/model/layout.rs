@@ -87,6 +87,11 @@ impl Layout {
         Self { rate_classes, classes }
     }
 
+    /// For a caller that only asks for each site's attraction, which is exact for any number of classes.
+    pub fn for_lookup(model: &Model) -> Self {
+        Self::new(model, SOLID - 1)
+    }
+
     /// `None` where the site is not free.
     pub fn attraction(&self, site: u32) -> Option<f64> {
         let class = self.rate_classes.classes.get(usize::from(self.classes[site as usize]))?;

@@ -7,11 +7,9 @@ mod tests;
 
 pub use shape::{Profiles, Shape};
 
-use super::forecast;
-use crate::sampling::Setup;
-use crate::sampling::density::{DensitySums, Options, TimeAverage, averaging_mcs};
+use crate::sampling::density::{DensitySums, Options, TimeAverage};
 use crate::scan::{Case, ChosenThresholds};
-use crate::schedule::unit::{Measure, Precision, Sample, Single};
+use crate::schedule::unit::{CostSoFar, Measure, Precision, Sample, Single};
 
 pub type Record = DensitySums;
 
@@ -39,11 +37,7 @@ impl Measure for Droplet {
         Precision::of(Shape::new(sample).delta_m)
     }
 
-    fn cost(case: &Case) -> f64 {
-        /// The samples and the wait for the last excursion add about a third.
-        const OVERHEAD: f64 = 1.3;
-        let setup = &case.setup;
-        let watched = Setup { observation_mcs: averaging_mcs(setup).end, ..setup.clone() };
-        OVERHEAD * forecast::replica_seconds(&watched, setup.thresholds().nucleation)
+    fn cost_so_far(unit: &TimeAverage) -> CostSoFar {
+        unit.share_done().map_or(CostSoFar::Unknown, CostSoFar::ShareDone)
     }
 }

@@ -1,5 +1,6 @@
 use super::*;
 use crate::parallel::map_indices;
+use crate::sampling::Setup;
 use crate::sampling::Threshold;
 use crate::sampling::density::region;
 use crate::sampling::tests::finish;

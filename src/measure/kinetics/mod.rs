@@ -4,26 +4,26 @@ mod batch;
 mod bound;
 mod early_threshold;
 mod estimates;
+pub mod expectation;
 mod fits;
-mod gain;
 mod relapse;
 mod series;
 #[cfg(test)]
 mod tests;
+mod timing;
 
 pub use estimates::{CaseTimes, Distribution};
 pub use fits::{Fit, FitKind, Statistic, fits, ladder_fits, slope_range};
-pub use gain::Gain;
+
 pub use series::SeriesMean;
 
-use super::forecast;
 use crate::lattice::engine::Until;
 use crate::sampling::first_passage::{
     Batch, DirectRun, Passages, RecordedThresholds, Replay, Rerun, first_of_batch,
 };
 use crate::scan::{Case, ChosenThresholds};
 use crate::schedule::legacy;
-use crate::schedule::unit::{Measure, Precision, Recorded, Sample};
+use crate::schedule::unit::{Measure, Precision, Recorded, Sample, Timing};
 
 pub type Record = Passages;
 
@@ -35,8 +35,10 @@ pub fn replay(case: &Case, unit: &Recorded<Record>, densities: &[f64], times: &[
         let stream = legacy::stream(case, index, stream_version);
         Rerun::Alone(Box::new(DirectRun::new(&case.setup, index, stream)))
     } else {
-        let (stream, stagger_mcs) =
-            (case.stream(first_of_batch(&[index])), legacy::stagger_mcs(stream_version));
+        let (stream, stagger_mcs) = (
+            legacy::stream(case, first_of_batch(&[index]), stream_version),
+            legacy::stagger_mcs(stream_version),
+        );
         Rerun::InBatch(Box::new(Batch::new(&case.setup, &[index], stream, stagger_mcs)), index)
     };
     Replay::run(&case.setup.model, rerun, densities, times)
@@ -89,7 +91,7 @@ impl Measure for Kinetics {
         if case.batch_size() > 1 { 210 } else { 14 }
     }
 
-    fn cost(case: &Case) -> f64 {
-        forecast::batched_replica_seconds(&case.setup, case.setup.thresholds().growth)
+    fn timing(case: &Case, units: u32) -> Box<dyn Timing> {
+        Box::new(timing::ReplicaTiming::new(case, units))
     }
 }

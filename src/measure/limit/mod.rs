@@ -11,17 +11,11 @@ mod tests;
 pub use field::FieldLimit;
 pub use record::Record;
 
-use super::forecast;
-use crate::sampling::field_search::{FieldSearch, Options, first_guess};
-use crate::sampling::guess;
+use crate::sampling::field_search::{FieldSearch, Options};
+
 use crate::scan::{Case, ChosenThresholds};
 use crate::schedule::legacy::AuditVerdict;
-use crate::schedule::unit::{Measure, Precision, Sample, Single};
-
-/// In an observation of fewer settling times, a search usually finds the decay not exponential.
-const SETTLINGS_PER_OBSERVATION: f64 = 15.0;
-/// A search by rates then seldom needs a second run.
-const RUNS_FROM_A_GOOD_GUESS: f64 = 1.3;
+use crate::schedule::unit::{CostSoFar, Measure, Precision, Sample, Single};
 
 pub struct Limit;
 
@@ -54,20 +48,7 @@ impl Measure for Limit {
         !record.findings.is_direct()
     }
 
-    fn cost(case: &Case) -> f64 {
-        let options = Options::default();
-        let (guess, model) = (first_guess(&case.setup), &case.setup.model);
-        if case.setup.observation_mcs
-            < options
-                .shortest_observation_for_rates
-                .max(SETTLINGS_PER_OBSERVATION * guess::settling_mcs(model))
-        {
-            f64::from(options.staircase_runs)
-                * forecast::replica_seconds(&guess, case.setup.thresholds().nucleation)
-        } else {
-            let successes = options.successes_at(guess::steepness(&guess));
-            let runs = if model.lone_patch().is_some() { RUNS_FROM_A_GOOD_GUESS } else { 2.0 };
-            runs * forecast::sampling_seconds(&guess, successes)
-        }
+    fn cost_so_far(unit: &FieldSearch) -> CostSoFar {
+        unit.share_done().map_or(CostSoFar::Unknown, CostSoFar::ShareDone)
     }
 }

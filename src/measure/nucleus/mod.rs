@@ -9,11 +9,10 @@ mod tests;
 
 pub use curve::Curve;
 
-use super::forecast;
 use crate::sampling::free_energy::counts::{ClusterCounts, Obstacle};
-use crate::sampling::free_energy::{FreeEnergy, Options};
+use crate::sampling::free_energy::{FreeEnergy, Options, RangeStatus};
 use crate::scan::{Case, ChosenThresholds};
-use crate::schedule::unit::{Measure, Precision, Sample, Single};
+use crate::schedule::unit::{CostSoFar, Measure, Precision, Sample, Shared, Single};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -32,7 +31,7 @@ impl Measure for Nucleus {
     type Estimates = Curve;
 
     fn start(case: &Case, index: u32) -> FreeEnergy {
-        FreeEnergy::new(&case.setup, Options::default(), case.stream(index))
+        FreeEnergy::new(&case.setup, Options::default(), case.common_stream(), case.stream(index))
     }
 
     fn advance(unit: &mut FreeEnergy) -> Option<Record> {
@@ -51,7 +50,20 @@ impl Measure for Nucleus {
         55
     }
 
-    fn cost(case: &Case) -> f64 {
-        forecast::free_energy_seconds(&case.setup)
+    fn share(unit: &mut FreeEnergy, shared: &Shared) {
+        if let Some(range) = shared.exchange(unit.common_range()) {
+            unit.adopt(range);
+        }
+    }
+
+    fn cost_so_far(unit: &FreeEnergy) -> CostSoFar {
+        /// The search for a range takes about this share of the time of a unit.
+        const RANGE_SHARE: f64 = 0.45;
+        match unit.range_status() {
+            Some(RangeStatus::SeekingCommon) => CostSoFar::InPilot,
+            Some(RangeStatus::Adopted) => CostSoFar::PilotsPerUnit(RANGE_SHARE.recip()),
+            Some(RangeStatus::FoundOwn) => CostSoFar::ShareDone(RANGE_SHARE),
+            None => CostSoFar::Unknown,
+        }
     }
 }

@@ -19,6 +19,9 @@ pub struct Lifetime {
     pub units: usize,
     /// The number of those that sampled the way out of a basin. The others saw only direct escapes.
     pub sampled: usize,
+    /// The number that made direct runs, and the replicas of those.
+    pub direct_units: usize,
+    pub direct_replicas: u64,
     pub stopped: Stopped,
     pub verdict: AuditVerdict,
     /// For how long the window's bound holds, if a unit used the window.
@@ -75,6 +78,8 @@ impl Lifetime {
         if sampled > 0 {
             ln_tau = ln_tau.explaining(Reason::OutOfRange, Reason::NoEscape);
         }
+        // The window of a direct run opens when it expires.
+        let direct = || records.iter().filter(|record| record.is_direct());
         let outlasts = |mcs: f64| {
             ln_tau.value().is_some_and(|value| value > (CRITERIA.most_window_expiries * mcs).ln())
         };
@@ -83,7 +88,10 @@ impl Lifetime {
             .or((verdict == AuditVerdict::Hidden).then_some(Reason::HiddenChannel))
             .or(rows::refusal(&rows))
             .or(pooled.is_undersampled().then_some(Reason::ManyRoutes))
-            .or(window_mcs.is_some_and(outlasts).then_some(Reason::OutlastsWindow));
+            .or(window_mcs
+                .filter(|_| direct().count() < records.len())
+                .is_some_and(outlasts)
+                .then_some(Reason::OutlastsWindow));
         ln_tau = match (refusal, verdict, ln_tau) {
             (Some(reason), ..) => Estimate::Undetermined(reason),
             (_, AuditVerdict::Doubt(missed), Estimate::Interval { value, low, high }) => {
@@ -97,13 +105,15 @@ impl Lifetime {
             None if records.iter().any(|record| record.has_row()) => {
                 Working { steps: rows::summaries(&rows), ..Working::withheld(Reason::NotRecorded) }
             }
-            None => Working::new(&pooled, &units, sample.case.setup.model.lattice),
+            None => Working::new(&units, ln_tau, &sample.case.setup.model),
         };
         Self {
             case: sample.case.clone(),
             ln_tau,
             units: records.len(),
             sampled,
+            direct_units: direct().count(),
+            direct_replicas: direct().map(|record| u64::from(record.replicas)).sum(),
             stopped,
             verdict,
             window_mcs,

@@ -1,4 +1,4 @@
-//! `rate`: the mean lifetime of the metastable state. A unit is one run of forward flux sampling.
+//! `rate`: the mean lifetime of the metastable state. A unit is one run of forward flux sampling, or a set of direct runs.
 
 mod lifetime;
 mod record;
@@ -10,12 +10,10 @@ pub use lifetime::Lifetime;
 pub use record::Record;
 pub use working::ChannelTrials;
 
-use super::forecast;
-use crate::sampling::forward_flux::{ForwardFlux, Options};
-use crate::sampling::guess;
+use crate::sampling::lifetime::{LifetimeSampler, Options};
 use crate::sampling::replica::Snapshot;
 use crate::scan::{Case, ChosenThresholds};
-use crate::schedule::unit::{Measure, Precision, Sample, Single};
+use crate::schedule::unit::{CostSoFar, Measure, Precision, Sample, Shared, Single};
 
 pub struct Rate;
 
@@ -25,16 +23,22 @@ pub fn transition_path(case: &Case, index: u32) -> Option<Vec<Snapshot>> {
 }
 
 impl Measure for Rate {
-    type Unit = ForwardFlux;
+    type Unit = LifetimeSampler;
     type Batch = Single<Self>;
     type Record = Record;
     type Estimates = Lifetime;
 
-    fn start(case: &Case, index: u32) -> ForwardFlux {
-        ForwardFlux::new(&case.setup, Options::default(), case.stream(index))
+    fn start(case: &Case, index: u32) -> LifetimeSampler {
+        LifetimeSampler::new(
+            &case.setup,
+            case.identity.method,
+            Options::default(),
+            case.common_stream(),
+            case.stream(index),
+        )
     }
 
-    fn advance(unit: &mut ForwardFlux) -> Option<Record> {
+    fn advance(unit: &mut LifetimeSampler) -> Option<Record> {
         unit.advance().map(Record::new)
     }
 
@@ -46,15 +50,20 @@ impl Measure for Rate {
         Precision::of(Lifetime::without_working(sample).ln_tau.map(f64::exp))
     }
 
-    fn used_forward_flux(_: &Record) -> bool {
-        true
+    fn used_forward_flux(record: &Record) -> bool {
+        !record.is_direct()
     }
 
-    fn cost(case: &Case) -> f64 {
-        let setup = &case.setup;
-        let (options, barrier) = (Options::default(), guess::barrier(&setup.model, setup.h_b));
-        let successes =
-            if barrier > forecast::highest_barrier() { 0 } else { options.successes_for(barrier) };
-        forecast::sampling_seconds(setup, options.pilot_successes + successes)
+    fn share(unit: &mut LifetimeSampler, shared: &Shared) {
+        if let Some(plan) = shared.exchange(unit.plan()) {
+            unit.adopt(plan);
+        }
+    }
+
+    fn cost_so_far(unit: &LifetimeSampler) -> CostSoFar {
+        match unit.plan() {
+            None => CostSoFar::InPilot,
+            Some(_) => unit.pilots_per_unit.map_or(CostSoFar::Unknown, CostSoFar::PilotsPerUnit),
+        }
     }
 }

@@ -1,10 +1,10 @@
 //! What a reader needs to check a lifetime: its steps, its interfaces and its critical size.
 
 use super::Record;
-use crate::lattice::model::Lattice;
+use crate::lattice::model::{Lattice, Model};
 use crate::sampling::forward_flux::{
-    CRITERIA, ChannelCounts, ChannelKind, CrossingCurve, InterfaceCounts, PooledRuns, StepSummary,
-    Steps,
+    CRITERIA, ChannelCounts, ChannelKind, CrossingCurve, InterfaceCounts, PooledRuns, RunFindings,
+    StepSummary, Steps,
 };
 use crate::schedule::unit::Recorded;
 use crate::stats::estimate::{Estimate, Reason};
@@ -57,12 +57,18 @@ impl Working {
         }
     }
 
-    pub fn new(pooled: &PooledRuns, units: &[&Recorded<Record>], lattice: Lattice) -> Self {
+    pub fn new(units: &[&Recorded<Record>], ln_tau: Estimate, model: &Model) -> Self {
+        let numbered = units
+            .iter()
+            .flat_map(|unit| unit.record.routes().into_iter().map(|run| (unit.index, run)));
+        let (indices, runs): (Vec<u32>, Vec<RunFindings>) = numbered.unzip();
+        let pooled = &PooledRuns::new(&runs, model);
         let steps = pooled.steps();
         if steps.states.is_empty() {
             return Self::withheld(Reason::NoBasinToReturnTo);
         }
-        let (summaries, trials) = (steps.summaries(), trials(pooled, &steps, units, lattice));
+        let (summaries, trials) =
+            (steps.summaries(ln_tau), trials(pooled, &steps, &indices, model.lattice));
         let limiting_step = steps.limiting_step().unwrap_or(0);
         let committor_at_threshold = steps.committor_at_threshold();
         // Trials end at the threshold, so one before the barrier makes a small cluster look critical.
@@ -81,15 +87,12 @@ impl Working {
                 .map(|&state| CrossingCurve::all(&pooled.placed, state))
                 .collect(),
             limiting_step,
-            n_half: main_channel
-                .map_or(Estimate::Undetermined(Reason::NoCriticalSize), |channel| {
-                    steps.critical_size(limiting_step, &channel.zone)
-                }),
-            bottleneck: bottleneck(
-                &trials,
-                limiting_step,
-                units.iter().map(|unit| unit.index).zip(shares),
-            ),
+            n_half: match main_channel {
+                _ if pooled.is_traced() => Estimate::Undetermined(Reason::NoInterfaces),
+                Some(channel) => steps.critical_size(limiting_step, &channel.zone),
+                None => Estimate::Undetermined(Reason::NoCriticalSize),
+            },
+            bottleneck: bottleneck(&trials, limiting_step, indices.iter().copied().zip(shares)),
             committor_at_threshold,
             is_before_barrier,
             steps: summaries,
@@ -101,11 +104,11 @@ impl Working {
 fn trials(
     pooled: &PooledRuns,
     steps: &Steps,
-    units: &[&Recorded<Record>],
+    indices: &[u32],
     lattice: Lattice,
 ) -> Vec<ChannelTrials> {
     let mut all: Vec<ChannelTrials> = Vec::new();
-    for (unit, placed) in units.iter().zip(&pooled.placed) {
+    for (&replica, placed) in indices.iter().zip(&pooled.placed) {
         let first = all.len();
         for (state, rates) in placed.sampled() {
             let counts_clusters = rates.channels.iter().any(|own| own.kind == ChannelKind::Growth);
@@ -130,7 +133,7 @@ fn trials(
                     ..*at
                 };
                 all.push(ChannelTrials {
-                    replica: unit.index,
+                    replica,
                     step,
                     name: names.find(is_free).unwrap_or_default(),
                     interfaces: channel.interfaces.iter().map(per_mcs).collect(),

@@ -5,17 +5,19 @@ mod display;
 mod figures;
 mod prediction;
 mod prose;
+mod suggestions;
 mod tables;
 mod warnings;
 
 use super::{Place, Report, Reportable, Sweep, Warnings, by_system};
-use crate::lattice::engine::{EngineKind, LANES};
+use crate::lattice::engine::EngineKind;
 use crate::measure::kinetics::{
-    CaseTimes, Fit, FitKind, Gain, Kinetics, Record, Statistic, fits, ladder_fits,
+    CaseTimes, Fit, FitKind, Kinetics, Record, Statistic, fits, ladder_fits,
 };
 use crate::sampling::Thresholds;
 use crate::sampling::first_passage::{RecordedThresholds, window};
 use crate::scan::{BadInput, Case, ChosenThresholds, Scan};
+use crate::schedule::Workload;
 use crate::schedule::unit::Sample;
 
 /// The cases that differ only in the field, and the fits across them.
@@ -149,16 +151,13 @@ impl Reportable for Kinetics {
         Ok(())
     }
 
-    fn suggestion(scan: &Scan) -> Option<String> {
-        const NOTABLE_GAIN: f64 = 3.0;
-        let is_alone = matches!(scan.engine(), EngineKind::Fast | EngineKind::Full);
-        let Gain { least, most } = is_alone.then(|| Gain::of(scan))??;
-        (most >= NOTABLE_GAIN).then(|| format!(
-            "In a new folder, --engine lanes would be about {least:.0} to {most:.0} times as fast: the more, the more replicas are censored or alike. It runs {LANES} at once, which share the order of their sites."
-        ))
+    const HAS_SUGGESTIONS: bool = true;
+
+    fn suggestions(workload: &Workload) -> Vec<String> {
+        suggestions::of(workload)
     }
 
-    fn forewarn(case: &Case, units: u32, warnings: &mut Warnings) {
-        warnings::before_run(case, units.into(), warnings);
+    fn forewarn(case: &Case, units: u32, seconds: f64, warnings: &mut Warnings) {
+        warnings::before_run(case, units.into(), seconds, warnings);
     }
 }

@@ -2,16 +2,15 @@
 
 use super::System;
 use super::bend::Bend;
-use crate::measure::forecast;
-use crate::measure::kinetics::{CaseTimes, Kinetics};
+use crate::measure::kinetics::{CaseTimes, expectation};
 use crate::report::Severity;
 use crate::report::thresholds::ThresholdWarning;
 use crate::report::{Place, Warning, Warnings};
 use crate::scan::Case;
-use crate::schedule::unit::Measure;
+
 use crate::stats::BENDING_P;
 
-/// A forecast can be off by a few factors of e. So a point that expects fewer nucleations than the
+/// The theory can be off by a few factors of e. So a point that expects fewer nucleations than the
 /// first of these is warned of if its wait is long, and one below the second in any case.
 const UNLIKELY: f64 = 0.1;
 const HOPELESS: f64 = 1e-5;
@@ -56,16 +55,17 @@ impl Warning for Caution {
     }
 }
 
-pub fn before_run(case: &Case, replicas: f64, warnings: &mut Warnings) {
-    if !forecast::knows(&case.setup.model) {
+pub fn before_run(case: &Case, replicas: f64, seconds: f64, warnings: &mut Warnings) {
+    if !expectation::knows(&case.setup.model) {
         return;
     }
-    let (events, place) = (replicas * forecast::nucleating_share(&case.setup), &Place::point(case));
-    let is_long = replicas * Kinetics::cost(case) > LONG_WAIT_SECONDS;
+    let (events, place) =
+        (replicas * expectation::nucleating_share(&case.setup), &Place::point(case));
+    let is_long = replicas * seconds > LONG_WAIT_SECONDS;
     if events < HOPELESS || (events < UNLIKELY && is_long) {
         warnings.add_at(place, Caution::NothingWillNucleate);
     }
-    if forecast::filling_mcs(&case.setup, case.setup.thresholds().growth)
+    if expectation::filling_mcs(&case.setup, case.setup.thresholds().growth)
         > case.setup.observation_mcs.min(LONG_FILLING_MCS)
     {
         warnings.add_at(place, Caution::LiquidHasHoles);

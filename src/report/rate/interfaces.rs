@@ -41,9 +41,7 @@ fn interfaces_file(lifetimes: &[Lifetime]) -> Table {
         .column("flux", |line| (line.number == 0).then_some(line.counts.arrivals))
         .column("trials", |line| line.counts.trials as usize)
         .column("successes", |line| line.counts.successes as usize)
-        .column("probability", |line| {
-            line.counts.successes as f64 / line.counts.trials.max(1) as f64
-        })
+        .column("probability", |line| line.counts.probability())
         .column("arrival_rate", |line| line.counts.arrivals)
         .column("to_other_channels", |line| line.counts.to_other_channels as usize)
         .column("to_other_basins", |line| line.counts.to_other_basins as usize)

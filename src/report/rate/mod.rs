@@ -99,6 +99,7 @@ fn rates(lifetimes: &[Lifetime]) -> Table {
         .estimate("n_half", |lifetime| lifetime.working.n_half)
         .estimate("committor_at_threshold", |lifetime| lifetime.working.committor_at_threshold)
         .estimate("share_before_quench", |lifetime| lifetime.share_before_quench)
+        .column("method", |lifetime| words::method(lifetime.direct_units, lifetime.units))
         .build()
 }
 
@@ -107,6 +108,11 @@ fn shown_rates(axes: &Axes, lifetimes: &[Lifetime]) -> Table {
         .named(axes, &[], |lifetime| &lifetime.case)
         .interval("ln τ", |lifetime| lifetime.ln_tau)
         .column("τ", |lifetime| maybe(lifetime.ln_tau.value().map(f64::exp), 2));
+    if lifetimes.iter().any(|lifetime| lifetime.direct_units > 0) {
+        table = table.column("method", |lifetime| {
+            words::method(lifetime.direct_units, lifetime.units).unwrap_or(words::NOTHING)
+        });
+    }
     if lifetimes.iter().any(|lifetime| lifetime.working.n_half.value().is_some()) {
         table = table.interval("critical size", |lifetime| lifetime.working.n_half);
     }
@@ -158,7 +164,10 @@ fn answer(axes: &Axes, system: &[Lifetime]) -> String {
 /// Those of the runs that sampled a basin, as far as their records name them, each with its description.
 fn order_parameters(samples: &[Sample<Record>]) -> Vec<(OrderParameter, &'static str)> {
     let is_used = |&(wanted, _): &(OrderParameter, &str)| {
-        let sampled = samples.iter().flat_map(Sample::records).filter(|own| own.is_sampled());
+        let sampled = samples
+            .iter()
+            .flat_map(Sample::records)
+            .filter(|own| own.is_sampled() && !own.is_direct());
         sampled.filter_map(|record| record.choices).any(|own| own.order_parameter == wanted)
     };
     let all = [
@@ -173,7 +182,32 @@ fn order_parameters(samples: &[Sample<Record>]) -> Vec<(OrderParameter, &'static
 }
 
 fn method(scan: &Scan, samples: &[Sample<Record>], lifetimes: &[Lifetime]) -> String {
+    let definition = format!(
+        "The lifetime τ is the mean first time at which the lattice reached {}.",
+        thresholds::in_words(scan, |case| case.setup.nucleation)
+    );
+    let direct = || lifetimes.iter().filter(|own| own.direct_units > 0);
+    let by_flux = lifetimes.iter().any(|own| own.direct_units < own.units) || direct().count() == 0;
+    let replicas = || direct().map(|own| own.direct_replicas);
+    let by_runs = replicas().min().zip(replicas().max()).map(|(fewest, most)| {
+        let count = if fewest == most { most.to_string() } else { format!("{fewest} to {most}") };
+        let subject = match by_flux {
+            true => format!("At {} of the {} points, where a pilot run found that cheaper, it was instead", direct().count(), lifetimes.len()),
+            false => "It was".into(),
+        };
+        format!(
+            "{subject} computed as the mean of {count} direct runs, with the interval by jackknife over independent sets of them. \
+             Any steps and channels there come from further runs that were traced through the metastable states."
+        )
+    });
+    let parts =
+        [Some(definition), by_flux.then(|| forward_flux_method(scan, samples, lifetimes)), by_runs];
+    Vec::from_iter(parts.into_iter().flatten()).join(" ")
+}
+
+fn forward_flux_method(scan: &Scan, samples: &[Sample<Record>], lifetimes: &[Lifetime]) -> String {
     let used = order_parameters(samples);
+    let lifetimes = Vec::from_iter(lifetimes.iter().filter(|own| own.direct_units < own.units));
     let mut steps = lifetimes.iter().flat_map(|lifetime| &lifetime.working.steps);
     let is_bulk = |zone: Zone| zone.kind == ZoneKind::Bulk;
     let counts_clusters = used.iter().any(|&(own, _)| own != OrderParameter::UpSpins);
@@ -195,10 +229,9 @@ fn method(scan: &Scan, samples: &[Sample<Record>], lifetimes: &[Lifetime]) -> St
         ""
     };
     format!(
-        "The lifetime τ is the mean first time at which the lattice reached {}. It was computed by forward flux sampling, \
+        "It was computed by forward flux sampling, \
          with each interface fixed before its trials were made, and with the time of the direct runs that located the metastable state added. \
          {order_parameters}{side_by_side}{in_a_row}We averaged the rates of {}, and took the interval by jackknife over them.",
-        thresholds::in_words(scan, |case| case.setup.nucleation),
         units_at_each_point(scan, "independent sampling run")
     )
 }

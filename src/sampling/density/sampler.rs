@@ -1,7 +1,7 @@
 //! The stages of one replica: the average, and then its baseline.
 
 use super::samples::{DensitySums, Samples};
-use super::vector_copies::VectorCopies;
+use super::vector_copies::{self, VectorCopies};
 use super::{CRITERIA, Options, averaging_mcs, region};
 use crate::lattice::engine::{Region, Stream};
 use crate::lattice::model::{Lattice, Model, Site, Substrate, WallFields};
@@ -71,6 +71,20 @@ impl TimeAverage {
             Phase::Baseline => return self.measure_baseline(),
         }
         None
+    }
+
+    /// A guess at the share of its work that it has done, while the replica runs alone.
+    pub fn share_done(&self) -> Option<f64> {
+        let (Range { start, end }, engine) = (self.averaging_mcs.clone(), &self.replica.engine);
+        let is_alone = matches!(self.phase, Phase::Averaging)
+            && self.replica.is_quenched()
+            && engine.time() > 0.0;
+        let alone = start + self.options.share_alone * (end - start);
+        let gain = || vector_copies::gain(&self.setup, &self.options, engine, alone).unwrap_or(1.0);
+        let before = self.setup.equilibration_mcs;
+        is_alone.then(|| {
+            ((before + engine.time()) / (before + alone + (end - alone) / gain())).min(1.0)
+        })
     }
 
     fn average(&mut self) {

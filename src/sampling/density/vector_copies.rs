@@ -46,6 +46,25 @@ pub struct VectorCopies {
     returned: Vec<usize>,
 }
 
+/// When a copy's samples begin, and when they end, for a replica that ran alone for so long.
+fn sampled_mcs(setup: &Setup, options: &Options, mcs_alone: f64) -> [f64; 2] {
+    let times = averaging_mcs(setup);
+    let decorrelation =
+        options.decorrelation_share * default_settling_mcs(&setup.model).max(times.start);
+    [decorrelation, (times.end - mcs_alone) / LANES as f64]
+}
+
+/// How many times as cheap the rest of the time is in copies, if they are to be used after so many MCS alone.
+pub fn gain(setup: &Setup, options: &Options, original: &Engine, mcs_alone: f64) -> Option<f64> {
+    let cost_per_mcs = multispin::cost_per_mcs(setup, window_for_nucleation(setup))?;
+    let flips_per_mcs = original.flips() as f64 / (setup.equilibration_mcs + original.time());
+    let [decorrelation, end] = sampled_mcs(setup, options, mcs_alone);
+    let gain = LANES as f64 * flips_per_mcs / cost_per_mcs * (1.0 - decorrelation / end);
+    let is_too_brief = decorrelation > options.most_spent_decorrelating * end;
+    (!is_too_brief && gain >= options.least_vector_gain && has_one_state(&setup.model))
+        .then_some(gain)
+}
+
 impl VectorCopies {
     pub fn if_cheaper(
         setup: &Setup,
@@ -53,21 +72,13 @@ impl VectorCopies {
         original: &Engine,
         stream: Stream,
     ) -> Option<Self> {
-        let (model, times) = (&setup.model, averaging_mcs(setup));
-        let picks_per_mcs = multispin::picks_per_mcs(setup, window_for_nucleation(setup))?;
-        let flips_per_mcs = original.flips() as f64 / (setup.equilibration_mcs + original.time());
-        let end = (times.end - original.time()) / LANES as f64;
-        let decorrelation =
-            options.decorrelation_share * default_settling_mcs(model).max(times.start);
-        let gain = LANES as f64 * flips_per_mcs / picks_per_mcs * (1.0 - decorrelation / end);
-        let is_too_brief = decorrelation > options.most_spent_decorrelating * end;
-        if is_too_brief || gain < options.least_vector_gain || !has_one_state(model) {
-            return None;
-        }
+        gain(setup, options, original, original.time())?;
+        let (model, [decorrelation, end]) =
+            (&setup.model, sampled_mcs(setup, options, original.time()));
         let (threshold, spins) = (setup.nucleation_spins(), original.configuration());
         let mut lanes = Lanes::new(model, setup.h_b, None, stream, 0.0);
         for lane in 0..LANES {
-            lanes.join(lane, &spins);
+            lanes.join(&[(lane, &spins)]);
             lanes.set_goal(lane, threshold);
         }
         Some(Self {

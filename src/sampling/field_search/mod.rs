@@ -47,6 +47,14 @@ impl FieldSearch {
         }
     }
 
+    /// A guess at the share of its work that it has done, if it can tell.
+    pub fn share_done(&self) -> Option<f64> {
+        match self {
+            Self::ByRuns(staircase) => staircase.share_done(),
+            Self::ByRates(_) => None,
+        }
+    }
+
     pub fn advance(&mut self) -> Option<Findings> {
         match self {
             Self::ByRuns(staircase) => staircase.advance(),

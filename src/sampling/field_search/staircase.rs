@@ -74,6 +74,13 @@ impl Staircase {
         batch.wanted().next().is_none().then(|| std::mem::take(&mut self.findings))
     }
 
+    /// The first few replicas may be far from the answer, and so much quicker than the rest.
+    pub fn share_done(&self) -> Option<f64> {
+        let runs = self.findings.probes.len() as f64 + 0.5;
+        (self.batch.is_none() && self.reversals > 0)
+            .then(|| runs / f64::from(self.options.staircase_runs))
+    }
+
     fn advance_replica(&mut self) -> Option<Findings> {
         let (threshold, deadline) = (self.setup.nucleation_spins(), self.setup.observation_mcs);
         let end = shoot(&mut self.replica, &mut AtMost(None), threshold, deadline)?;
@@ -128,9 +135,9 @@ impl Staircase {
 
     fn is_vector_cheaper(&self) -> bool {
         let (setup, runs) = (&self.setup, self.findings.probes.len() as f64);
-        multispin::picks_per_mcs(setup, window_for_nucleation(setup)).is_some_and(|picks_per_mcs| {
+        multispin::cost_per_mcs(setup, window_for_nucleation(setup)).is_some_and(|cost_per_mcs| {
             let alone = LANES as f64 * mcs_alone(setup, None) * self.flips / self.mcs;
-            let together = picks_per_mcs * (setup.equilibration_mcs + setup.observation_mcs);
+            let together = cost_per_mcs * (setup.equilibration_mcs + setup.observation_mcs);
             alone + together < (f64::from(self.options.staircase_runs) - runs) * self.flips / runs
         })
     }
@@ -139,11 +146,8 @@ impl Staircase {
         let latest = self.findings.probes.iter().rev().take(self.options.reversals_before_vector);
         self.setup.h_b = Moments::of(latest.map(|probe| probe.h_b)).mean;
         let setup = Setup { growth: self.setup.nucleation, ..self.setup.clone() };
-        // A batch takes the streams of 256 indices, so it needs a key of its own.
         let key =
             self.stream.branch(FIRST_BRANCH + self.options.staircase_runs).generator().random();
-        // The interval is taken across searches, so the lanes need not be staggered.
-        let indices = Vec::from_iter(0..LANES as u32);
-        self.batch = Some(Box::new(Batch::new(&setup, &indices, Stream::new(key, 0), 0.0)));
+        self.batch = Some(Box::new(Batch::within_unit(&setup, key)));
     }
 }

@@ -109,6 +109,12 @@ impl Batch {
         }
     }
 
+    /// A whole batch that belongs to one unit, and has a `key` of its own for the streams of its replicas.
+    /// Intervals are then taken across units, so the lanes need not be staggered.
+    pub fn within_unit(setup: &Setup, key: [u64; 4]) -> Self {
+        Self::new(setup, &Vec::from_iter(0..LANES as u32), Stream::new(key, 0), 0.0)
+    }
+
     /// One step, which also ends where the wanted replicas are at `stop_at`.
     pub fn advance_until(&mut self, stop_at: Until) -> Vec<(u32, Passages)> {
         self.alone.take_if(|alone| {
@@ -189,7 +195,7 @@ impl Batch {
             // A vector that fills slowly would be slow to find out that it does not pay.
             let flips_per_mcs = (replica.engine.flips() - *flips_before) as f64 / join_at;
             let may_pay = self.stagger_mcs == 0.0
-                || LANES as f64 * flips_per_mcs >= self.waiting.picks_per_mcs();
+                || LANES as f64 * flips_per_mcs >= self.waiting.cost_per_mcs();
             let configuration = replica.engine.configuration();
             if may_pay && self.waiting.admits(&configuration, join_at + origin) {
                 (member.queued, self.alone) = (Some(configuration), None);
@@ -216,7 +222,7 @@ impl Batch {
         {
             let member = &mut self.members[lane];
             if let Some(configuration) = member.queued.take() {
-                self.waiting.join(lane, &configuration);
+                self.waiting.join(&[(lane, &configuration)]);
                 member.has_joined = true;
             }
         }

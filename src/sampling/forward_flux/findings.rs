@@ -15,7 +15,7 @@ pub struct BasinFindings {
     pub rates: Option<BasinRates>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct BasinRates {
     /// The total duration of the cycles, over the time that was allotted. It is at least 1.
     pub exposure: f64,
@@ -86,6 +86,12 @@ impl From<InterfaceCounts> for InterfaceRow {
     fn from(own: InterfaceCounts) -> Self {
         let InterfaceCounts { lambda, arrivals, trials, successes, ancestors, .. } = own;
         (lambda, arrivals, trials, successes, own.to_other_channels, own.to_other_basins, ancestors)
+    }
+}
+
+impl InterfaceCounts {
+    pub fn probability(&self) -> f64 {
+        self.successes as f64 / self.trials.max(1) as f64
     }
 }
 

@@ -64,6 +64,11 @@ impl Frontier<'_> {
         self.occupation(self.chain(false))
     }
 
+    /// The mean time from each sampled basin to the threshold, on the same assumption.
+    pub fn lifetimes(&self) -> Vec<f64> {
+        self.chain(false).eliminate().lifetimes()
+    }
+
     /// The weight below which an interface of this basin is negligible, whatever else may yet be found.
     pub fn negligible_weight(&self, basin: usize, cycles: &Cycles) -> f64 {
         let departed: f64 = cycles.departures.iter().map(|own| own.weight).sum();

@@ -14,7 +14,7 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | [`sampler`] | A pilot run and then a production run |
+//! | [`pilot`] | A pilot run, whose [`guide`] shares out the trials of the production runs |
 //! | [`run`] | One run: the [`quench`], and then whatever the [`frontier`] asks for |
 //! | [`stationarity`] | Recognises a basin, by its [`occupancy`] |
 //! | [`order_parameter`] | Divides the lattice into channels, and gives each its λ |
@@ -22,6 +22,7 @@
 //! | [`basin`] | Places λ_A and λ_0, measures Φ_0, and keeps the trials' weights and ancestry |
 //! | [`crossing`] | Places the other interfaces, and measures the probabilities |
 //! | [`rare_flips`] | Forces the flips that are too rare to wait for |
+//! | [`traced`] | Follows direct runs through the same basins and channels |
 //! | [`findings`] | What a run records |
 //! | [`pooled`] | Pools the basins of many runs |
 
@@ -32,20 +33,23 @@ mod crossing;
 mod failure;
 mod findings;
 mod frontier;
+mod guide;
 mod occupancy;
 mod options;
 mod order_parameter;
 mod path;
+mod pilot;
+mod plan;
 mod pooled;
 mod quench;
 mod rare_flips;
 mod run;
-mod sampler;
+
 mod stationarity;
 mod strategy;
-#[cfg(test)]
-mod tests;
+
 mod threshold_trials;
+mod traced;
 mod tracker;
 mod walker;
 mod zone;
@@ -53,13 +57,16 @@ mod zone;
 pub use criteria::CRITERIA;
 pub use failure::{Failure, Obstacle};
 pub use findings::{BasinFindings, BasinRates, ChannelCounts, InterfaceCounts, Route};
+pub use guide::Guide;
 pub use options::Options;
 pub use order_parameter::ChannelKind;
+pub use pilot::{FluxPilot, Production};
 pub use pooled::{
     BasinGraph, ChannelShare, CrossingCurve, PlacedRun, PooledRuns, RunFindings, StepSummary,
     Steps, ZoneGroups,
 };
 pub use run::{FluxRun, RunResult};
-pub use sampler::ForwardFlux;
 pub use strategy::{Choices, OrderParameter, Strategy};
+pub use traced::{TracedReplica, TracedRuns};
+pub use walker::replica;
 pub use zone::{Zone, ZoneKind};

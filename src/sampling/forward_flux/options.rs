@@ -48,8 +48,10 @@ settings! {
         /// They are counted once the count of up spins has changed by more than the root of the largest
         /// cluster's size over this, so that the flicker of its corners is passed over.
         spins_per_squared_change: u32 = 9,
-        /// Where no interface lies ahead, it must change by more than that size over this.
+        /// Where no interface lies ahead, it must change by one more for each so many spins…
         spins_per_change_in_growth: u32 = 8,
+        /// …that the cluster has beyond this size.
+        smallest_growing: u32 = 32,
         /// The count then waits for about the life of a small cluster, and longer for each spin of the
         /// largest, which changes slowly for its size.
         count_delay_mcs: Allowance = Allowance { fixed: 2.0, each: 1.0 / 64.0 },
@@ -59,6 +61,16 @@ settings! {
         /// A shorter delay would not be worth a second stop of the engine. A lattice on which it is shorter
         /// for a lone spin is called cold.
         shortest_delay_mcs: f64 = 0.2,
+
+        /// On any other, a large cluster is looked at by the clock: after up to so many MCS, times n^½ in 2D and n^⅔ in 3D.
+        look_mcs_per_surface_in_2d: f64 = 0.7,
+        look_mcs_per_surface_in_3d: f64 = 0.1,
+        /// The interval is a multiple of a step, in which a vector makes at least so many picks.
+        least_picks_per_step: f64 = 512.0,
+        shortest_step_mcs: f64 = 0.5,
+        /// Small clusters are looked at by the clock too, if a step is no longer than their delay, and a full
+        /// vector is this many times as cheap as the fast engine in the basin.
+        least_gain_in_basin: f64 = 2.0,
 
         // Finding a basin, and its flux.
 
@@ -70,6 +82,8 @@ settings! {
         least_share_above_a: f64 = 0.08,
         /// The part of that time which is spent at λ_0 or beyond.
         share_beyond_first_interface: f64 = 0.2,
+/// The same where trials run in vectors. They are then much cheaper than the flux stage.
+share_beyond_for_vectors: f64 = 0.5,
         /// A survey needs so many spans in which the walker stays in the basin, and may try so many.
         survey_spans: usize = 3,
         most_survey_spans: u32 = 8,
@@ -77,10 +91,11 @@ settings! {
         spans_per_success: f64 = 0.25,
         /// …and for at least this much work, so that even a channel which is seldom entered has crossings.
         flux_work_per_success: f64 = 2000.0,
-        /// A production run lengthens it, by up to `most_flux_effort`, until it takes this share of
-        /// the work of the trials.
+        /// After a small pilot run it is lengthened, by up to `most_flux_effort`, until it takes this share of
+/// the work of the trials.
         flux_work_share: f64 = 0.25,
-        most_flux_effort: f64 = 4.0,
+
+most_flux_effort: f64 = 8.0,
         /// The rest of a channel's crossings are only counted.
         crossings_kept_per_success: usize = 8,
 
@@ -120,7 +135,7 @@ settings! {
         /// A channel that can add little to the rate gets fewer trials, down to this share.
         least_effort: f64 = 0.25,
         /// A trial plays Russian roulette where trials this many times as heavy were made…
-        weight_window: f64 = 16.0,
+        weight_window: f64 = 8.0,
         /// …and again after each further such factor. At 2, every lower interface would add as much noise
         /// as the nearest does.
         window_step: f64 = 3.0,
@@ -133,6 +148,37 @@ settings! {
         /// The trials that go on from the threshold may take this share of a run's work, and be so many.
         threshold_work_share: f64 = 0.05,
         most_threshold_trials: u32 = 16,
+
+        // Sharing out the trials.
+
+        /// A pilot run with at least so many successes at each interface also gives the interfaces and their costs.
+        guiding_successes: u32 = 24,
+        /// An interface gets between these multiples of the usual number of successes.
+        least_allocation: f64 = 0.4,
+        most_allocation: f64 = 50.0,
+        /// The relative variance that one success stands for is taken as 1 − p, but at least this.
+        least_success_variance: f64 = 0.05,
+        /// That of one crossing of λ_0. Crossings come in bursts.
+crossing_variance: f64 = 1.5,
+/// Scouts take over if a measured probability is below this share of the pilot run's.
+        least_guided_ratio: f64 = 0.15,
+        /// The work of counting the clusters once, and of storing a configuration at an interface: a fixed
+        /// part, and a part for each up spin.
+        count_work: Allowance = Allowance { fixed: 6.0, each: 0.4 },
+        arrival_work: Allowance = Allowance { fixed: 100.0, each: 1.0 },
+
+        // Trials in a vector.
+
+        /// A run that uses vectors aims at a variance this many times smaller, so that it can fill them…
+        vector_effort: f64 = 4.0,
+        /// …if that lowers its work times its variance by this factor.
+        least_vector_gain: f64 = 1.5,
+        /// A vector takes this many mean durations of a trial to empty.
+        emptying_durations: f64 = 3.0,
+        /// After so many mean durations, a trial goes on alone, since it may have settled.
+        most_durations_in_vector: f64 = 12.0,
+        /// A vector in the window has room for the droplets to move by this share of their width.
+        window_slack: f64 = 0.1,
 
         // Forcing rare flips.
 
@@ -160,6 +206,11 @@ settings! {
 }
 
 impl Options {
+    /// The trials where growth is certain, in a run with usually so many successes.
+    pub fn growth_trials(&self, successes: u32) -> u32 {
+        successes / self.successes_per_growth_trial + self.extra_growth_trials
+    }
+
     /// The successes at each interface of a production run with so many interfaces.
     pub fn successes_for(&self, interfaces: f64) -> u32 {
         let [fewest, most] = [self.fewest_successes, self.most_successes].map(f64::from);

@@ -23,7 +23,16 @@ fn onward(frontier: &Frontier, visited: &[usize]) -> Vec<f64> {
     chain.absorbed_avoiding(&|basin| visited.contains(&basin) || frontier.sampled[basin].is_none())
 }
 
-/// The waits in the basins are left out of the clock, which starts at 0.
+/// Adds the frames of a departure from the basin in which the `path` ends. The waits in the basins are left
+/// out of the clock, which starts at 0.
+pub fn append(path: &mut Vec<Snapshot>, frames: Vec<Snapshot>) {
+    let shift =
+        path.last().map_or(0.0, |last| last.time) - frames.first().map_or(0.0, |first| first.time);
+    let new = frames.into_iter().skip(usize::from(!path.is_empty()));
+    path.extend(new.map(|frame| Snapshot { time: frame.time + shift, ..frame }));
+    path.dedup_by(|later, earlier| later.up_sites == earlier.up_sites);
+}
+
 pub fn draw(frontier: &Frontier, generator: &mut ChaCha8Rng) -> Option<Vec<Snapshot>> {
     let (mut path, mut visited, mut basin) = (Vec::<Snapshot>::new(), Vec::new(), frontier.first);
     loop {
@@ -38,12 +47,7 @@ pub fn draw(frontier: &Frontier, generator: &mut ChaCha8Rng) -> Option<Vec<Snaps
             left < 0.0
         });
         let departure = &cycles.departures[chosen?];
-        let frames = cycles.lineage.path_to(departure.node);
-        let shift = path.last().map_or(0.0, |last| last.time) - frames.first()?.time;
-        // A later part starts in the basin in which the one before it ended.
-        let new = frames.into_iter().skip(usize::from(!path.is_empty()));
-        path.extend(new.map(|frame| Snapshot { time: frame.time + shift, ..frame }));
-        path.dedup_by(|later, earlier| later.up_sites == earlier.up_sites);
+        append(&mut path, cycles.lineage.path_to(departure.node));
         match departure.settled {
             Some((next, _)) => basin = next,
             None => return Some(path),

@@ -5,7 +5,7 @@
 use super::Failure;
 use super::order_parameter::{Channels, Lambdas, UP_SPINS, next_mark};
 use super::stationarity::Basin;
-use super::walker::{Arrival, Walker};
+use super::walker::{Arrival, Trajectory, Walker};
 use crate::lattice::engine::Stream;
 use crate::sampling::replica::Snapshot;
 use serde::{Deserialize, Serialize};
@@ -21,6 +21,8 @@ pub struct DirectReplicas {
     /// When the last one first had as many up spins as it settled with, and the time from then on.
     pub arrival_mcs: f64,
     pub settling_mcs: f64,
+    /// The work of all but the last one.
+    pub work: f64,
 }
 
 pub enum QuenchEnd {
@@ -80,6 +82,7 @@ impl Quenching {
             self.frames.extend(walker.frame());
             return Ok(Some(QuenchEnd::AllEscaped));
         }
+        direct.work += walker.whole_work();
         *walker = Walker::new(&walker.setup, strategy, self.stream.branch(direct.replicas + 1));
         self.maxima.truncate(1);
         self.frames.clear();

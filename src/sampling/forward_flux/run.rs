@@ -3,15 +3,16 @@
 //! Replicas are quenched until one settles in a basin. From then on the [frontier](super::frontier) says
 //! which basin or interface to sample next. Last, some trials go on from the threshold.
 
-use super::basin::{Catalogue, Cycles, FluxStage, KnownBasin, Survey};
+use super::basin::{Catalogue, Cycles, FluxStage, Survey};
 use super::crossing::{CrossingStage, Interface, Prediction};
 use super::findings::BasinFindings;
 use super::frontier::{Frontier, OpenEnd};
-use super::order_parameter::{UNREACHABLE, UP_SPINS};
+use super::guide::{BasinGuide, Guide, PilotBasin};
+use super::order_parameter::{ClusterCounter, UNREACHABLE, UP_SPINS};
 use super::quench::{DirectReplicas, QuenchEnd, Quenching};
 use super::strategy::{Choices, OrderParameter, Strategy};
 use super::threshold_trials::ThresholdTrials;
-use super::walker::{PausedTrial, Walker};
+use super::walker::{PausedTrial, Trajectory, Walker};
 use super::{CRITERIA, Failure, path};
 use crate::lattice::engine::Stream;
 use crate::sampling::Setup;
@@ -42,8 +43,7 @@ struct SampledBasin {
     prediction: Option<Prediction>,
     /// The trials from the threshold, and their successes, once they have been made.
     from_threshold: Option<(u32, u32)>,
-    /// The work of all of its scouts and trials.
-    trial_work: u64,
+    guide: Option<BasinGuide>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -53,7 +53,8 @@ enum Phase {
     /// Each of these two has the place of its basin in the catalogue.
     Survey(usize, Box<Survey>),
     Flux(usize, Box<FluxStage>),
-    Crossing(Box<CrossingStage>),
+    /// With the probability of success that the guide expects, if it made the plan.
+    Crossing(Box<CrossingStage>, Option<f64>),
     Threshold(ThresholdTrials),
 }
 
@@ -61,11 +62,13 @@ enum Phase {
 pub struct FluxRun {
     walker: Walker,
     generator: ChaCha8Rng,
+    counter: ClusterCounter,
     phase: Phase,
     /// The survey of the basin at this place, for which a trial has been interrupted.
     detour: Option<(usize, Box<Survey>, PausedTrial)>,
     direct: DirectReplicas,
     catalogue: Catalogue,
+    guide: Guide,
     /// The basin in which a replica settled.
     first: Option<usize>,
     /// By their places in the catalogue.
@@ -88,35 +91,41 @@ impl FluxRun {
             walker,
             detour: None,
             generator: stream.generator(),
+            counter: ClusterCounter::new(&setup.model),
             direct: DirectReplicas::default(),
             catalogue: Catalogue::default(),
+            guide: Guide::default(),
             first: None,
             sampled: Vec::new(),
         }
     }
 
-    /// Takes over the basins of a pilot run of the same setup. Channels that mattered little there get
-    /// fewer trials.
-    pub fn after_pilot(mut self, pilot: &Self) -> Self {
-        self.catalogue = pilot.catalogue.clone();
-        let Some(times) = pilot.frontier().map(|frontier| frontier.longest_times()) else {
-            return self;
-        };
-        let options = self.walker.strategy.options;
-        for (place, SampledBasin { cycles, trial_work, .. }) in &pilot.sampled {
-            if let KnownBasin { basin, boundaries: Some(boundaries), .. } =
-                &mut self.catalogue.0[*place]
-            {
-                let balanced = options.flux_work_share * *trial_work as f64
-                    / (basin.work_per_mcs * cycles.mcs);
-                boundaries.flux_effort =
-                    (boundaries.flux_effort * balanced).clamp(1.0, options.most_flux_effort);
-                let uses =
-                    cycles.departed_by_channel().map(|weight| times[*place] * weight / cycles.mcs);
-                boundaries.efforts = uses.map(f64::sqrt);
-            }
-        }
-        self
+    pub fn guided_by(self, guide: Guide) -> Self {
+        Self { guide, ..self }
+    }
+
+    /// Takes over the basins and the guide of a finished pilot run of the same setup.
+    pub fn after_pilot(self, pilot: &Self) -> Self {
+        let guide = pilot.guide_for(self.walker.strategy.successes);
+        Self { catalogue: pilot.catalogue.clone(), guide, ..self }
+    }
+
+    /// What a finished pilot run passes on to runs with usually so many `successes` at each interface.
+    pub fn guide_for(&self, successes: u32) -> Guide {
+        let Some(frontier) = self.frontier() else { return Guide::default() };
+        let (times, lifetimes) = (frontier.longest_times(), frontier.lifetimes());
+        let basins = Vec::from_iter(self.sampled.iter().map(|(place, own)| PilotBasin {
+            basin: &self.catalogue.0[*place].basin,
+            cycles: &own.cycles,
+            mcs: times[*place],
+            place: *place,
+        }));
+        Guide::new(&basins, &lifetimes, &self.walker.strategy, self.walker.is_cold(), successes)
+    }
+
+    /// That of all of its replicas, and of counting their clusters.
+    pub fn whole_work(&self) -> f64 {
+        self.direct.work + self.walker.whole_work()
     }
 
     /// In flips or their equivalent, since the last replica was quenched.
@@ -143,10 +152,10 @@ impl FluxRun {
 
     /// Returns whether the run is over.
     fn step(&mut self) -> Result<bool, Failure> {
-        if matches!(self.phase, Phase::Crossing(_)) && self.advance_detour() {
+        if matches!(self.phase, Phase::Crossing(..)) && self.advance_detour() {
             return Ok(false);
         }
-        let Self { walker, generator, catalogue, sampled, .. } = self;
+        let Self { walker, generator, counter, catalogue, guide, sampled, .. } = self;
         match &mut self.phase {
             Phase::Quench(quenching) => match quenching.advance(&mut self.direct, walker)? {
                 None => return Ok(false),
@@ -169,27 +178,37 @@ impl FluxRun {
                 }
                 let known = &catalogue.0[*place];
                 let boundaries = known.boundaries.as_ref().expect("the survey comes first");
-                let cycles = Cycles::new(flux, boundaries.clone(), walker);
+                let cycles = Cycles::new(flux, boundaries.clone(), counter, walker);
                 let prediction = Prediction::for_basin(&cycles, walker);
+                let guide = guide.for_basin(&known.basin, &boundaries.channels, walker);
                 sampled.push((
                     *place,
-                    SampledBasin { cycles, prediction, from_threshold: None, trial_work: 0 },
+                    SampledBasin { cycles, prediction, guide, from_threshold: None },
                 ));
             }
-            Phase::Crossing(stage) => {
-                let SampledBasin { cycles, prediction, trial_work, .. } =
+            Phase::Crossing(stage, expected) => {
+                let SampledBasin { cycles, prediction, guide, .. } =
                     find(sampled, stage.interface.basin);
-                let work_before = walker.work();
-                let is_done = stage.advance(cycles, catalogue, walker, generator)?;
-                *trial_work += walker.work() - work_before;
-                if !is_done {
+                if !stage.advance(cycles, catalogue, counter, walker, generator)? {
                     return Ok(false);
+                }
+                if let (Some(guide), Some(expected), Some(passed)) =
+                    (guide, *expected, cycles.passed.last())
+                    && passed.counts.probability() < walker.options().least_guided_ratio * expected
+                {
+                    guide.channels[passed.channel].abandon();
                 }
                 prediction.take_if(|theory| !theory.agrees_with_latest(cycles, walker.options()));
             }
             Phase::Threshold(trials) => {
                 let basin = find(sampled, trials.basin);
-                if !trials.advance(&basin.cycles, catalogue, walker, generator)? {
+                if !trials.advance(
+                    &basin.cycles.boundaries,
+                    &basin.cycles.at_threshold,
+                    catalogue,
+                    walker,
+                    generator,
+                )? {
                     return Ok(false);
                 }
                 basin.from_threshold = Some((trials.trials, trials.successes));
@@ -242,16 +261,20 @@ impl FluxRun {
                     None => {
                         Phase::Survey(place, Box::new(Survey::new(&known.basin, &mut self.walker)))
                     }
-                    Some(own) => Phase::Flux(
-                        place,
-                        Box::new(FluxStage::new(&known.basin, own, &mut self.walker)),
-                    ),
+                    Some(own) => {
+                        let guide = self.guide.for_basin(&known.basin, &own.channels, &self.walker);
+                        let effort = guide.map_or(1.0, |guide| guide.flux_effort);
+                        Phase::Flux(
+                            place,
+                            Box::new(FluxStage::new(&known.basin, own, effort, &mut self.walker)),
+                        )
+                    }
                 }
             }
             Some(OpenEnd::Channel { basin, channel }) => {
                 let cycles = frontier.sampled[basin];
                 let negligible = cycles.map_or(0.0, |own| frontier.negligible_weight(basin, own));
-                Phase::Crossing(Box::new(self.crossing_stage(basin, channel, negligible)))
+                self.begin_crossing(basin, channel, negligible)
             }
             None => {
                 let is_due = |(_, own): &&(usize, SampledBasin)| {
@@ -268,17 +291,23 @@ impl FluxRun {
         Ok(false)
     }
 
-    fn crossing_stage(&mut self, basin: usize, channel: usize, negligible: f64) -> CrossingStage {
-        let Self { walker, generator, catalogue, sampled, .. } = self;
-        let SampledBasin { cycles, prediction, .. } = find(sampled, basin);
-        let starts = std::mem::take(&mut cycles.waiting[channel]);
+    fn begin_crossing(&mut self, basin: usize, channel: usize, negligible: f64) -> Phase {
+        let (strategy, options) = (&self.walker.strategy, self.walker.options());
+        let SampledBasin { cycles, prediction, guide, .. } = find(&mut self.sampled, basin);
+        let (starts, lambda) =
+            (std::mem::take(&mut cycles.waiting[channel]), cycles.front.0[channel]);
+        let guide = guide.as_ref().map(|own| &own.channels[channel]);
         let greatest_share = CRITERIA.negligible_share * starts.weight() / negligible;
-        let effort = greatest_share.sqrt().min(cycles.boundaries.efforts[channel]);
-        let successes = walker.strategy.successes_at(effort);
-        let lambda = cycles.front.0[channel];
-        let interface = Interface { basin, channel, lambda, starts, successes, negligible };
+        let effort = greatest_share.sqrt().min(guide.map_or(1.0, |own| own.effort));
+        let full = guide.and_then(|own| own.successes(lambda)).unwrap_or(strategy.successes);
+        let successes = strategy.successes_at(full, effort);
+        let arrivals = starts.weight() / cycles.allotted_mcs;
+        let (guided, expected) =
+            guide.and_then(|own| own.plan(lambda, arrivals, successes, options)).unzip();
         let prediction = prediction.as_ref().filter(|_| channel == UP_SPINS);
-        CrossingStage::new(interface, prediction, cycles, catalogue, walker, generator)
+        let plan = guided.or(prediction.map(|own| own.plan(lambda, successes, options)));
+        let interface = Interface { basin, channel, lambda, starts, successes, negligible };
+        Phase::Crossing(Box::new(CrossingStage::new(interface, plan)), expected)
     }
 
     /// The sampled basins in their order, and then the others that they lead to.

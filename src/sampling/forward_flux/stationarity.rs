@@ -36,6 +36,8 @@ pub struct Basin {
     pub span: f64,
     /// The cost of simulating it, in flips or their equivalent.
     pub work_per_mcs: f64,
+    /// The count of up spins in each of the samples.
+    pub up_spins: Vec<u32>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -52,6 +54,7 @@ struct Halves {
     deviations: Vec<usize>,
     /// The sample that differs most.
     farthest: Vec<u32>,
+    up_spins: Vec<u32>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -131,6 +134,7 @@ impl StationarityTest {
             return within_the_clock(now);
         };
         let configuration = engine.configuration();
+        halves.up_spins.push(engine.up_spins());
         let is_typical = halves.add(model, &configuration.up_sites);
         let (taken, span) = (halves.both.samples, halves.span);
         self.deadline =
@@ -147,6 +151,7 @@ impl StationarityTest {
         Ok(is_typical.then(|| Basin {
             occupancy: halves.both.occupancy(),
             origin: configuration,
+            up_spins: halves.up_spins.clone(),
             span,
             work_per_mcs: (work - halves.work_before).max(1) as f64 / span,
         }))
@@ -169,6 +174,7 @@ impl StationarityTest {
             liquid: Vec::new(),
             deviations: Vec::new(),
             farthest: Vec::new(),
+            up_spins: Vec::new(),
         }));
         self.deadline += span / f64::from(2 * SAMPLES_PER_HALF);
         within_the_clock(span)

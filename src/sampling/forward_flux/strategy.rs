@@ -31,6 +31,8 @@ pub struct Strategy {
     pub least_settling_work: u64,
     /// No trial is followed for longer than this.
     pub horizon_mcs: f64,
+    /// Whether its trials may run in vectors, or it is the pilot of a run whose trials may.
+    pub may_use_vectors: bool,
     /// Whether it measures the committor at the threshold.
     pub tests_threshold: bool,
     /// Whether it keeps the frames of transition paths. That changes no trajectory.
@@ -49,16 +51,22 @@ impl Strategy {
             lowest_rate: window_rate.max(CRITERIA.lowest_rate),
             least_settling_work: CRITERIA.least_settling_work,
             horizon_mcs: f64::INFINITY,
+            may_use_vectors: false,
             tests_threshold: false,
             keeps_paths: false,
         }
     }
 
-    /// The successes at an interface that deserves this share of the full effort.
-    pub fn successes_at(&self, effort: f64) -> u32 {
+    /// A pilot run makes further trials until it has so many of those that are `wanted`. One that is to
+    /// guide others needs enough to know their probability.
+    pub fn least_arrivals(&self, wanted: u32) -> usize {
+        if self.successes >= self.options.guiding_successes { wanted as usize / 2 } else { 1 }
+    }
+
+    /// The successes at an interface that deserves this share of the `full` number.
+    pub fn successes_at(&self, full: u32, effort: f64) -> u32 {
         let share = effort.clamp(self.options.least_effort, 1.0);
-        ((share * f64::from(self.successes)).ceil() as u32)
-            .max(self.options.pilot_successes.min(self.successes))
+        ((share * f64::from(full)).ceil() as u32).max(self.options.pilot_successes.min(full))
     }
 }
 
@@ -68,4 +76,10 @@ pub struct Choices {
     pub order_parameter: OrderParameter,
     pub window: bool,
     pub successes: u32,
+}
+
+impl Choices {
+    pub fn of_direct_runs(window: bool) -> Self {
+        Self { order_parameter: OrderParameter::UpSpins, window, successes: 0 }
+    }
 }

@@ -5,7 +5,7 @@
 //! can be afforded, and is discarded.
 
 use super::Failure;
-use super::basin::{Catalogue, Cycles};
+use super::basin::{Boundaries, Catalogue, Population};
 use super::order_parameter::{Lambdas, UNREACHABLE, UP_SPINS};
 use super::walker::{Arrival, Walker};
 use crate::lattice::engine::largest_cluster;
@@ -28,10 +28,10 @@ pub struct ThresholdTrials {
 }
 
 /// The largest cluster of new liquid, with any droplet that it is part of.
-fn nucleus(cycles: &Cycles, walker: &Walker) -> Vec<u32> {
-    let (channels, up_sites) = (&cycles.boundaries.channels, walker.up_sites());
-    let new = channels.changed_cluster(walker.model(), &up_sites, UP_SPINS);
-    channels.with_liquid(walker.model(), &up_sites, &new)
+fn nucleus(boundaries: &Boundaries, walker: &mut Walker) -> Vec<u32> {
+    let (channels, up_sites) = (&boundaries.channels, walker.up_sites());
+    let new = channels.changed_cluster(walker.counter(), &up_sites, UP_SPINS);
+    channels.with_liquid(walker.counter(), &up_sites, &new)
 }
 
 /// The up spins of the liquid phase, once it has filled the free sites that are joined to this one.
@@ -45,20 +45,19 @@ fn room(model: &Model, site: u32) -> u32 {
 
 impl ThresholdTrials {
     pub fn new(basin: usize, walker: &Walker) -> Self {
-        Self {
-            basin,
-            trials: 1,
-            successes: 0,
-            begun: 0,
-            work_before_first: Some(walker.work()),
-            present: None,
-        }
+        Self { work_before_first: Some(walker.work()), ..Self::single(basin) }
+    }
+
+    /// Just one trial, which counts.
+    pub fn single(basin: usize) -> Self {
+        Self { basin, trials: 1, successes: 0, begun: 0, work_before_first: None, present: None }
     }
 
     /// Returns whether all trials have been made. The walker must have no threshold of its own.
     pub fn advance(
         &mut self,
-        cycles: &Cycles,
+        boundaries: &Boundaries,
+        starts: &Population,
         catalogue: &Catalogue,
         walker: &mut Walker,
         generator: &mut ChaCha8Rng,
@@ -74,17 +73,17 @@ impl ThresholdTrials {
             }
             let share =
                 (f64::from(self.begun) + generator.random::<f64>()) / f64::from(self.trials);
-            walker.begin_trial(cycles.at_threshold.at(share).0, &catalogue.0[self.basin].basin);
+            walker.begin_trial(starts.at(share).0, &catalogue.0[self.basin].basin);
             self.begun += 1;
-            let nucleus = nucleus(cycles, walker);
+            let nucleus = nucleus(boundaries, walker);
             let room = nucleus.first().map_or(UNREACHABLE, |&site| room(walker.model(), site));
-            self.aim_at(room.min(2 * nucleus.len().max(1) as u32), cycles, walker);
+            self.aim_at(room.min(2 * nucleus.len().max(1) as u32), boundaries, walker);
             return Ok(false);
         };
-        let (boundaries, goal) = (&cycles.boundaries, Lambdas::NEVER.with(UP_SPINS, up_spins));
+        let goal = Lambdas::NEVER.with(UP_SPINS, up_spins);
         match walker.walk(&boundaries.channels, Some(&boundaries.lambda_a), &goal)? {
             None => {}
-            Some(Arrival::Rose | Arrival::Escaped) => self.aim_at(size, cycles, walker),
+            Some(Arrival::Rose | Arrival::Escaped) => self.aim_at(size, boundaries, walker),
             Some(Arrival::Settled(basin)) => {
                 let gain =
                     basin.occupancy.gain(&catalogue.0[self.basin].basin.occupancy, walker.model());
@@ -97,8 +96,8 @@ impl ThresholdTrials {
         Ok(false)
     }
 
-    fn aim_at(&mut self, size: u32, cycles: &Cycles, walker: &Walker) {
-        let lacking = size.saturating_sub(nucleus(cycles, walker).len() as u32);
+    fn aim_at(&mut self, size: u32, boundaries: &Boundaries, walker: &mut Walker) {
+        let lacking = size.saturating_sub(nucleus(boundaries, walker).len() as u32);
         self.successes += u32::from(lacking == 0);
         self.present = (lacking > 0).then(|| (size, walker.up_spins() + lacking));
     }

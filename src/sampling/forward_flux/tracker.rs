@@ -1,10 +1,11 @@
 //! Deciding when to evaluate the order parameter.
 //!
 //! The engine tracks the count of up spins at every flip. Counting clusters costs as much as many flips,
-//! so it is done only after that count has changed, and at high temperature after a short delay.
+//! so it is done only after that count has changed, and at high temperature after a short delay. Where the
+//! channels have a [schedule](super::order_parameter::LookSchedule), that count is itself looked at only by the clock.
 
 use super::Options;
-use super::order_parameter::{Channels, ClusterCounter, Lambdas, UP_SPINS};
+use super::order_parameter::{Channels, ClusterCounter, Lambdas, UNREACHABLE, UP_SPINS};
 use crate::lattice::engine::{Stop, Until};
 use crate::lattice::model::Environment;
 use crate::sampling::Setup;
@@ -26,10 +27,14 @@ pub struct Tracker {
     /// Whether it is evaluated after every flip, whatever that costs.
     pub sees_each_flip: bool,
 
-    /// When clusters are next counted. `None` until the count of up spins has changed.
+    /// The work of all counts of the clusters so far.
+    pub count_work: f64,
+    /// The time of the last look.
+    last_look: f64,
+    /// Without a schedule: when clusters are next counted. `None` until the count of up spins has changed.
     next_count: Option<f64>,
-    /// Between 0 and 1. It shortens the delay where clusters seldom grow, since every attempt then matters.
     delay_factor: f64,
+    pub is_cold: bool,
     /// By fingerprint.
     #[serde(skip)]
     remembered: Vec<(u64, Lambdas)>,
@@ -47,30 +52,38 @@ pub struct FloorAndGoal<'a> {
     pub options: &'a Options,
 }
 
+/// Between 0 and 1. It shortens the delay where clusters seldom grow, since every attempt then matters.
+fn delay_factor(Setup { model, h_b, .. }: &Setup, options: &Options) -> f64 {
+    let growth_of_lone_spin = f64::from(model.lattice.coordination())
+        * model.flip_rate(Environment::in_bulk(model.lattice, 0.0), false, 1, *h_b);
+    (growth_of_lone_spin / options.growth_rate_for_delay).min(1.0)
+}
+
+/// Whether clusters grow so seldom that small ones are counted with no delay.
+pub fn is_cold(setup: &Setup, options: &Options) -> bool {
+    delay_factor(setup, options) * options.count_delay_mcs.fixed < options.shortest_delay_mcs
+}
+
 impl Tracker {
-    pub fn new(Setup { model, h_b, .. }: &Setup, options: &Options) -> Self {
-        let growth_of_lone_spin = f64::from(model.lattice.coordination())
-            * model.flip_rate(Environment::in_bulk(model.lattice, 0.0), false, 1, *h_b);
+    pub fn new(setup: &Setup, options: &Options) -> Self {
         Self {
-            counter: ClusterCounter::new(model),
+            counter: ClusterCounter::new(&setup.model),
             lambdas: Lambdas::default(),
             sees_each_flip: false,
             largest_cluster: 0,
             up_spins: 0,
+            count_work: 0.0,
+            last_look: 0.0,
             next_count: None,
-            delay_factor: (growth_of_lone_spin / options.growth_rate_for_delay).min(1.0),
+            delay_factor: delay_factor(setup, options),
+            is_cold: is_cold(setup, options),
             remembered: Vec::new(),
         }
     }
 
-    /// Whether clusters grow so seldom that small ones are counted with no delay.
-    pub fn is_cold(&self, options: &Options) -> bool {
-        self.delay_factor * options.count_delay_mcs.fixed < options.shortest_delay_mcs
-    }
-
     /// For a replica that has been given spins whose λ are known.
     pub fn set(&mut self, lambdas: Lambdas, replica: &Replica) {
-        self.largest_cluster = lambdas.largest_cluster();
+        (self.largest_cluster, self.last_look) = (lambdas.largest_cluster(), replica.engine.time());
         (self.lambdas, self.up_spins, self.next_count) = (lambdas, replica.engine.up_spins(), None);
     }
 
@@ -82,9 +95,8 @@ impl Tracker {
     /// The replica's present λ, in the channels of any basin.
     pub fn lambdas_in(&mut self, channels: &Channels, replica: &Replica) -> Lambdas {
         let (engine, counter) = (&replica.engine, &mut self.counter);
-        let mut count = || channels.lambdas(counter, &engine.configuration().up_sites);
-        match engine.fingerprint() {
-            _ if !channels.counts_clusters => channels.counts(engine.up_spins()),
+        let mut count = || channels.lambdas_of(counter, engine);
+        match engine.fingerprint().filter(|_| channels.counts_clusters) {
             None => count(),
             Some(of_spins) => {
                 self.remembered.resize(REMEMBERED, Default::default());
@@ -97,6 +109,15 @@ impl Tracker {
             }
         }
     }
+}
+
+/// The change in the count of up spins that is worth a count of the clusters, if the `largest` had so many spins.
+pub fn least_change(largest: u32, has_goal: bool, options: &Options) -> u32 {
+    // A float's root is exact for such numbers, and much quicker.
+    let usual = (largest as f32 / options.spins_per_squared_change as f32).sqrt() as u32;
+    let in_growth =
+        largest.saturating_sub(options.smallest_growing) / options.spins_per_change_in_growth;
+    1 + if has_goal { usual } else { usual.max(in_growth) }
 }
 
 /// Stops the engine once this count of up spins has changed by so many.
@@ -127,14 +148,38 @@ impl FloorAndGoal<'_> {
         Until { at_least: highest + 1, below: lowest, ..Until::NEVER }
     }
 
-    /// The change in the count of up spins that is worth a count of the clusters.
     fn least_change(&self) -> u32 {
-        let (largest, options) = (self.tracker.largest_cluster, self.options);
-        1 + if self.has_goal {
-            // A float's root is exact for such numbers, and much quicker.
-            (largest as f32 / options.spins_per_squared_change as f32).sqrt() as u32
-        } else {
-            largest / options.spins_per_change_in_growth
+        least_change(self.tracker.largest_cluster, self.has_goal, self.options)
+    }
+
+    /// The time of the next look, if the schedule gives one.
+    fn next_look(&self) -> Option<f64> {
+        let schedule = self.channels.schedule.filter(|_| !self.tracker.sees_each_flip)?;
+        let steps = schedule.steps(&self.tracker.lambdas);
+        (steps > 0).then(|| self.tracker.last_look + f64::from(steps) * schedule.step_mcs)
+    }
+
+    /// Whether the clusters are to be counted, now that the engine has stopped on its way to a look at this `time`.
+    fn is_due_by_clock(&mut self, time: f64, replica: &Replica, stop: Stop) -> bool {
+        if stop != Stop::Time || time > self.deadline {
+            return stop == Stop::Above;
+        }
+        self.tracker.last_look = time;
+        !self.channels.counts_clusters
+            || replica.engine.up_spins().abs_diff(self.tracker.up_spins) >= self.least_change()
+    }
+
+    /// The same with no schedule.
+    fn is_due_by_change(&mut self, replica: &Replica, stop: Stop) -> bool {
+        match self.tracker.next_count {
+            _ if !self.channels.counts_clusters || self.tracker.sees_each_flip => true,
+            Some(time) => time <= self.deadline,
+            None if stop == Stop::Time => false,
+            None if self.delay_mcs() < self.options.shortest_delay_mcs => true,
+            None => {
+                self.tracker.next_count = Some(replica.engine.time() + self.delay_mcs());
+                false
+            }
         }
     }
 
@@ -147,6 +192,11 @@ impl FloorAndGoal<'_> {
 
 impl States for FloorAndGoal<'_> {
     fn next_check(&self, replica: &Replica) -> Until {
+        if let Some(time) = self.next_look() {
+            let up_spins =
+                if self.channels.counts_clusters { self.goal.0[UP_SPINS] } else { UNREACHABLE };
+            return Until::time(time).or_at_least(up_spins);
+        }
         match self.tracker.next_count {
             _ if self.tracker.sees_each_flip => until_change(replica.engine.up_spins(), 1),
             _ if !self.channels.counts_clusters => self.bounds_of_count(),
@@ -159,19 +209,16 @@ impl States for FloorAndGoal<'_> {
     }
 
     fn check(&mut self, replica: &Replica, stop: Stop) -> Option<Endpoint> {
-        if self.channels.counts_clusters && !self.tracker.sees_each_flip {
-            let is_due = match self.tracker.next_count {
-                Some(time) => time <= self.deadline,
-                None if stop == Stop::Time => false,
-                None if self.delay_mcs() < self.options.shortest_delay_mcs => true,
-                None => {
-                    self.tracker.next_count = Some(replica.engine.time() + self.delay_mcs());
-                    false
-                }
-            };
-            if !is_due {
-                return None;
-            }
+        let is_due = match self.next_look() {
+            Some(time) => self.is_due_by_clock(time, replica, stop),
+            None => self.is_due_by_change(replica, stop),
+        };
+        if !is_due {
+            return None;
+        }
+        // On a cold lattice most counts are remembered.
+        if self.channels.counts_clusters && !self.tracker.is_cold {
+            self.tracker.count_work += self.options.count_work.at(replica.engine.up_spins().into());
         }
         self.tracker.evaluate(self.channels, replica);
         self.endpoint()

@@ -1,12 +1,12 @@
 //! The trajectory of a run, seen through the order parameter.
 
-use super::order_parameter::{BULK, Channels, Lambdas, UNREACHABLE};
+use super::order_parameter::{Channels, ClusterCounter, Lambdas};
 use super::rare_flips::Flips;
 use super::stationarity::{Basin, StationarityTest};
 use super::strategy::Strategy;
-use super::tracker::{FloorAndGoal, Tracker};
+use super::tracker::{FloorAndGoal, Tracker, is_cold};
 use super::{Failure, Obstacle, Options};
-use crate::lattice::engine::{Configuration, Engine, Stream};
+use crate::lattice::engine::{Configuration, Engine, Stream, WindowTerms};
 use crate::lattice::model::{Layout, Model};
 use crate::sampling::replica::{Replica, Snapshot};
 use crate::sampling::shoot::{Endpoint, shoot};
@@ -40,13 +40,46 @@ pub struct ShootingPoint {
     pub configuration: Configuration,
 }
 
+/// A trial as it stands at a look, on the walker or in a lane of a vector.
+pub trait Trajectory {
+    fn lambdas(&self) -> Lambdas;
+    fn time(&self) -> f64;
+    fn shooting_point(&self) -> ShootingPoint;
+    fn pause(&self) -> PausedTrial;
+}
+
 /// A trial as it stood after a count of its clusters, so that a copy of it can go on from there.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct PausedTrial {
-    start: ShootingPoint,
-    time: f64,
+    pub start: ShootingPoint,
+    pub time: f64,
     work: u64,
     test: StationarityTest,
+}
+
+impl PausedTrial {
+    /// A trial that is to begin later, with its clock at `time`. The `test` must be a new one.
+    pub fn new(start: ShootingPoint, time: f64, test: StationarityTest) -> Self {
+        Self { start, time, work: 0, test: test.starting_at(time) }
+    }
+}
+
+impl Trajectory for PausedTrial {
+    fn lambdas(&self) -> Lambdas {
+        self.start.lambdas
+    }
+
+    fn time(&self) -> f64 {
+        self.time
+    }
+
+    fn shooting_point(&self) -> ShootingPoint {
+        self.start.clone()
+    }
+
+    fn pause(&self) -> PausedTrial {
+        self.clone()
+    }
 }
 
 /// Every stage of a run works through its one walker, which therefore carries the setup and the strategy.
@@ -65,22 +98,32 @@ pub struct Walker {
     layout: OnceCell<Layout>,
 }
 
+/// A replica on the engine that suits its temperature. It has yet to be equilibrated and quenched.
+pub fn replica(
+    setup: &Setup,
+    window: Option<WindowTerms>,
+    options: &Options,
+    stream: Stream,
+) -> Replica {
+    let engine = if is_cold(setup, options) && window.is_none() {
+        Engine::for_cold_lattice(setup.engine, &setup.model, stream)
+    } else {
+        Engine::new(setup.engine, &setup.model, window, stream)
+    };
+    Replica::on(engine, setup)
+}
+
 impl Walker {
     /// A replica that has yet to be equilibrated and quenched.
     pub fn new(setup: &Setup, strategy: Strategy, stream: Stream) -> Self {
-        let (model, tracker) = (&setup.model, Tracker::new(setup, &strategy.options));
-        let engine = if tracker.is_cold(&strategy.options) && strategy.window.is_none() {
-            Engine::for_cold_lattice(setup.engine, model, stream)
-        } else {
-            Engine::new(setup.engine, model, strategy.window, stream)
-        };
+        let model = &setup.model;
         let least_age = guess::least_settling_mcs(model) / 2.0;
         Self {
             setup: setup.clone(),
             strategy,
             threshold: setup.nucleation_spins(),
-            replica: Replica::on(engine, setup),
-            tracker,
+            replica: replica(setup, strategy.window, &strategy.options, stream),
+            tracker: Tracker::new(setup, &strategy.options),
             test: StationarityTest::after_quench(least_age, strategy.least_settling_work),
             work_before_trial: 0,
             layout: OnceCell::new(),
@@ -88,7 +131,7 @@ impl Walker {
     }
 
     pub fn is_cold(&self) -> bool {
-        self.tracker.is_cold(self.options())
+        self.tracker.is_cold
     }
 
     /// While this is set, each call of a walk makes at most one flip, and evaluates λ after it.
@@ -114,7 +157,7 @@ impl Walker {
     ) -> Option<Arrival> {
         let Self { strategy: Strategy { options, .. }, threshold, replica, tracker, .. } = self;
         let counts = if tracker.sees_each_flip { 1 } else { COUNTS_PER_CALL };
-        let has_goal = goal.0[BULK..].iter().any(|&lambda| lambda != UNREACHABLE);
+        let has_goal = goal.limits_clusters();
         let mut states =
             FloorAndGoal { floor, goal, has_goal, deadline, channels, tracker, options };
         // A trial may start where it ends, since a cluster can jump in size between two counts.
@@ -182,10 +225,6 @@ impl Walker {
         Ok(basin.map(|basin| Arrival::Settled(Box::new(basin))))
     }
 
-    pub fn lambdas(&self) -> Lambdas {
-        self.tracker.lambdas
-    }
-
     pub fn up_spins(&self) -> u32 {
         self.replica.engine.up_spins()
     }
@@ -194,24 +233,26 @@ impl Walker {
         self.replica.engine.configuration().up_sites
     }
 
-    pub fn time(&self) -> f64 {
-        self.replica.engine.time()
-    }
-
     pub fn work(&self) -> u64 {
         self.replica.work()
+    }
+
+    /// The work of counting clusters, which [`Self::work`] leaves out.
+    pub fn count_work(&self) -> f64 {
+        self.tracker.count_work
+    }
+
+    pub fn counter(&mut self) -> &mut ClusterCounter {
+        &mut self.tracker.counter
+    }
+
+    pub fn whole_work(&self) -> f64 {
+        self.work() as f64 + self.count_work()
     }
 
     /// The walker as it is now, if its run keeps paths.
     pub fn frame(&self) -> Option<Snapshot> {
         self.strategy.keeps_paths.then(|| Snapshot { time: self.time(), up_sites: self.up_sites() })
-    }
-
-    pub fn shooting_point(&self) -> ShootingPoint {
-        ShootingPoint {
-            lambdas: self.lambdas(),
-            configuration: self.replica.engine.configuration(),
-        }
     }
 
     /// Counts the clusters now.
@@ -245,13 +286,14 @@ impl Walker {
     }
 
     fn flips(&self, sites: Vec<u32>, up_sites: &[u32]) -> Flips {
-        let layout = self.layout.get_or_init(|| Layout::new(self.model(), u8::MAX / 4));
+        let layout = self.layout.get_or_init(|| Layout::for_lookup(self.model()));
         Flips::of(sites, up_sites, layout, self.setup.h_b)
     }
 
     /// The flips that would add to a channel's cluster in a configuration.
-    pub fn rising_flips(&self, channels: &Channels, up_sites: &[u32], channel: usize) -> Flips {
-        self.flips(channels.rising_sites(self.model(), up_sites, channel), up_sites)
+    pub fn rising_flips(&mut self, channels: &Channels, up_sites: &[u32], channel: usize) -> Flips {
+        let sites = channels.rising_sites(self.counter(), up_sites, channel);
+        self.flips(sites, up_sites)
     }
 
     /// The flips that would now start a new cluster in a channel of growth.
@@ -262,32 +304,14 @@ impl Walker {
 
     /// A configuration, with its λ.
     pub fn measured(&mut self, configuration: Configuration, channels: &Channels) -> ShootingPoint {
-        let lambdas = match channels.counts_clusters {
-            true => channels.lambdas(&mut self.tracker.counter, &configuration.up_sites),
-            false => channels.counts(configuration.up_sites.len() as u32),
-        };
+        let up_sites = &configuration.up_sites;
+        let lambdas = channels.lambdas(self.counter(), up_sites.len() as u32, up_sites);
         ShootingPoint { lambdas, configuration }
     }
 
     /// Whether no channel of another basin is above its `floor`.
     pub fn is_within(&mut self, channels: &Channels, floor: &Lambdas) -> bool {
         self.tracker.lambdas_in(channels, &self.replica).is_within(floor)
-    }
-
-    /// A trial of this basin that is to begin later, with its clock at `time`.
-    pub fn postpone(&self, start: ShootingPoint, time: f64, basin: &Basin) -> PausedTrial {
-        let test = StationarityTest::of_trial(basin, self.options().spans_before_test);
-        PausedTrial { start, time, work: 0, test: test.starting_at(time) }
-    }
-
-    pub fn pause(&self) -> PausedTrial {
-        let work = self.work() - self.work_before_trial;
-        PausedTrial {
-            start: self.shooting_point(),
-            time: self.time(),
-            work,
-            test: self.test.clone(),
-        }
     }
 
     pub fn resume(&mut self, trial: PausedTrial) {
@@ -298,5 +322,32 @@ impl Walker {
     fn jump_to(&mut self, start: &ShootingPoint, time: f64) {
         self.replica.engine.jump_to(&start.configuration, time);
         self.tracker.set(start.lambdas, &self.replica);
+    }
+}
+
+impl Trajectory for Walker {
+    fn pause(&self) -> PausedTrial {
+        let work = self.work() - self.work_before_trial;
+        PausedTrial {
+            start: self.shooting_point(),
+            time: self.time(),
+            work,
+            test: self.test.clone(),
+        }
+    }
+
+    fn lambdas(&self) -> Lambdas {
+        self.tracker.lambdas
+    }
+
+    fn time(&self) -> f64 {
+        self.replica.engine.time()
+    }
+
+    fn shooting_point(&self) -> ShootingPoint {
+        ShootingPoint {
+            lambdas: self.lambdas(),
+            configuration: self.replica.engine.configuration(),
+        }
     }
 }

@@ -33,5 +33,5 @@ mod size_range;
 mod tests;
 pub mod top;
 
-pub use sampler::FreeEnergy;
+pub use sampler::{FreeEnergy, RangeStatus};
 pub use settings::{CRITERIA, Options};

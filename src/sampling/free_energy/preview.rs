@@ -31,8 +31,7 @@ pub struct Outlook {
 
 #[derive(Serialize, Deserialize)]
 pub struct Preview {
-    /// `None` where the only droplet is the one that nucleates.
-    run: Option<Box<FluxRun>>,
+    run: Box<FluxRun>,
     options: Options,
     stream: Stream,
     /// That of the first run, once a second has begun.
@@ -58,18 +57,15 @@ impl Preview {
     pub fn new(setup: &Setup, options: &Options, stream: Stream) -> Self {
         let pilot = Strategy::pilot(forward_flux::Options::DEFAULT, None);
         let strategy = Strategy { successes: options.preview_successes, ..pilot };
-        let run = setup
-            .model
-            .is_uneven()
-            .then(|| Box::new(FluxRun::new(&plain(setup), strategy, stream, 0)));
+        let run = Box::new(FluxRun::new(&plain(setup), strategy, stream, 0));
         Self { run, options: *options, stream, rough: None }
     }
 
     pub fn advance(&mut self, setup: &Setup) -> Option<Outlook> {
-        let Some(run) = self.run.as_mut().filter(|run| run.work() < self.options.most_preview_work)
-        else {
+        let run = &mut self.run;
+        if run.work() >= self.options.most_preview_work {
             return Some(self.rough.take().unwrap_or_default());
-        };
+        }
         let result = run.advance()?;
         let found = outlook(&result, &setup.model);
         // So few trials usually give too low a rate, and on a cold lattice far too low.
@@ -92,6 +88,7 @@ fn outlook(RunResult { direct, basins, .. }: &RunResult, model: &Model) -> Optio
         direct_mcs: direct.mcs,
         settling_mcs: 0.0,
         basins,
+        is_traced: false,
     }];
     let pooled = PooledRuns::new(&runs, model);
     let rate = f64::from(direct.replicas) / (direct.mcs + pooled.total_mcs(&[0]));

@@ -7,11 +7,13 @@ use super::counts::{ClusterCounts, Obstacle};
 use super::flat_histogram::FlatHistogram;
 use super::preview::{Outlook, Preview, decays_at_once};
 use super::reservoir::Reservoir;
-use super::size_range::SizeRange;
+use super::settings::CountLength;
+use super::size_range::{FinishedRange, SizeRange};
 use super::{CRITERIA, Options};
 use crate::lattice::engine::Stream;
 use crate::sampling::{Setup, Threshold};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 const JUMPS_PER_ADVANCE: u32 = 1 << 16;
 /// The branches of the growth tests count up from 1.
@@ -21,10 +23,22 @@ const TRIALS_BRANCH: u32 = RESERVOIR_BRANCH + 1;
 const DECAY_BRANCH: u32 = 2 << 20;
 const PREVIEW_BRANCH: u32 = 3 << 20;
 
+/// `None` where each unit must find a range of its own.
+pub type CommonRange = Arc<Option<FinishedRange>>;
+
+/// How far a unit is with its range of sizes, which tells something of its cost.
+pub enum RangeStatus {
+    SeekingCommon,
+    Adopted,
+    FoundOwn,
+}
+
 #[derive(Serialize, Deserialize)]
 enum Phase {
     Beginning,
     Previewing(Box<Preview>),
+    /// The range that all units of the point have in common, and then the unit's own.
+    FindingCommonRange,
     FindingRange,
     Equilibrating {
         attempts_left: u64,
@@ -42,21 +56,25 @@ pub struct FreeEnergy {
     flux_rate: Option<f64>,
     options: Options,
     stream: Stream,
+    common_stream: Stream,
+    /// `None` until it has been sought.
+    common_range: Option<CommonRange>,
     /// The count goes on with its lattice and its histogram.
     range: SizeRange,
     phase: Phase,
 }
 
 /// Whether the first of so many `parts` of the count is complete.
-fn is_long_enough(histogram: &FlatHistogram, parts: u32, options: &Options) -> bool {
-    [options.usual_count, options.long_count].iter().any(|length| {
+fn is_long_enough(histogram: &FlatHistogram, parts: u32, lengths: [CountLength; 2]) -> bool {
+    lengths.iter().any(|length| {
         parts * histogram.counted_round_trips() >= length.round_trips
             && u64::from(parts) * histogram.jumps >= length.jumps
     })
 }
 
 impl FreeEnergy {
-    pub fn new(setup: &Setup, options: Options, stream: Stream) -> Self {
+    /// All units of one point have the same `common_stream`.
+    pub fn new(setup: &Setup, options: Options, common_stream: Stream, stream: Stream) -> Self {
         let range = SizeRange::new(setup, options, stream, None);
         Self {
             setup: setup.clone(),
@@ -64,8 +82,44 @@ impl FreeEnergy {
             flux_rate: None,
             options,
             stream,
+            common_stream,
+            common_range: None,
             range,
             phase: Phase::Beginning,
+        }
+    }
+
+    pub fn range_status(&self) -> Option<RangeStatus> {
+        match self.phase {
+            Phase::FindingCommonRange => Some(RangeStatus::SeekingCommon),
+            _ if self.range.is_adopted => Some(RangeStatus::Adopted),
+            Phase::Equilibrating { .. } => Some(RangeStatus::FoundOwn),
+            _ => None,
+        }
+    }
+
+    pub fn common_range(&self) -> Option<&CommonRange> {
+        self.common_range.as_ref()
+    }
+
+    /// Takes the common range that it would have found, unless it has it.
+    pub fn adopt(&mut self, common: &CommonRange) {
+        self.common_range.get_or_insert_with(|| common.clone());
+    }
+
+    /// On an even lattice, one careful search for the range can serve all units.
+    fn advance_common_range(&mut self) {
+        if let Some(common) = &self.common_range {
+            self.range = SizeRange::new(&self.setup, self.options, self.stream, None);
+            if let Some(finished) = &**common {
+                self.range.adopt(finished);
+            }
+            self.phase = Phase::FindingRange;
+        } else if self.range.advance(JUMPS_PER_ADVANCE) {
+            let is_expensive = self.range.histogram.bias.largest >= self.options.least_common_size;
+            self.common_range = Some(Arc::new(self.range.finished().filter(|_| is_expensive)));
+        } else if self.obstacle().is_some() {
+            self.common_range = Some(Arc::new(None));
         }
     }
 
@@ -91,24 +145,35 @@ impl FreeEnergy {
                 if decays_at_once(&self.setup, options, self.stream.branch(DECAY_BRANCH)) {
                     return Some(Err(Obstacle::NoBarrier));
                 }
-                let stream = self.stream.branch(PREVIEW_BRANCH);
-                self.phase =
-                    Phase::Previewing(Box::new(Preview::new(&self.setup, options, stream)));
+                self.phase = if self.setup.model.is_uneven() {
+                    Phase::Previewing(Box::new(Preview::new(
+                        &self.setup,
+                        options,
+                        self.stream.branch(PREVIEW_BRANCH),
+                    )))
+                } else {
+                    *range = SizeRange::new(
+                        &self.setup,
+                        options.for_common_range(),
+                        self.common_stream,
+                        None,
+                    );
+                    Phase::FindingCommonRange
+                };
             }
             Phase::Previewing(preview) => {
                 let outlook = preview.advance(&self.setup)?;
                 self.after_preview(outlook);
             }
+            Phase::FindingCommonRange => {
+                self.advance_common_range();
+                return None;
+            }
             Phase::FindingRange => {
-                for _ in 0..JUMPS_PER_ADVANCE {
-                    range.step();
-                    if range.is_done() {
-                        let sites = u64::from(self.setup.model.lattice.sites());
-                        self.phase = Phase::Equilibrating {
-                            attempts_left: options.sweeps_before_count * sites,
-                        };
-                        break;
-                    }
+                if range.advance(JUMPS_PER_ADVANCE) {
+                    let sites = u64::from(self.setup.model.lattice.sites());
+                    self.phase =
+                        Phase::Equilibrating { attempts_left: options.sweeps_before_count * sites };
                 }
             }
             Phase::Equilibrating { attempts_left: 0 } => self.phase = Phase::Counting(None),
@@ -119,12 +184,19 @@ impl FreeEnergy {
             }
             Phase::Counting(reservoir) => {
                 let parts = if reservoir.is_some() { 1 } else { options.parts_of_count };
-                let SizeRange { lattice, histogram, .. } = range;
+                let SizeRange { lattice, histogram, is_adopted, .. } = range;
+                let long_count = if *is_adopted {
+                    options.long_count_in_common_range
+                } else {
+                    options.long_count
+                };
                 for _ in 0..JUMPS_PER_ADVANCE {
                     if let Some(reservoir) = reservoir {
                         reservoir.see(lattice, &histogram.bias);
                     }
-                    if histogram.step(lattice) && is_long_enough(histogram, parts, options) {
+                    if histogram.step(lattice)
+                        && is_long_enough(histogram, parts, [options.usual_count, long_count])
+                    {
                         let reservoir = reservoir.take();
                         return self.after_part_of_count(reservoir).map(Ok);
                     }

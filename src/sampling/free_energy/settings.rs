@@ -94,6 +94,10 @@ settings! {
         least_fall: f64 = 5.5,
         /// The range is cut where F has fallen by this much.
         most_fall: f64 = 6.5,
+        /// A range that serves all units falls by this much more, since none of them would make up for a short one.
+        further_common_fall: f64 = 1.0,
+        /// A range of fewer sizes is cheap, so each unit finds its own.
+        least_common_size: u32 = 200,
 
         // Adapting the factors.
 
@@ -131,6 +135,8 @@ settings! {
         /// twenty units of four give a standard error of 0.13.
         usual_count: CountLength = CountLength { round_trips: 16, jumps: 400_000 },
         long_count: CountLength = CountLength { round_trips: 4, jumps: 8_000_000 },
+        /// A unit that was spared the search for its range counts for longer, in about the same time.
+        long_count_in_common_range: CountLength = CountLength { round_trips: 10, jumps: 12_000_000 },
         /// The first of so many parts of the count locates the top, where configurations are then drawn.
         parts_of_count: u32 = 3,
         /// A unit gives up on a round trip after so many jumps: a fixed part, and a part for each n².
@@ -148,7 +154,7 @@ settings! {
         fewest_configurations: usize = 3,
         /// In flips: a fixed part, and a part for each jump of the count. Past this work, no further
         /// configuration is begun.
-        usual_trial_work: Allowance = Allowance { fixed: 1e7, each: 1.0 },
+        usual_trial_work: Allowance = Allowance { fixed: 1e7, each: 0.5 },
         /// Past this work, the trials are given up.
         most_trial_work: Allowance = Allowance { fixed: 2e8, each: 10.0 },
         /// Trials use a window only if it lasts this many MCS, which outlasts any trial.
@@ -161,6 +167,12 @@ settings! {
 }
 
 impl Options {
+    pub fn for_common_range(self) -> Self {
+        let [least_fall, most_fall] =
+            [self.least_fall, self.most_fall].map(|fall| fall + self.further_common_fall);
+        Self { least_fall, most_fall, ..self }
+    }
+
     /// The window of the committor trials, if they use one.
     pub fn window_of_trials(&self, setup: &Setup) -> Option<WindowTerms> {
         let lasts = |terms: &WindowTerms| terms.expiry() >= self.lasting_window_mcs;

@@ -19,6 +19,8 @@ enum Phase {
     Adapting,
     /// The tag is on its way to the largest size, where the growth tests start.
     Rising,
+    /// It is on its way back from the test of an adopted range.
+    Returning,
     Testing {
         passed: u32,
         test: Box<GrowthTest>,
@@ -50,8 +52,18 @@ pub struct SizeRange {
     /// Whether the way has once been clear with no barrier on it.
     was_clear_without_barrier: bool,
     has_barrier: bool,
+    /// Whether it is another search's, and has not failed its growth test.
+    pub is_adopted: bool,
     jumps_of_last_round: u64,
     phase: Phase,
+}
+
+/// A range whose adaptation has stopped, for other units of the same setup to count in.
+#[derive(Serialize, Deserialize)]
+pub struct FinishedRange {
+    bias: Bias,
+    top: Top,
+    barrier: f64,
 }
 
 fn first_modification(largest: u32, options: &Options) -> f64 {
@@ -99,9 +111,27 @@ impl SizeRange {
             is_way_clear: false,
             was_clear_without_barrier: false,
             has_barrier: false,
+            is_adopted: false,
             jumps_of_last_round: 0,
             phase: Phase::Adapting,
         }
+    }
+
+    /// `None` unless it holds a single barrier, so that another search could hardly have found a different one.
+    pub fn finished(&self) -> Option<FinishedRange> {
+        let is_plain = self.has_barrier && self.traps.is_empty() && !self.precedes_barrier();
+        is_plain.then(|| FinishedRange {
+            bias: self.histogram.bias.clone(),
+            top: self.top,
+            barrier: self.barrier,
+        })
+    }
+
+    /// For a new range: takes over a finished one, which must first pass a growth test of its own.
+    pub fn adopt(&mut self, FinishedRange { bias, top, barrier }: &FinishedRange) {
+        self.histogram = FlatHistogram::new(bias.clone(), 0.0, self.options);
+        (self.top, self.barrier, self.has_barrier, self.is_adopted) = (*top, *barrier, true, true);
+        self.phase = Phase::Rising;
     }
 
     /// Whether a growing cluster halted beyond the range.
@@ -110,11 +140,19 @@ impl SizeRange {
     }
 
     /// Whether the adaptation has stopped, so that the count can begin.
-    pub fn is_done(&self) -> bool {
-        self.histogram.modification == 0.0
+    fn is_done(&self) -> bool {
+        self.histogram.modification == 0.0 && matches!(self.phase, Phase::Adapting)
     }
 
-    pub fn step(&mut self) {
+    /// Makes at most so many jumps, and returns whether it [is done](Self::is_done).
+    pub fn advance(&mut self, jumps: u32) -> bool {
+        (0..jumps).any(|_| {
+            self.step();
+            self.is_done()
+        })
+    }
+
+    fn step(&mut self) {
         let (histogram, lattice) = (&mut self.histogram, &mut self.lattice);
         match &mut self.phase {
             Phase::Adapting => {
@@ -124,7 +162,8 @@ impl SizeRange {
                 }
             }
             Phase::Rising if lattice.size() == histogram.bias.largest => self.begin_test(0),
-            Phase::Rising => _ = histogram.step(lattice),
+            Phase::Returning if lattice.size() == 0 => self.phase = Phase::Adapting,
+            Phase::Rising | Phase::Returning => _ = histogram.step(lattice),
             Phase::Testing { passed, test } => {
                 let Some(fate) = test.step() else { return };
                 // A halt on the way back is in the basin below.
@@ -151,6 +190,11 @@ impl SizeRange {
     }
 
     fn after_test(&mut self, fate: Fate, passed: u32) {
+        if self.is_adopted && !matches!(fate, Fate::Stuck(_)) {
+            self.phase = Phase::Returning;
+            return;
+        }
+        self.is_adopted = false;
         let mut largest = self.histogram.bias.largest;
         // The tests are quicker than the real dynamics, and can slip over a barrier that it has to wait for.
         let expected = self.expected.take_if(|_| matches!(fate, Fate::Grew));

@@ -22,7 +22,7 @@ fn very_different_options_give_the_exact_free_energy_of_three_spins() {
     let other = Options { tagging_share: 1.0, last_change: 5.0, coarse_widening: 2.0, ..brief };
     for options in [brief, other] {
         let counts = |index: u32| {
-            let mut sampler = FreeEnergy::new(&setup, options, stream(index));
+            let mut sampler = FreeEnergy::new(&setup, options, stream(u32::MAX), stream(index));
             finish(|| sampler.advance()).unwrap()
         };
         let units: Vec<_> = map_indices(16, counts);

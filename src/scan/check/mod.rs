@@ -58,6 +58,11 @@ pub fn check(mut file: ScanFile, root: &Node, default_name: &str) -> Result<Scan
     let checker = Checker(root);
     let name = file.name.get_or_insert_with(|| default_name.into()).clone();
     check_name(&checker, &name)?;
+    checker.require(
+        file.method.is_none() || file.measure == MeasureKind::Rate,
+        "method",
+        "applies only to \"measure\": \"rate\"; remove it",
+    )?;
     check_times(&checker, &file)?;
     check_fields(&checker, &file)?;
     check_count(&checker, &file)?;
@@ -178,7 +183,10 @@ fn check_count(checker: &Checker, file: &ScanFile) -> Result<(), BadInput> {
 fn cases(checker: &Checker, file: &ScanFile) -> Result<Vec<Case>, BadInput> {
     let ScanFile { measure, seed, engine, observation_mcs, settling_mcs, .. } = *file;
     let setup = Setup { engine, observation_mcs, settling_mcs, ..Setup::DEFAULT };
-    let mut base = Case { setup, identity: Identity { measure, seed } };
+    let mut base = Case {
+        setup,
+        identity: Identity { measure, seed, method: file.method.unwrap_or_default() },
+    };
     base.setup.model.substrate = Substrate::with_maps(file.maps.all());
     let mut cases = file.grid.cases(base);
     let has_walls = cases.iter().any(|case| case.setup.model.walls.is_some());

@@ -43,6 +43,7 @@ pub fn scan_file(root: &Node, folder: &Path) -> Parsed<ScanFile> {
         schema: optional(root, "$schema", text)?,
         name: optional(root, "name", text)?,
         measure,
+        method: optional(root, "method", choice)?,
         replicas: optional(root, "replicas", count)?,
         precision: optional(root, "precision", number)?,
         seed: optional(root, "seed", whole)?.unwrap_or_default(),

@@ -187,6 +187,7 @@ fn rules_of_measures() -> Vec<Value> {
         ),
         rule(json!({"not": is_kinetics()}), json!({"allOf": [below_critical, absent("fit_h_b")]})),
         rule(given("settling_mcs"), is("measure", "droplet")),
+        rule(given("method"), is("measure", "rate")),
     ]
 }
 

@@ -109,7 +109,10 @@ impl Physics {
             observation_mcs: self.observation_mcs,
             settling_mcs: self.settling_mcs,
         };
-        Case { setup, identity: Identity { measure: self.measure, seed: self.seed } }
+        Case {
+            setup,
+            identity: Identity { measure: self.measure, seed: self.seed, ..Case::DEFAULT.identity },
+        }
     }
 
     fn checksum(&self) -> u32 {

@@ -8,6 +8,9 @@ use crate::stats::FEWEST_GROUPS;
 /// This version brought the SFC64 generator, the high-temperature method and multispin coding.
 const FIRST_WITH_SFC64: u32 = 3;
 
+/// This version gave the lanes stratified random numbers, and put forward flux sampling into vectors again.
+const FIRST_WITH_STRATIFIED_LANES: u32 = 7;
+
 /// The stream of a unit that was recorded with this version.
 pub fn stream(case: &Case, index: u32, version: u32) -> Stream {
     let id = match version {
@@ -16,6 +19,8 @@ pub fn stream(case: &Case, index: u32, version: u32) -> Stream {
         _ => case.id(),
     };
     let stream = id.stream(case.identity.seed, index);
+    let stream =
+        if version < FIRST_WITH_STRATIFIED_LANES { stream.with_digitwise_lanes() } else { stream };
     if version < FIRST_WITH_SFC64 { stream.with_chacha_only() } else { stream }
 }
 
@@ -28,7 +33,9 @@ const ASSUMED_DESIGN_EFFECT: f64 = 1.1;
 pub fn may_have_used_vectors(measure: MeasureKind, version: u32) -> bool {
     version >= FIRST_WITH_SFC64
         && match measure {
-            MeasureKind::Rate => version < FIRST_WITH_STAGGERED_LANES,
+            MeasureKind::Rate => {
+                !(FIRST_WITH_STAGGERED_LANES..FIRST_WITH_STRATIFIED_LANES).contains(&version)
+            }
             MeasureKind::Limit | MeasureKind::Droplet => true,
             MeasureKind::Kinetics | MeasureKind::Nucleus => false,
         }

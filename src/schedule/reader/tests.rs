@@ -33,10 +33,6 @@ impl Measure for Count {
     fn used_forward_flux(record: &i64) -> bool {
         *record < 0
     }
-
-    fn cost(_: &Case) -> f64 {
-        1.0
-    }
 }
 
 struct Bench {
@@ -76,7 +72,7 @@ impl Bench {
     fn backdate(&self, journal: &Journal) {
         let backdated = |line: &str| {
             let entry = str::from_utf8(journal::verified(line.as_bytes()).unwrap()).unwrap();
-            journal::line_of(entry.replace(r#""stream":6"#, r#""stream":1"#).as_bytes())
+            journal::line_of(entry.replace(r#""stream":7"#, r#""stream":1"#).as_bytes())
         };
         let text = std::fs::read_to_string(journal.path()).unwrap();
         std::fs::write(journal.path(), Vec::from_iter(text.lines().flat_map(backdated))).unwrap();
@@ -94,6 +90,7 @@ impl Bench {
         let pool = Pool {
             scan,
             checkpoints,
+            shared: &[Default::default(), Default::default()],
             stop: &StopRequest::default(),
             activity: &Default::default(),
             threads,

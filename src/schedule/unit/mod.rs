@@ -4,19 +4,23 @@
 //! serialised between any two, so one scheduler and one journal serve every measure.
 
 mod precision;
+mod shared;
 pub(super) mod task;
 #[cfg(test)]
 pub mod tests;
+mod timing;
 mod work;
 
 pub use precision::Precision;
+pub use shared::Shared;
+pub use timing::{CostSoFar, Forecast, Timing};
 pub use work::{PartialRecord, Single, Work};
 
 use crate::scan::{Case, ChosenThresholds};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub trait Measure: 'static {
+pub trait Measure: Sized + 'static {
     type Unit: Serialize + DeserializeOwned;
     /// What runs the units where [`Case::batch_size`] is above 1.
     type Batch: Work<Record = Self::Record>;
@@ -35,8 +39,18 @@ pub trait Measure: 'static {
     /// The precision of the estimate which the key `precision` refers to.
     fn precision(sample: &Sample<Self::Record>) -> Precision;
 
-    /// A guess at one unit's seconds on one core, good to a factor of a few.
-    fn cost(case: &Case) -> f64;
+    /// For a measure whose units begin with a common pilot: gives its outcome to the others, or takes it from them.
+    fn share(_unit: &mut Self::Unit, _shared: &Shared) {}
+
+    /// Lets a forecast be made before a unit has ended.
+    fn cost_so_far(_unit: &Self::Unit) -> CostSoFar {
+        CostSoFar::Unknown
+    }
+
+    /// What forecasts the cost of a case that begins with so many units.
+    fn timing(case: &Case, _units: u32) -> Box<dyn Timing> {
+        Box::new(timing::TimedUnits::<Self>::new(case))
+    }
 
     /// About the most memory that a unit or a batch takes for each site, with its checkpoint.
     fn bytes_per_site(_case: &Case) -> u64 {

@@ -1,7 +1,7 @@
 //! Work of any measure, with its records as JSON. So the threads and the journal are compiled once for
 //! all measures, and records are serialised on the threads that made them.
 
-use super::{Measure, PartialRecord, Single, Work};
+use super::{Measure, PartialRecord, Shared, Single, Work};
 use crate::scan::Case;
 use anyhow::Result;
 use serde_json::value::{RawValue, to_raw_value};
@@ -10,7 +10,7 @@ pub type JsonRecord = Box<RawValue>;
 
 /// See [`Work`].
 pub trait Task {
-    fn advance(&mut self) -> Result<Vec<(u32, JsonRecord)>>;
+    fn advance(&mut self, shared: &Shared) -> Result<Vec<(u32, JsonRecord)>>;
     fn progress(&self) -> Result<Vec<PartialRecord<JsonRecord>>>;
     /// Its state, for a checkpoint.
     fn save(&self) -> Result<Vec<u8>>;
@@ -44,7 +44,8 @@ impl TaskFactory {
 }
 
 impl<W: Work> Task for W {
-    fn advance(&mut self) -> Result<Vec<(u32, JsonRecord)>> {
+    fn advance(&mut self, shared: &Shared) -> Result<Vec<(u32, JsonRecord)>> {
+        self.share(shared);
         let mut ended = Vec::new();
         for (index, record) in Work::advance(self) {
             ended.push((index, to_raw_value(&record)?));

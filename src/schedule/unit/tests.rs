@@ -14,8 +14,22 @@ pub fn run_unit<M: Measure>(case: &Case, index: u32) -> Recorded<M::Record> {
 
 /// Runs some units of one batch to their ends, and returns them in order.
 pub fn run_batch<W: Work>(case: &Case, indices: &[u32]) -> Vec<Recorded<W::Record>> {
+    run_sharing::<W>(case, indices, &Shared::default())
+}
+
+/// Runs so many units, one after another.
+pub fn run_in_turn<M: Measure>(case: &Case, units: u32) -> Sample<M::Record> {
+    let shared = Shared::default();
+    Sample::of(
+        case,
+        (0..units).flat_map(|index| run_sharing::<Single<M>>(case, &[index], &shared)).collect(),
+    )
+}
+
+fn run_sharing<W: Work>(case: &Case, indices: &[u32], shared: &Shared) -> Vec<Recorded<W::Record>> {
     let (mut work, mut ended) = (W::start(case, indices), Vec::new());
     while ended.len() < indices.len() {
+        work.share(shared);
         ended.extend(work.advance());
     }
     ended.order_by_key(|&(index, _)| index);
@@ -28,8 +42,9 @@ pub fn run<M: Measure>(scan: &str) -> Sample<M::Record> {
     let Scan { cases, budget, .. } = Scan::parse(scan, "test").unwrap();
     let indices: Vec<u32> = (0..budget.replicas).collect();
     let batches: Vec<&[u32]> = indices.chunks(budget.batch_size as usize).collect();
+    let shared = Shared::default();
     let units = map_indices(batches.len() as u32, |batch| match budget.batch_size {
-        1 => run_batch::<Single<M>>(&cases[0], batches[batch as usize]),
+        1 => run_sharing::<Single<M>>(&cases[0], batches[batch as usize], &shared),
         _ => run_batch::<M::Batch>(&cases[0], batches[batch as usize]),
     });
     Sample::of(&cases[0], units.into_iter().flatten().collect())

@@ -1,6 +1,6 @@
 //! What one thread runs at a time: a unit, or a batch of units that share an engine.
 
-use super::Measure;
+use super::{Measure, Shared};
 use crate::scan::Case;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -26,6 +26,9 @@ pub trait Work: Serialize + DeserializeOwned + 'static {
     fn advance(&mut self) -> Vec<(u32, Self::Record)>;
 
     fn progress(&self) -> Vec<PartialRecord<Self::Record>>;
+
+    /// See [`Measure::share`].
+    fn share(&mut self, _: &Shared) {}
 }
 
 /// A batch of one.
@@ -50,6 +53,10 @@ impl<M: Measure> Work for Single<M> {
 
     fn advance(&mut self) -> Vec<(u32, M::Record)> {
         Vec::from_iter(M::advance(&mut self.unit).map(|record| (self.index, record)))
+    }
+
+    fn share(&mut self, shared: &Shared) {
+        M::share(&mut self.unit, shared);
     }
 
     fn progress(&self) -> Vec<PartialRecord<M::Record>> {

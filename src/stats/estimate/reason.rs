@@ -39,6 +39,7 @@ pub enum Reason {
     ManyRoutes,
     BlurredSteps,
     NoCriticalSize,
+    NoInterfaces,
     NoBasinToReturnTo,
     NotRecorded,
     HiddenChannel,
@@ -186,6 +187,9 @@ impl Reason {
             }
             Self::NoCriticalSize => {
                 "The trials show no size from which half of them go on, because there is no barrier or the threshold comes first; lower the field, or raise the nucleation threshold."
+            }
+            Self::NoInterfaces => {
+                "Direct runs have no interfaces, and so give no critical size; for that, use \"method\": \"forward flux\" in a new folder."
             }
             Self::NoBasinToReturnTo => {
                 "No trial went from a metastable state to the threshold, so there is no committor there; lower the field, or raise the nucleation threshold."

@@ -23,6 +23,7 @@ mod lists;
 mod tests;
 
 use super::draws::Draws;
+use super::site_set::{SiteSet, WORD_SITES, push_sites};
 use super::{Configuration, Region, Stop, Stream, Until, WindowTerms, differences};
 use crate::lattice::model::{Layout, Model};
 use cell::{Cell, GHOST, SEAM, Tables, UP, down_cell};
@@ -156,26 +157,31 @@ impl Fast {
         }
     }
 
+    /// The lattice's cells, so many at a time as a word has bits.
+    fn words(&self) -> impl Iterator<Item = &[Cell]> {
+        let lattice = self.model.lattice;
+        self.cells[lattice.layer() as usize..][..lattice.sites() as usize].chunks(WORD_SITES)
+    }
+
     fn up_sites(&self) -> Vec<u32> {
-        const STRIDE: usize = 32;
         let mut sites = Vec::with_capacity(self.up_spins as usize);
-        for (chunk, cells) in
-            self.cells[self.model.lattice.layer() as usize..].chunks(STRIDE).enumerate()
-        {
+        for (word, cells) in self.words().enumerate() {
             if sites.len() == self.up_spins as usize {
                 break;
             }
-            if cells.iter().fold(0, |any, cell| any | cell) & UP == 0 {
-                continue;
-            }
-            // A branch for each cell would often be mispredicted in a warm vapour.
-            let mut up = up_bits(cells);
-            while up != 0 {
-                sites.push((chunk * STRIDE) as u32 + up.trailing_zeros());
-                up &= up - 1;
-            }
+            push_sites(word, up_bits(cells), &mut sites);
         }
         sites
+    }
+
+    pub fn compare_with(&self, set: &SiteSet, [gained, lost]: &mut [Vec<u32>; 2]) {
+        gained.clear();
+        lost.clear();
+        for (word, (cells, &own)) in self.words().zip(&set.0).enumerate() {
+            let up = up_bits(cells);
+            push_sites(word, up & !own, gained);
+            push_sites(word, own & !up, lost);
+        }
     }
 
     pub fn configuration(&self) -> Configuration {
@@ -207,17 +213,15 @@ impl Fast {
     }
 }
 
-/// A bit for each of at most 32 cells, which is set where the spin is up.
+/// A bit for each cell of a word, which is set where the spin is up. A branch for each cell would often be
+/// mispredicted in a warm vapour.
+#[inline]
 fn up_bits(cells: &[Cell]) -> u32 {
-    /// The lowest bit of each of four cells, and a factor that gathers those in the top four bits.
-    const LOWEST_BITS: u64 = 0x0001_0001_0001_0001;
-    const GATHER: u64 = 0x1000_2000_4000_8000;
-    let (fours, rest) = cells.as_chunks::<4>();
-    let of_rest = rest.iter().rfold(0, |up, cell| up << 1 | u32::from(cell & UP != 0));
-    fours.iter().rfold(of_rest, |up, four| {
-        let word = four.iter().rfold(0, |word, &cell| word << 16 | u64::from(cell));
-        up << 4 | (((word / u64::from(UP)) & LOWEST_BITS).wrapping_mul(GATHER) >> 60) as u32
-    })
+    #[cfg(target_arch = "x86_64")]
+    if let Ok(cells) = cells.try_into() {
+        return super::vector::gather_bit::<{ UP.leading_zeros() as i32 }>(cells);
+    }
+    cells.iter().rfold(0, |up, cell| up << 1 | u32::from(cell & UP != 0))
 }
 
 fn empty_cells(Layout { rate_classes, classes }: &Layout) -> Vec<Cell> {

@@ -50,6 +50,10 @@ impl Fast {
         let up_sites: Vec<u32> = (0..lattice.sites()).filter(|&site| is_up(site)).collect();
         assert_eq!(self.up_spins as usize, up_sites.len());
         assert_eq!(self.up_sites(), up_sites);
+        let (some, mut changes) =
+            (Vec::from_iter((0..lattice.sites()).step_by(3)), [vec![0], vec![0]]);
+        self.compare_with(&SiteSet::new(lattice, &some), &mut changes);
+        assert_eq!(changes, differences(&up_sites, &some));
     }
 }
 

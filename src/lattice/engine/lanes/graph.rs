@@ -1,8 +1,9 @@
 //! The free sites that a vector picks from, each in a slot with its neighbours and its chances.
 
-use super::chances::Chances;
+use super::acceptance::Acceptance;
+use super::digitwise::Chances;
 use crate::lattice::engine::Region;
-use crate::lattice::model::{Environment, Layout, Model, SOLID};
+use crate::lattice::model::{Environment, Layout, Model};
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
 
@@ -11,8 +12,8 @@ use std::collections::HashMap;
 pub struct Slot {
     /// One that is missing, not free or outside the region is the ghost: a last slot that stays down.
     pub neighbours: [u32; 6],
-    /// A place in [`Graph::chances`].
-    pub chances: u32,
+    /// A place in [`Graph::acceptances`] and in [`Graph::chances`].
+    pub class: u32,
 }
 
 /// Saved as what it is made from.
@@ -25,19 +26,22 @@ pub struct Graph {
     /// By slot, in rising order.
     pub sites: Vec<u32>,
     pub slots: Vec<Slot>,
+    /// By site, as far as the last that has a slot. Any other has the ghost.
+    slot_of: Vec<u32>,
+    pub acceptances: Vec<Acceptance>,
     pub chances: Vec<Chances>,
 }
 
 impl Graph {
     pub fn new(model: &Model, h_b: f64, region: Region) -> Self {
-        let (lattice, layout) = (model.lattice, Layout::new(model, SOLID - 1));
+        let (lattice, layout) = (model.lattice, Layout::for_lookup(model));
         let free = || region.sites(lattice).filter_map(|at| Some((at, layout.attraction(at)?)));
         let sites: Vec<u32> = free().map(|(site, _)| site).collect();
         let ghost = sites.len() as u32;
         let mut slot_of = vec![ghost; sites.last().map_or(0, |&last| last as usize + 1)];
         (0..).zip(&sites).for_each(|(slot, &site)| slot_of[site as usize] = slot);
 
-        let (mut chances, mut known) = (Vec::new(), HashMap::new());
+        let (mut acceptances, mut chances, mut known) = (Vec::new(), Vec::new(), HashMap::new());
         let slot = |(site, attraction): (u32, f64)| {
             let mut neighbours = [ghost; 6];
             for (slot, neighbour) in neighbours.iter_mut().zip(model.neighbours(site)) {
@@ -45,18 +49,21 @@ impl Graph {
             }
             let place = known.entry(attraction.to_bits()).or_insert_with(|| {
                 let environment = Environment::in_bulk(lattice, attraction);
-                let rate = |up, up_neighbours| model.flip_rate(environment, up, up_neighbours, h_b);
-                chances.push(Chances::new(lattice.coordination(), rate));
+                let rates = Vec::from_iter((0..=lattice.coordination()).map(|up_neighbours| {
+                    [false, true].map(|up| model.flip_rate(environment, up, up_neighbours, h_b))
+                }));
+                acceptances.push(Acceptance::new(&rates));
+                chances.push(Chances::new(&rates));
                 chances.len() as u32 - 1
             });
-            Slot { neighbours, chances: *place }
+            Slot { neighbours, class: *place }
         };
         let slots = free().map(slot).collect();
-        Self { model: model.clone(), h_b, region, sites, slots, chances }
+        Self { model: model.clone(), h_b, region, sites, slots, slot_of, acceptances, chances }
     }
 
     pub fn slot_of(&self, site: u32) -> Option<usize> {
-        self.sites.binary_search(&site).ok()
+        Some(*self.slot_of.get(site as usize)? as usize).filter(|&slot| slot < self.slots.len())
     }
 }
 

@@ -2,8 +2,10 @@
 //!
 //! Every path does the same integer operations, so all machines get the same flips.
 
-use super::chances::{Chances, DIGITS_DRAWN};
+use super::PICKS_PER_FLIP;
+use super::acceptance::{self, StrataTable};
 use super::counts::Counts;
+use super::digitwise::toss;
 use super::graph::Graph;
 use super::sets::SetTable;
 use crate::lattice::engine::Stream;
@@ -11,12 +13,14 @@ use crate::lattice::engine::draws::BLOCK;
 use crate::lattice::engine::sfc64::Sfc64;
 use crate::lattice::engine::vector::{Bits, Instructions, Vector, VectorTask, WORDS};
 use crate::lattice::model::Dynamics;
-use rand::RngCore;
+
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 /// Each pick's spins are fetched so many picks ahead.
 const LOOK_AHEAD: usize = 4;
+/// That only costs time where there are no more slots than this, which then fit in the second level of the cache.
+const MOST_CACHED_SLOTS: usize = 1 << 13;
 
 /// What each pick of the latest block did.
 #[derive(Serialize, Deserialize)]
@@ -34,8 +38,8 @@ pub struct Kernel {
     pub up_spins: Counts,
     pub log: Log,
     generator: Sfc64<Bits>,
-    /// For the few lanes that the vector's random bits leave undecided.
-    last_digits: ChaCha8Rng,
+    /// Only with [`super::digitwise`], for the few lanes that the vector's random bits leave undecided.
+    last_digits: Option<ChaCha8Rng>,
 }
 
 impl Kernel {
@@ -51,8 +55,12 @@ impl Kernel {
                 falls: vec![Bits::NONE; BLOCK],
             },
             generator: Sfc64::new(&mut generator),
-            last_digits: generator,
+            last_digits: stream.has_digitwise_lanes.then_some(generator),
         }
+    }
+
+    pub fn picks_per_flip(&self) -> f64 {
+        if self.last_digits.is_some() { 1.0 } else { PICKS_PER_FLIP }
     }
 
     /// In every lane, at the end of a block.
@@ -87,31 +95,35 @@ impl Kernel {
         goals: &Counts,
         instructions: Instructions,
     ) -> Bits {
-        if graph.model.lattice.is_cubic() {
-            instructions.run(Block::<6> { kernel: self, graph, window, goals })
-        } else {
-            instructions.run(Block::<4> { kernel: self, graph, window, goals })
+        let (is_cubic, is_digitwise) = (graph.model.lattice.is_cubic(), self.last_digits.is_some());
+        let kernel = self;
+        match (is_cubic, is_digitwise) {
+            (false, false) => instructions.run(Block::<4, false> { kernel, graph, window, goals }),
+            (false, true) => instructions.run(Block::<4, true> { kernel, graph, window, goals }),
+            (true, false) => instructions.run(Block::<6, false> { kernel, graph, window, goals }),
+            (true, true) => instructions.run(Block::<6, true> { kernel, graph, window, goals }),
         }
     }
 }
 
-struct Block<'a, const NEIGHBOURS: usize> {
+struct Block<'a, const NEIGHBOURS: usize, const IS_DIGITWISE: bool> {
     kernel: &'a mut Kernel,
     graph: &'a Graph,
     window: Option<&'a [u32]>,
     goals: &'a Counts,
 }
 
-impl<const NEIGHBOURS: usize> VectorTask for Block<'_, NEIGHBOURS> {
+impl<const NEIGHBOURS: usize, const IS_DIGITWISE: bool> VectorTask
+    for Block<'_, NEIGHBOURS, IS_DIGITWISE>
+{
     type Output = Bits;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Bits {
         let Self { kernel, graph, window, goals } = self;
         let Kernel { spins, up_spins, log, generator: kept_generator, last_digits } = kernel;
-        let (mut generator, spins) = (Sfc64::<V>::load(*kept_generator), &mut spins[..]);
-        let (slots, chances) = (&graph.slots[..], &graph.chances[..]);
-        let choices = window.map_or(slots.len(), <[u32]>::len) as u128;
+        let mut generator = Sfc64::<V>::load(*kept_generator);
+        let choices = window.map_or(graph.slots.len(), <[u32]>::len) as u128;
         for picks in log.slots.as_chunks_mut::<WORDS>().0 {
             *picks = generator
                 .next_words()
@@ -122,31 +134,42 @@ impl<const NEIGHBOURS: usize> VectorTask for Block<'_, NEIGHBOURS> {
         if let Some(window) = window {
             log.slots.iter_mut().for_each(|pick| *pick = window[*pick as usize]);
         }
-        // Metropolis always turns a spin to the favoured direction. Glauber tosses for that too.
-        let is_metropolis = graph.model.dynamics == Dynamics::Metropolis;
-        let is_certain = V::load(if is_metropolis { Bits::ALL } else { Bits::NONE });
-        let mut sets = SetTable::EMPTY;
-        let (picks, rises, falls) =
-            (&log.slots[..BLOCK], &mut log.rises[..BLOCK], &mut log.falls[..BLOCK]);
-        for (k, &slot) in picks.iter().enumerate() {
-            let ahead = |picks_ahead: usize| picks[(k + picks_ahead) % BLOCK] as usize;
-            V::prefetch(slots.as_ptr().wrapping_add(ahead(2 * LOOK_AHEAD)));
-            for &neighbour in &slots[ahead(LOOK_AHEAD)].neighbours[..NEIGHBOURS] {
-                V::prefetch(spins.as_ptr().wrapping_add(neighbour as usize));
+        match last_digits {
+            Some(last_digits) if IS_DIGITWISE => {
+                let mut sets = SetTable::EMPTY;
+                attempt_all::<V, NEIGHBOURS>(
+                    graph,
+                    spins,
+                    log,
+                    #[inline(always)]
+                    |_, class, around| {
+                        let chances = &graph.chances[class];
+                        sets.tabulate::<V, NEIGHBOURS>(around);
+                        let against = toss(&sets, chances, &mut generator, last_digits);
+                        (sets.lanes(&chances.favours_up), against)
+                    },
+                );
             }
-            let site = &slots[slot as usize];
-            let chances = &chances[site.chances as usize];
-            let mut around = [V::load(Bits::NONE); 6];
-            for (spin, &neighbour) in around.iter_mut().zip(&site.neighbours[..NEIGHBOURS]) {
-                *spin = V::load(spins[neighbour as usize]);
+            _ => {
+                let (mut at_least, mut words) = (acceptance::scratch(), [0; BLOCK]);
+                for words in words.as_chunks_mut::<WORDS>().0 {
+                    *words = generator.next_words().store().0;
+                }
+                let (table, acceptances) = (StrataTable::get(), &graph.acceptances[..]);
+                attempt_all::<V, NEIGHBOURS>(
+                    graph,
+                    spins,
+                    log,
+                    #[inline(always)]
+                    |pick, class, around| {
+                        acceptances[class].decide::<V, NEIGHBOURS>(
+                            around,
+                            (table, words[pick]),
+                            &mut at_least,
+                        )
+                    },
+                );
             }
-            sets.tabulate::<V, NEIGHBOURS>(around);
-            let below = toss(&sets, chances, &mut generator, last_digits);
-            let spin = V::load(spins[slot as usize]);
-            let is_against = spin ^ sets.lanes(&chances.favours_up);
-            let flips = is_against ^ below & !(is_against & is_certain);
-            spins[slot as usize] = (spin ^ flips).store();
-            (rises[k], falls[k]) = ((flips & !spin).store(), (flips & spin).store());
         }
         *kept_generator = generator.store();
         up_spins.add::<V>(&Counts::of::<V>(&log.rises));
@@ -156,41 +179,47 @@ impl<const NEIGHBOURS: usize> VectorTask for Block<'_, NEIGHBOURS> {
     }
 }
 
-/// The lanes whose own uniform number is below their chance.
+/// Makes the attempts at the slots of the `log`. For a pick, its site's class and the spins around it, `decide`
+/// gives the lanes in which up is favoured, and those in which the attempt goes against the favoured direction.
 #[inline(always)]
-fn toss<V: Vector>(
-    sets: &SetTable,
-    chances: &Chances,
-    generator: &mut Sfc64<V>,
-    last_digits: &mut ChaCha8Rng,
-) -> V {
-    let (mut undecided, mut below) = (V::load(Bits::ALL), V::load(Bits::NONE));
-    // The random bits come first since they need no spins, which are still on their way from memory.
-    let mut first_to_differ = [below; DIGITS_DRAWN];
-    for lanes in &mut first_to_differ {
-        *lanes = undecided & generator.next_words();
-        undecided = undecided ^ *lanes;
+fn attempt_all<V: Vector, const NEIGHBOURS: usize>(
+    graph: &Graph,
+    spins: &mut [Bits],
+    log: &mut Log,
+    mut decide: impl FnMut(usize, usize, [V; 6]) -> (V, V),
+) {
+    let slots = &graph.slots[..];
+    let (picks, rises, falls) =
+        (&log.slots[..BLOCK], &mut log.rises[..BLOCK], &mut log.falls[..BLOCK]);
+    let highest = picks.iter().copied().fold(0, u32::max);
+    assert!((highest as usize) < slots.len() && spins.len() == slots.len() + 1);
+    // Metropolis always turns a spin to the favoured direction. Glauber tosses for that too.
+    let is_metropolis = graph.model.dynamics == Dynamics::Metropolis;
+    let is_certain =
+        V::load(std::hint::black_box(if is_metropolis { Bits::ALL } else { Bits::NONE }));
+    let is_cached = slots.len() <= MOST_CACHED_SLOTS;
+    for pick in 0..BLOCK {
+        // SAFETY: every pick is a slot, as just checked, and a graph's neighbours are slots or the ghost.
+        unsafe {
+            if !is_cached {
+                let ahead = |picks_ahead: usize| picks[(pick + picks_ahead) % BLOCK] as usize;
+                V::prefetch(slots.as_ptr().add(ahead(2 * LOOK_AHEAD)));
+                for &neighbour in &slots.get_unchecked(ahead(LOOK_AHEAD)).neighbours[..NEIGHBOURS] {
+                    V::prefetch(spins.as_ptr().add(neighbour as usize));
+                }
+            }
+            let slot = picks[pick] as usize;
+            let (site, mut around) = (slots.get_unchecked(slot), [V::load(Bits::NONE); 6]);
+            for (spin, &neighbour) in around.iter_mut().zip(&site.neighbours[..NEIGHBOURS]) {
+                *spin = V::load(*spins.get_unchecked(neighbour as usize));
+            }
+            let (favours_up, against) = decide(pick, site.class as usize, around);
+            let kept = spins.get_unchecked_mut(slot);
+            let spin = V::load(*kept);
+            let is_against = spin ^ favours_up;
+            let flips = is_against ^ against & !(is_against & is_certain);
+            *kept = (spin ^ flips).store();
+            (rises[pick], falls[pick]) = ((flips & !spin).store(), (flips & spin).store());
+        }
     }
-    // Where a number first differs from the chance, it is below it if the chance has the 1.
-    for (&lanes, ones) in first_to_differ.iter().zip(&chances.digits) {
-        below = below | lanes & sets.lanes(ones);
-    }
-    if undecided.any() {
-        below = below | V::load(toss_the_rest(undecided.store(), sets, chances, last_digits));
-    }
-    below
-}
-
-#[inline(never)]
-fn toss_the_rest(
-    undecided: Bits,
-    sets: &SetTable,
-    chances: &Chances,
-    last_digits: &mut ChaCha8Rng,
-) -> Bits {
-    let mut below = Bits::NONE;
-    for lane in undecided.lanes() {
-        below.set(lane, last_digits.next_u64() < chances.rest[sets.count(lane)]);
-    }
-    below
 }

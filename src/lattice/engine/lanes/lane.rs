@@ -59,9 +59,21 @@ impl Lane<'_> {
         slots.filter(|&slot| is_up(slot)).count() as u32
     }
 
+    /// For up sites that have been [read](Lanes::read_up_sites) from it.
+    pub fn configuration_of(self, up_sites: Vec<u32>) -> Configuration {
+        Configuration { up_sites, window: self.lanes.graph.region }
+    }
+
     pub fn configuration(self) -> Configuration {
-        let (graph, is_up) = (&self.lanes.graph, self.spins());
-        let up = graph.sites.iter().enumerate().filter(|&(slot, _)| is_up(slot));
-        Configuration { up_sites: up.map(|(_, &site)| site).collect(), window: graph.region }
+        let Lanes { graph, kernel, .. } = self.lanes;
+        let (mut up_sites, mut count) = (vec![0; kernel.up_spins.get(self.number) as usize + 1], 0);
+        for (spins, &site) in kernel.spins.iter().zip(&graph.sites) {
+            up_sites[count] = site;
+            count += usize::from(spins.has(self.number));
+        }
+        up_sites.truncate(count);
+        let undone = self.ahead().filter(|&(_, change)| change != 0);
+        let undone = undone.map(|(pick, _)| graph.sites[kernel.log.slots[pick] as usize]);
+        undone.fold(self.configuration_of(up_sites), Configuration::with_flip)
     }
 }

@@ -1,13 +1,14 @@
 //! The lanes engine: multispin coding, with one replica in each bit of a vector. A bit is a *lane*.
 //!
-//! The lanes share the sites that are picked and the times of the picks. Each decides its flips with
-//! random bits of its own, and so is the reference engine's process in continuous time.
+//! The lanes share the sites that are picked and the times of the picks. Each decides its flips with a
+//! uniform number of its own, and so is the reference engine's process in continuous time.
 //!
 //! The kernel runs a block of picks ahead and logs them. That is how a crossing is timed at its flip,
 //! and why reading the spins changes nothing. A lane that another engine would run more cheaply is *leaving*.
 
-mod chances;
+mod acceptance;
 mod counts;
+mod digitwise;
 mod graph;
 mod kernel;
 mod lane;
@@ -15,6 +16,7 @@ mod sets;
 mod sums;
 #[cfg(test)]
 mod tests;
+mod transfer;
 mod window;
 
 pub use lane::Lane;
@@ -31,8 +33,11 @@ use kernel::Kernel;
 use serde::{Deserialize, Serialize};
 use window::Window;
 
-/// A vector takes 68 bytes a site, and 32 in a checkpoint.
+/// A vector takes 72 bytes a site, and 32 in a checkpoint.
 pub const MOST_SITES: u32 = 1 << 22;
+
+/// So many picks in a vector cost about as much as one flip of the fast engine.
+pub const PICKS_PER_FLIP: f64 = 2.0;
 
 const BLOCKS_PER_PAUSE: u32 = 256;
 /// An MCS or a few, in which a droplet cannot cross the margin.
@@ -90,8 +95,17 @@ impl Lanes {
     ) -> Self {
         let region =
             window.map_or(Region::whole(model.lattice), |_| Region::around_pinned_droplet(model));
-        let graph = Graph::new(model, h_b, region);
+        Self::on(Graph::new(model, h_b, region), window, stream, time)
+    }
+
+    /// A vector that picks among all sites of a `region`, and whose lanes never leave by themselves.
+    pub fn in_region(model: &Model, h_b: f64, region: Region, stream: Stream) -> Self {
+        Self { is_filling: true, ..Self::on(Graph::new(model, h_b, region), None, stream, 0.0) }
+    }
+
+    fn on(graph: Graph, window: Option<WindowTerms>, stream: Stream, time: f64) -> Self {
         Self {
+            up_spins_outside: graph.region.mean_up_spins_outside(&graph.model, graph.h_b),
             kernel: Kernel::new(&graph, stream),
             window: window.map(|terms| Window::new(terms, &graph)),
             graph,
@@ -107,7 +121,6 @@ impl Lanes {
             now: time,
             is_reviewed: true,
             sampled_flips: 0,
-            up_spins_outside: region.mean_up_spins_outside(model, h_b),
         }
     }
 
@@ -121,21 +134,6 @@ impl Lanes {
     pub fn admits(&self, configuration: &Configuration, time: f64) -> bool {
         self.graph.region.joined(configuration.window) == self.graph.region
             && self.window.as_ref().is_none_or(|window| time <= window.expiry)
-    }
-
-    /// Starts a lane from spins that it [admits](Self::admits), before the first run or after a [halt](Self::halt).
-    pub fn join(&mut self, lane: usize, configuration: &Configuration) {
-        if self.clock.blocks > 0 {
-            if let Some(window) = &mut self.window {
-                window.open(&self.graph);
-            }
-            self.kernel.spins.iter_mut().for_each(|spins| spins.set(lane, false));
-        }
-        let slots = configuration.up_sites.iter().filter_map(|&site| self.graph.slot_of(site));
-        let up_spins = slots.map(|slot| self.kernel.spins[slot].set(lane, true)).count();
-        self.kernel.up_spins.set(lane, up_spins as u32);
-        self.running.set(lane, true);
-        self.aim(lane);
     }
 
     /// For a run that has reached its deadline: takes back the picks that the kernel has made beyond it.
@@ -154,9 +152,9 @@ impl Lanes {
         self.running.lanes()
     }
 
-    /// The cost of one MCS.
-    pub fn picks_per_mcs(&self) -> f64 {
-        self.graph.slots.len() as f64
+    /// The cost of one MCS, in flips of the fast engine.
+    pub fn cost_per_mcs(&self) -> f64 {
+        self.graph.slots.len() as f64 / self.kernel.picks_per_flip()
     }
 
     pub fn time(&self) -> f64 {
@@ -249,8 +247,8 @@ impl Lanes {
         }
         if blocks.is_multiple_of(BLOCKS_PER_REVIEW) {
             let picks = BLOCKS_PER_REVIEW / BLOCKS_PER_SAMPLE * BLOCK as u64;
-            // A flip of the fast engine costs about as much as a pick here.
-            if std::mem::take(&mut self.sampled_flips) < picks && !self.is_filling {
+            let flips = std::mem::take(&mut self.sampled_flips) as f64;
+            if flips < picks as f64 / self.kernel.picks_per_flip() && !self.is_filling {
                 self.dismiss_all();
             }
         }

@@ -3,10 +3,9 @@
 //! A pick asks this of a dozen sets. So it tabulates every set of the three lowest counts and every set
 //! of the others, and then each answer is the union of two entries.
 
+use super::acceptance::NEIGHBOUR_COUNTS;
 use crate::lattice::engine::vector::{Bits, Vector, WORDS};
 
-/// From none to six.
-pub const NEIGHBOUR_COUNTS: usize = 7;
 const LOW_COUNTS: usize = 3;
 const LOW_SETS: usize = 1 << LOW_COUNTS;
 

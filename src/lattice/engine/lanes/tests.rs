@@ -1,8 +1,8 @@
 //! The vector itself, with no lane handed to another engine.
 
 use super::*;
-use crate::lattice::engine::EngineKind;
 use crate::lattice::engine::tests::{MASTER_EQUATION, passage_times};
+use crate::lattice::engine::{EngineKind, for_each_cluster};
 use crate::lattice::model::tests::models;
 use crate::lattice::model::{Dynamics, Lattice};
 use crate::parallel::map_indices;
@@ -80,12 +80,12 @@ fn lanes_agree_with_the_reference_on_rough_substrates_in_two_and_three_dimension
     }
 }
 
-/// The vector's random bits alone would give such a chance as 0.
+/// The strata alone would give such a probability as 0.
 #[test]
-fn chances_below_the_digits_that_are_drawn_give_the_vapours_density() {
+fn probabilities_below_one_stratum_give_the_vapours_density() {
     let model = Model { lattice: Lattice::square(32, 32), walls: None, ..Model::paper(0.35, 0) };
     let (mut lanes, u) = (filled(&model, 0.0, None, 0), (-4.0 / model.temperature()).exp());
-    assert!(u * u < 0.5f64.powi(chances::DIGITS_DRAWN as i32));
+    assert!(u * u < 1.0 / acceptance::STRATA as f64);
     let densities = Moments::of((1..=600).map(|sample| {
         run(&mut lanes, 8.0 * f64::from(sample));
         (0..LANES).map(|lane| f64::from(lanes.lane(lane).up_spins())).sum::<f64>() / 256.0 / 1024.0
@@ -143,10 +143,10 @@ fn lanes_that_are_halted_and_refilled_reproduce_the_master_equation() {
             }
             lanes.halt();
             for lane in (!lanes.running).lanes().take(left) {
-                lanes.join(
+                lanes.join(&[(
                     lane,
                     &Configuration { window: lanes.graph.region, up_sites: Vec::new() },
-                );
+                )]);
                 lanes.set_goal(lane, goal);
                 (began[lane], left) = (lanes.time(), left - 1);
             }
@@ -177,6 +177,31 @@ proptest! {
         let mut totals = vec![0; expected.len()];
         (0..2).for_each(|_| sums.drain(&[lane], &mut totals));
         prop_assert_eq!(totals, expected);
+    }
+
+    #[test]
+    fn lanes_that_join_together_are_read_back_and_leave_the_others_alone(model in models(), h_b in 0.0..2.0, first in 0..LANES - 70) {
+        let mut lanes = filled(&model, h_b, None, 0);
+        run(&mut lanes, 3.0);
+        lanes.halt();
+        let mut expected = Vec::from_iter((0..LANES).map(|lane| lanes.lane(lane).configuration()));
+        let joining = [first, first + 1, first + 70];
+        for (lane, other) in joining.into_iter().zip([255, 254, 253]) {
+            expected[lane] = expected[other].clone();
+        }
+        lanes.join(&joining.map(|lane| (lane, &expected[lane])));
+        let (wanted, mut lists) = (Vec::from_iter((0..LANES).filter(|lane| lane % 7 != 3)), vec![vec![0]; LANES]);
+        lanes.read_up_sites(&wanted, &mut lists);
+        let mut large = lists.clone();
+        lanes.read_large_clusters(&wanted, &mut large);
+        for lane in wanted {
+            let mut in_large = Vec::<u32>::new();
+            for_each_cluster(&model, &lists[lane], |own| in_large.extend(own.iter().filter(|_| own.len() > 2)));
+            in_large.sort_unstable();
+            prop_assert_eq!(&large[lane], &in_large);
+            prop_assert_eq!(&lists[lane], &expected[lane].up_sites);
+            prop_assert_eq!(lanes.lane(lane).up_spins() as usize, lists[lane].len());
+        }
     }
 
     #[test]

@@ -5,13 +5,13 @@ use super::x86;
 use super::{Bits, VectorTask};
 use std::sync::LazyLock;
 
-/// Names a slower set to use, for a benchmark or a test.
+/// Names another set to use, for a benchmark or a test.
 const VARIABLE: &str = "ENSEMBLE_INSTRUCTIONS";
 
 static CHOSEN: LazyLock<Instructions> = LazyLock::new(|| {
     let named = std::env::var(VARIABLE).unwrap_or_default();
     let chosen = Instructions::available().find(|set| set.name().eq_ignore_ascii_case(&named));
-    chosen.or(Instructions::available().last()).unwrap_or(Instructions(Set::Portable))
+    chosen.unwrap_or_else(Instructions::usual)
 });
 
 /// A set of instructions that this CPU has.
@@ -34,7 +34,12 @@ impl Default for Instructions {
 }
 
 impl Instructions {
-    /// From the slowest to the fastest, which is the default.
+    /// AVX2 if the CPU has it. AVX-512 gains a few per cent on some CPUs, and loses a third on others.
+    fn usual() -> Self {
+        Self::available().take(2).last().unwrap_or(Self(Set::Portable))
+    }
+
+    /// From the oldest to the newest.
     pub fn available() -> impl Iterator<Item = Self> {
         let sets = [
             Some(Set::Portable),

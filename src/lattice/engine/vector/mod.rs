@@ -9,6 +9,8 @@ mod x86;
 
 pub use bits::{Bits, LANES, WORDS};
 pub use instructions::Instructions;
+#[cfg(target_arch = "x86_64")]
+pub use x86::gather_bit;
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 

@@ -9,13 +9,29 @@ pub fn with_avx2<T: VectorTask>(task: T) -> T::Output {
     task.run::<Register>()
 }
 
-/// The compiler fuses the same operations into rotations and functions of three inputs.
+/// The compiler fuses the same operations into rotations and functions of three inputs. It also emits a few
+/// 512-bit instructions, which lower the clock of some CPUs.
 #[target_feature(enable = "avx512f,avx512vl")]
 pub fn with_avx512<T: VectorTask>(task: T) -> T::Output {
     task.run::<Register>()
 }
 
-/// Only the two functions above name this type, so wherever it is used the CPU has AVX2. Each
+/// One bit of each of the `values`: the one that is so many places below the highest.
+#[inline]
+pub fn gather_bit<const PLACES: i32>(values: &[u16; 32]) -> u32 {
+    // SAFETY: every x86-64 CPU has SSE2, and both arrays are 64 plain bytes.
+    unsafe {
+        let [a, b, c, d] = std::mem::transmute::<[u16; 32], [__m128i; 4]>(*values);
+        let sixteen = |low: __m128i, high: __m128i| {
+            let signs =
+                _mm_packs_epi16(_mm_slli_epi16::<PLACES>(low), _mm_slli_epi16::<PLACES>(high));
+            _mm_movemask_epi8(signs) as u32
+        };
+        sixteen(a, b) | sixteen(c, d) << 16
+    }
+}
+
+/// Only `with_avx2` and `with_avx512` name this type, so wherever it is used the CPU has AVX2. Each
 /// `unsafe` below rests on that, or on its having the same 32 plain bytes as [`Bits`].
 #[derive(Clone, Copy)]
 struct Register(__m256i);

@@ -2,16 +2,21 @@ use super::*;
 use crate::lattice::engine::tests::MASTER_EQUATION;
 use crate::measure::kinetics::Kinetics;
 use crate::sampling::forward_flux::Obstacle;
-use crate::schedule::unit::tests::{run, run_unit};
+use crate::schedule::unit::tests::{run, run_in_turn};
 use crate::stats::Moments;
 use crate::stats::estimate::{Estimate, Reason, Z_95};
 use crate::stats::tests::{assert_agree, assert_covers, assert_estimates_agree};
 
+mod methods;
 mod substrates;
 
+/// By forward flux sampling.
 fn measured(keys: &str) -> Lifetime {
-    let sample = run::<Rate>(&format!(r#"{{"measure": "rate", {keys}}}"#));
-    Lifetime::new(&sample)
+    measured_by("forward flux", keys)
+}
+
+fn measured_by(method: &str, keys: &str) -> Lifetime {
+    Lifetime::new(&run::<Rate>(&format!(r#"{{"measure": "rate", "method": "{method}", {keys}}}"#)))
 }
 
 fn small_lattice(t: f64, h_b: f64, up_spins: u32) -> String {
@@ -43,15 +48,17 @@ fn lifetime_is_the_master_equations() {
 fn interval_of_the_default_units_covers_the_master_equations_lifetime() {
     let (t, h_b, up_spins, _, mean, _) = MASTER_EQUATION[2];
     let scan = crate::scan::Scan::parse(
-        &format!(r#"{{"measure": "rate", {}}}"#, small_lattice(t, h_b, up_spins)),
+        &format!(
+            r#"{{"measure": "rate", "method": "forward flux", {}}}"#,
+            small_lattice(t, h_b, up_spins)
+        ),
         "test",
     )
     .unwrap();
     assert_covers(mean.ln(), 100, |seed| {
         let mut case = scan.cases[0].clone();
         case.identity.seed = seed;
-        let finished = (0..scan.budget.replicas).map(|index| run_unit::<Rate>(&case, index));
-        Lifetime::new(&Sample::of(&case, finished.collect())).ln_tau
+        Lifetime::new(&run_in_turn::<Rate>(&case, scan.budget.replicas)).ln_tau
     });
 }
 
@@ -189,7 +196,10 @@ fn a_second_site_that_is_far_slower_or_in_plain_view_is_no_obstacle() {
 
 #[test]
 fn a_few_stopped_units_are_counted_and_many_void_the_point() {
-    let keys = format!(r#"{{"measure": "rate", {}}}"#, small_lattice(0.3, 0.1, 9));
+    let keys = format!(
+        r#"{{"measure": "rate", "method": "forward flux", {}}}"#,
+        small_lattice(0.3, 0.1, 9)
+    );
     let mut sample = run::<Rate>(&keys);
     let mut stop = |units: usize| {
         let stopped = sample.finished.iter_mut().take(units);

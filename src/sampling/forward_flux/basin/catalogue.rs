@@ -6,7 +6,7 @@ use crate::sampling::forward_flux::Failure;
 use crate::sampling::forward_flux::occupancy::Occupancy;
 use crate::sampling::forward_flux::order_parameter::Lambdas;
 use crate::sampling::forward_flux::stationarity::Basin;
-use crate::sampling::forward_flux::walker::{Arrival, Walker};
+use crate::sampling::forward_flux::walker::{Arrival, Trajectory, Walker};
 use serde::{Deserialize, Serialize};
 
 /// Most trials have ended by then.

@@ -5,7 +5,8 @@ use super::lineage::{Ancestor, LeadingCluster, Lineage, Population};
 use super::survey::Boundaries;
 use crate::sampling::forward_flux::findings::InterfaceCounts;
 use crate::sampling::forward_flux::occupancy::Occupancy;
-use crate::sampling::forward_flux::order_parameter::{Lambdas, MOST_CHANNELS};
+use crate::sampling::forward_flux::order_parameter::{ClusterCounter, Lambdas, MOST_CHANNELS};
+use crate::sampling::forward_flux::plan::{TrialCost, TrialPlan};
 use crate::sampling::forward_flux::walker::Walker;
 use crate::sampling::replica::Snapshot;
 use serde::{Deserialize, Serialize};
@@ -16,6 +17,9 @@ pub struct PassedInterface {
     pub channel: usize,
     /// The weight that reached it is their `arrivals`, times the allotted time.
     pub counts: InterfaceCounts,
+    pub plan: TrialPlan,
+    /// Of one trial.
+    pub cost: TrialCost,
     /// The weight with which each trial started.
     pub trial_weight: f64,
     /// The weight that reached its own λ, and each mark from there to the next interface.
@@ -38,6 +42,8 @@ pub struct Cycles {
     pub boundaries: Boundaries,
     pub occupancy: Occupancy,
     pub allotted_mcs: f64,
+    /// The work of the flux stage.
+    pub flux_work: f64,
     /// Their total duration so far.
     pub mcs: f64,
     /// The highest interface of each channel, and the cycles that wait there.
@@ -52,7 +58,12 @@ pub struct Cycles {
 }
 
 impl Cycles {
-    pub fn new(flux: &mut FluxStage, boundaries: Boundaries, walker: &Walker) -> Self {
+    pub fn new(
+        flux: &mut FluxStage,
+        boundaries: Boundaries,
+        counter: &mut ClusterCounter,
+        walker: &Walker,
+    ) -> Self {
         let (mut lineage, mut waiting) =
             (Lineage::default(), <[Population; MOST_CHANNELS]>::default());
         for (channel, waiting) in waiting.iter_mut().enumerate() {
@@ -61,7 +72,7 @@ impl Cycles {
                 let crossing = || Snapshot { time: 0.0, up_sites: up_sites.clone() };
                 let node = lineage.add(Ancestor {
                     descent: None,
-                    cluster: LeadingCluster::of(up_sites, channel, &boundaries, walker),
+                    cluster: LeadingCluster::of(up_sites, channel, &boundaries, counter),
                     mcs: 0.0,
                     frames: entry.map_or(Vec::new(), |entry| vec![entry, crossing()]),
                 });
@@ -71,6 +82,7 @@ impl Cycles {
         Self {
             occupancy: flux.up_counts.occupancy(),
             allotted_mcs: flux.allotted_mcs,
+            flux_work: walker.whole_work() - flux.work_before,
             mcs: flux.allotted_mcs,
             front: boundaries.lambda_0,
             boundaries,

@@ -14,7 +14,7 @@ use crate::sampling::forward_flux::Failure;
 use crate::sampling::forward_flux::occupancy::UpCounts;
 use crate::sampling::forward_flux::order_parameter::{BULK, Channels, Lambdas, MOST_CHANNELS};
 use crate::sampling::forward_flux::stationarity::Basin;
-use crate::sampling::forward_flux::walker::{Arrival, ShootingPoint, Walker};
+use crate::sampling::forward_flux::walker::{Arrival, ShootingPoint, Trajectory, Walker};
 use crate::sampling::replica::Snapshot;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -46,6 +46,10 @@ pub struct FluxStage {
     /// The time that is spent below λ_0. It is fixed beforehand, so it divides without bias.
     pub allotted_mcs: f64,
     crossings: [FirstCrossings; MOST_CHANNELS],
+    /// The walker's, as the stage began.
+    pub work_before: f64,
+    /// In each channel.
+    most_kept: usize,
     /// The channels whose first flips are forced.
     forced_channels: Vec<usize>,
     /// The number of times that they were.
@@ -61,12 +65,14 @@ pub struct FluxStage {
 }
 
 impl FluxStage {
-    pub fn new(basin: &Basin, boundaries: &Boundaries, walker: &mut Walker) -> Self {
+    /// It lasts for the usual time, times the `effort`.
+    pub fn new(basin: &Basin, boundaries: &Boundaries, effort: f64, walker: &mut Walker) -> Self {
         let options = walker.options();
         let mcs_per_success = (options.spans_per_success * basin.span)
             .max(options.flux_work_per_success / basin.work_per_mcs);
-        let allotted_mcs =
-            boundaries.flux_effort * f64::from(walker.strategy.successes) * mcs_per_success;
+        let successes = effort * f64::from(walker.strategy.successes);
+        let (allotted_mcs, most_kept) =
+            (successes * mcs_per_success, options.crossings_kept_per_success * successes as usize);
         let fewest = options.fewest_crossings_per_success * f64::from(walker.strategy.successes);
         let channels = &boundaries.channels;
         walker.return_to(basin, channels);
@@ -80,6 +86,8 @@ impl FluxStage {
         Self {
             forced_channels: (BULK..channels.list.len()).filter(is_rare).collect(),
             allotted_mcs,
+            work_before: walker.whole_work(),
+            most_kept,
             forcings: 0,
             crossings: Default::default(),
             up_counts: UpCounts::default(),
@@ -165,7 +173,7 @@ impl FluxStage {
     /// A walker that escapes before it has crossed any λ_0 counts for the first channel that is in use.
     fn add_crossing(&mut self, lambda_0: &Lambdas, walker: &Walker, generator: &mut ChaCha8Rng) {
         let channel = walker.lambdas().reaching(lambda_0, 0).unwrap_or(lambda_0.first_in_use());
-        let most = walker.options().crossings_kept_per_success * walker.strategy.successes as usize;
+        let most = self.most_kept;
         let FirstCrossings { count, kept, .. } = &mut self.crossings[channel];
         *count += 1;
         let place =

@@ -1,7 +1,9 @@
 //! The family tree of a basin's trials. It tells which nucleus led to each departure, and by what path.
 
 use super::survey::Boundaries;
-use crate::sampling::forward_flux::walker::{ShootingPoint, Walker};
+use crate::lattice::engine::Region;
+use crate::sampling::forward_flux::order_parameter::ClusterCounter;
+use crate::sampling::forward_flux::walker::ShootingPoint;
 use crate::sampling::forward_flux::zone::centre;
 use crate::sampling::replica::Snapshot;
 use serde::{Deserialize, Serialize};
@@ -18,17 +20,22 @@ pub struct LeadingCluster {
 }
 
 impl LeadingCluster {
-    pub fn of(up_sites: &[u32], channel: usize, boundaries: &Boundaries, walker: &Walker) -> Self {
-        let (Boundaries { channels, zones, .. }, model) = (boundaries, walker.model());
-        let changed = channels.changed_cluster(model, up_sites, channel);
+    pub fn of(
+        up_sites: &[u32],
+        channel: usize,
+        boundaries: &Boundaries,
+        counter: &mut ClusterCounter,
+    ) -> Self {
+        let Boundaries { channels, zones, .. } = boundaries;
+        let changed = channels.changed_cluster(counter, up_sites, channel);
         if changed.is_empty() {
             return Self { channel, ..Self::default() };
         }
-        let whole = channels.with_liquid(model, up_sites, &changed);
+        let whole = channels.with_liquid(counter, up_sites, &changed);
         Self {
             channel,
             zone: zones.of_cluster(&whole),
-            centre: centre(model, &changed),
+            centre: centre(counter.model(), &changed),
             size: whole.len() as u32,
         }
     }
@@ -129,6 +136,11 @@ impl Population {
     /// So many members, evenly spaced over the weight.
     pub fn spread(&self, count: u32) -> impl Iterator<Item = (&ShootingPoint, usize)> {
         (0..count).map(move |k| self.at((f64::from(k) + 0.5) / f64::from(count)))
+    }
+
+    /// The smallest region that holds the window of every member.
+    pub fn window(&self) -> Option<Region> {
+        self.members.iter().map(|(_, start, _)| start.configuration.window()).reduce(Region::joined)
     }
 
     pub fn highest(&self, channel: usize) -> u32 {

@@ -8,7 +8,7 @@ mod lineage;
 mod summary;
 mod survey;
 
-pub use catalogue::{Catalogue, KnownBasin};
+pub use catalogue::Catalogue;
 pub use cycles::{Cycles, Departure, PassedInterface};
 pub use flux::FluxStage;
 pub use lineage::{Ancestor, Descent, LeadingCluster, Population};

@@ -24,10 +24,12 @@ impl Cycles {
         self.lineage.descendants(departures.map(|own| (own.node, own.weight)))
     }
 
-    /// For each channel, the greatest weight of departures that descends from one of its interfaces.
-    pub fn departed_by_channel(&self) -> [f64; MOST_CHANNELS] {
+    /// For each channel, the greatest weight of departures that descends from one of its interfaces. Each departure
+    /// counts by its `value`.
+    pub fn departed_by_channel(&self, value: &dyn Fn(&Departure) -> f64) -> [f64; MOST_CHANNELS] {
+        let weights = self.departures.iter().map(|own| (own.node, own.weight * value(own)));
         let mut by_interface = vec![0.0; self.passed.len()];
-        for (node, onward) in self.lineage.0.iter().zip(self.onward(|_| true)) {
+        for (node, onward) in self.lineage.0.iter().zip(self.lineage.descendants(weights)) {
             if let Some(descent) = node.descent {
                 by_interface[descent.interface] += onward;
             }

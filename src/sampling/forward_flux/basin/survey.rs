@@ -5,11 +5,12 @@
 
 use crate::sampling::forward_flux::occupancy::UpCounts;
 use crate::sampling::forward_flux::order_parameter::{
-    BULK, Channels, Lambdas, MISSING_SPINS, MOST_CHANNELS, UP_SPINS,
+    BULK, Channels, Lambdas, LookSchedule, MISSING_SPINS, MOST_CHANNELS, UNREACHABLE, UP_SPINS,
 };
 use crate::sampling::forward_flux::stationarity::Basin;
-use crate::sampling::forward_flux::walker::{Arrival, Walker};
+use crate::sampling::forward_flux::walker::{Arrival, Trajectory, Walker};
 use crate::sampling::forward_flux::zone::ZoneMap;
+use crate::sampling::multispin::picks_per_mcs;
 use serde::{Deserialize, Serialize};
 
 const SAMPLES: usize = 128;
@@ -24,10 +25,16 @@ pub struct Boundaries {
     /// A trajectory is back in the basin when no channel is above this.
     pub lambda_a: Lambdas,
     pub lambda_0: Lambdas,
-    /// For each channel, the share of the usual number of trials that it gets.
-    pub efforts: [f64; MOST_CHANNELS],
-    /// The same for the length of the flux stage.
-    pub flux_effort: f64,
+}
+
+impl Boundaries {
+    /// Whether clusters of one or two spins make no difference to any trial.
+    pub fn ignores_pairs(&self) -> bool {
+        let limits = self.lambda_a.0;
+        self.channels.is_dry()
+            && limits[UP_SPINS] == UNREACHABLE
+            && limits.iter().all(|&limit| limit >= 2)
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -71,6 +78,12 @@ impl Survey {
     }
 
     pub fn advance(&mut self, basin: &Basin, walker: &mut Walker) -> Option<Boundaries> {
+        // A large droplet's spans are expensive, and the one that recognised its basin has sampled its size already.
+        if walker.strategy.window.is_some() {
+            self.spans =
+                vec![basin.up_spins.iter().map(|&count| self.channels.counts(count)).collect()];
+            return Some(self.boundaries(basin, walker));
+        }
         let deadline = basin.span * self.samples.len() as f64 / SAMPLES as f64;
         let arrival = walker.walk_until(&self.channels, None, &Lambdas::NEVER, deadline)?;
         let has_escaped = matches!(arrival, Arrival::Escaped);
@@ -89,7 +102,7 @@ impl Survey {
             self.spans.push(self.samples[..(self.samples.len() * quarters).div_ceil(4)].to_vec());
         }
         if is_last || self.spans.len() == walker.options().survey_spans {
-            return Some(self.boundaries(walker));
+            return Some(self.boundaries(basin, walker));
         }
         if has_stayed {
             walker.begin_trial(&walker.shooting_point(), basin);
@@ -122,7 +135,7 @@ impl Survey {
             || missing <= options.noise_deviations * variance.sqrt()
     }
 
-    fn boundaries(&self, walker: &Walker) -> Boundaries {
+    fn boundaries(&self, basin: &Basin, walker: &Walker) -> Boundaries {
         let mut channels = self.channels.clone();
         let is_threshold_near = self.is_threshold_near(walker);
         // Where all places are alike, no cluster can hide another from the count of up spins.
@@ -137,6 +150,9 @@ impl Survey {
             .filter(|&own| is_used(own) && channels.list[own].kind.adds_liquid());
         let tail =
             (options.share_above_a / growing.count() as f64).max(options.least_share_above_a);
+        let picks_per_mcs = picks_per_mcs(walker.model(), basin.origin.window());
+        let suits_vectors = walker.strategy.may_use_vectors
+            && LookSchedule::suits_vectors(picks_per_mcs, basin.work_per_mcs, options);
         let (mut lambda_a, mut lambda_0) = (Lambdas::NEVER, Lambdas::NEVER);
         for channel in (0..MOST_CHANNELS).filter(|&channel| is_used(channel)) {
             let mut spans: Vec<Vec<u32>> = self
@@ -150,14 +166,27 @@ impl Survey {
                 options.least_share_above_a
             };
             // The median over the spans, so that one long excursion does not put λ_0 out of reach.
-            let beyond = tail * options.share_beyond_first_interface;
+            let beyond = tail
+                * if suits_vectors {
+                    options.share_beyond_for_vectors
+                } else {
+                    options.share_beyond_first_interface
+                };
             let mut highs: Vec<u32> = spans.iter_mut().map(|span| quantile(span, beyond)).collect();
             let usual_maximum =
                 quantile(&mut highs, 0.5).min(channels.list[channel].highest_in_basin);
             lambda_a.0[channel] = usual_maximum.min(quantile(&mut spans.concat(), tail));
             lambda_0.0[channel] = usual_maximum + 1;
         }
-        let (zones, efforts) = (self.zones.clone(), [1.0; MOST_CHANNELS]);
-        Boundaries { channels, zones, lambda_a, lambda_0, efforts, flux_effort: 1.0 }
+        let basin_spins = (!channels.counts_clusters).then_some(lambda_a.0[UP_SPINS]);
+        // The engine tracks the count of up spins for free, so for that only a vector needs the clock.
+        let is_timed = if channels.counts_clusters { !walker.is_cold() } else { suits_vectors };
+        let schedule = LookSchedule::new(walker.model().lattice, picks_per_mcs, options);
+        channels.schedule = is_timed.then_some(LookSchedule {
+            fewest_steps: suits_vectors.into(),
+            basin_spins,
+            ..schedule
+        });
+        Boundaries { channels, zones: self.zones.clone(), lambda_a, lambda_0 }
     }
 }

@@ -3,7 +3,7 @@
 use crate::lattice::engine::{Configuration, differences};
 use crate::sampling::forward_flux::order_parameter::Channels;
 use crate::sampling::forward_flux::rare_flips::Flips;
-use crate::sampling::forward_flux::walker::Walker;
+use crate::sampling::forward_flux::walker::{Trajectory, Walker};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
@@ -17,7 +17,7 @@ pub struct Wait {
 
 impl Wait {
     /// Flips that are slower than `rare_rate` are rare.
-    pub fn begin(walker: &Walker, channels: &Channels, channel: usize, rare_rate: f64) -> Self {
+    pub fn begin(walker: &mut Walker, channels: &Channels, channel: usize, rare_rate: f64) -> Self {
         let configuration = walker.shooting_point().configuration;
         let rising = walker.rising_flips(channels, &configuration.up_sites, channel);
         Self { configuration, began: walker.time(), rare: rising.slower_than(rare_rate) }

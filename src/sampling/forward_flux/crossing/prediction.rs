@@ -5,11 +5,11 @@
 //!
 //! P(n′|n) = I(n)/I(n′), where I(n) is the integral of e^(F/T) from λ_A to n.
 
-use super::plan::TrialPlan;
 use crate::lattice::model::Model;
 use crate::sampling::forward_flux::Options;
 use crate::sampling::forward_flux::basin::Cycles;
 use crate::sampling::forward_flux::order_parameter::UP_SPINS;
+use crate::sampling::forward_flux::plan::TrialPlan;
 use crate::sampling::forward_flux::walker::Walker;
 use libm::{exp, sqrt};
 use serde::{Deserialize, Serialize};
@@ -93,7 +93,7 @@ impl Prediction {
     /// Whether the trials that were made last bear it out, if they were those of the count of up spins.
     pub fn agrees_with_latest(&self, cycles: &Cycles, options: &Options) -> bool {
         cycles.passed.last().filter(|own| own.channel == UP_SPINS).is_none_or(|own| {
-            let probability = own.counts.successes as f64 / own.counts.trials as f64;
+            let probability = own.counts.probability();
             self.agrees_with(own.counts.lambda, cycles.front.0[UP_SPINS], probability, options)
         })
     }

@@ -4,14 +4,15 @@
 //! A scout is a trial that records only the highest λ which it reaches. The next interface is the
 //! quantile of those maxima that gives the wanted probability of success. Scouts are then discarded.
 
-use super::plan::{Interface, TrialPlan};
+use super::interface::Interface;
 use super::weight_window::bands;
 use crate::sampling::forward_flux::basin::{Catalogue, Cycles};
 use crate::sampling::forward_flux::order_parameter::{
     Lambdas, MISSING_SPINS, UNREACHABLE, UP_SPINS,
 };
+use crate::sampling::forward_flux::plan::TrialPlan;
 use crate::sampling::forward_flux::stationarity::Basin;
-use crate::sampling::forward_flux::walker::{Arrival, Walker};
+use crate::sampling::forward_flux::walker::{Arrival, Trajectory, Walker};
 use crate::sampling::forward_flux::{Failure, Options};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -54,7 +55,7 @@ fn larger_than(interface: &Interface, cycles: &Cycles) -> Lambdas {
 }
 
 /// The highest total rate of the flips that would raise λ, in a few of the starts.
-fn rising_rate(interface: &Interface, cycles: &Cycles, walker: &Walker) -> f64 {
+fn rising_rate(interface: &Interface, cycles: &Cycles, walker: &mut Walker) -> f64 {
     let channels = &cycles.boundaries.channels;
     let rates = interface.starts.spread(STARTS_FOR_RATE).map(|(start, _)| {
         walker.rising_flips(channels, &start.configuration.up_sites, interface.channel).total_rate()
@@ -164,17 +165,17 @@ impl Scouts {
         &mut self,
         interface: &Interface,
         cycles: &Cycles,
-        walker: &Walker,
+        walker: &mut Walker,
     ) -> Option<ScoutReport> {
-        let options = walker.options();
+        let options = *walker.options();
         let wanted = (interface.successes as usize / options.successes_per_scout)
             .clamp(options.fewest_risen_scouts, options.most_risen_scouts);
         let is_long =
             self.finished >= options.most_scouts_before_forcing || walker.work() > self.work_limit;
         if (is_long || self.finished >= options.trials_per_success * wanted)
-            && self.maxima.len().max(self.diverted(options)) >= wanted
+            && self.maxima.len().max(self.diverted(&options)) >= wanted
         {
-            return self.plan(interface, wanted, options).map(ScoutReport::Plan);
+            return self.plan(interface, wanted, &options).map(ScoutReport::Plan);
         }
         // Fewer than `wanted` have risen, so the probability is hardly above twice that share.
         let at_most = (2 * (wanted + self.handed + self.settled)) as f64 / self.finished as f64;

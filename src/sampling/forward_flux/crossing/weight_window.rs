@@ -5,7 +5,7 @@
 //! it is too light for its place, it ends with probability ½ and otherwise doubles its weight. If it climbs
 //! again, it splits in two. Neither changes any expectation. This is the weight window of particle transport.
 
-use super::plan::Interface;
+use super::interface::Interface;
 use crate::sampling::forward_flux::Options;
 use crate::sampling::forward_flux::basin::{Boundaries, Cycles};
 use crate::sampling::forward_flux::order_parameter::Lambdas;

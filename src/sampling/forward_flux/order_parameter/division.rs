@@ -18,7 +18,7 @@ pub struct Territory {
 }
 
 /// The largest difference between two profiles, in units of what is tolerated.
-fn difference(a: &Profile, b: &Profile, options: &Options) -> f64 {
+pub fn difference(a: &Profile, b: &Profile, options: &Options) -> f64 {
     /// A cavity and an open place differ by this much, whatever their energies.
     const OF_A_DEAD_END: f64 = 4.0;
     let at = |octave: usize| match [a[octave], b[octave]] {

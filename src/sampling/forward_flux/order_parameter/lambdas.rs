@@ -46,6 +46,11 @@ impl Lambdas {
         self.0.iter().zip(&floor.0).fold(true, |all, (lambda, floor)| all & (lambda <= floor))
     }
 
+    /// For a goal: whether any channel of clusters has one.
+    pub fn limits_clusters(&self) -> bool {
+        self.0[BULK..].iter().any(|&lambda| lambda != UNREACHABLE)
+    }
+
     /// The highest λ among the channels that count clusters.
     pub fn largest_cluster(&self) -> u32 {
         self.0[BULK..].iter().copied().fold(0, u32::max)

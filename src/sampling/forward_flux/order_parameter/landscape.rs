@@ -28,7 +28,7 @@ impl<'a> Landscape<'a> {
         for &site in up_sites {
             is_up[site as usize] = true;
         }
-        Self { model, h_b, layout: Layout::new(model, u8::MAX / 4), is_up }
+        Self { model, h_b, layout: Layout::for_lookup(model), is_up }
     }
 
     fn up_neighbours(&self, site: u32) -> u8 {

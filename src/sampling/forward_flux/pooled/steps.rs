@@ -6,9 +6,11 @@
 use super::graph::{BasinGraph, PlacedRun, PooledChain};
 use super::shares::{ChannelShare, StepSummary, ZoneGroups};
 use crate::lattice::model::Model;
-use crate::sampling::forward_flux::{BasinFindings, BasinRates, CRITERIA, Route, Zone, ZoneKind};
+use crate::sampling::forward_flux::{
+    BasinFindings, BasinRates, CRITERIA, Route, TracedReplica, Zone, ZoneKind,
+};
 use crate::sort::OrderBy;
-use crate::stats::estimate::{Estimate, Reason};
+use crate::stats::estimate::{Estimate, Reason, UNSEEN_EVENTS};
 use crate::stats::{Replicates, proportion, share};
 
 /// One run, as it was recorded.
@@ -19,6 +21,15 @@ pub struct RunFindings<'a> {
     pub direct_mcs: f64,
     pub settling_mcs: f64,
     pub basins: &'a [BasinFindings],
+    /// Whether it is one direct run, whose rates are counts.
+    pub is_traced: bool,
+}
+
+impl TracedReplica {
+    pub fn findings(&self) -> RunFindings<'_> {
+        let Self { direct_mcs, settling_mcs, .. } = *self;
+        RunFindings { replicas: 1, direct_mcs, settling_mcs, basins: &self.basins, is_traced: true }
+    }
 }
 
 /// The solution for some of the runs, which are listed by their places.
@@ -58,6 +69,10 @@ impl<'a> PooledRuns<'a> {
         let (graph, placed) =
             BasinGraph::of(&Vec::from_iter(runs.iter().map(|run| run.basins)), model);
         Self { model, runs, graph, placed }
+    }
+
+    pub fn is_traced(&self) -> bool {
+        self.runs.iter().any(|run| run.is_traced)
     }
 
     fn solve(&self, runs: Vec<usize>) -> Solution {
@@ -220,6 +235,8 @@ impl<'a> Steps<'a> {
         match units {
             // The point's other units never came here.
             1 => Estimate::Undetermined(Reason::FewReplicas),
+            // A way that no direct run took may still have the share of a few of them.
+            _ if self.of.is_traced() => share(&replicates, UNSEEN_EVENTS / units as f64),
             _ => share(&replicates, CRITERIA.negligible_share),
         }
     }
@@ -255,7 +272,8 @@ impl<'a> Steps<'a> {
         (!sites.is_empty()).then(|| Zone::of(ZoneKind::Droplet, model, sites))
     }
 
-    pub fn summaries(&self) -> Vec<StepSummary> {
+    /// Traced replicas are few, so they give only each step's share of the lifetime, which is `ln_tau`.
+    pub fn summaries(&self, ln_tau: Estimate) -> Vec<StepSummary> {
         if self.states.is_empty() {
             return Vec::new();
         }
@@ -274,15 +292,27 @@ impl<'a> Steps<'a> {
                 )
             });
             let mut firsts = self.of.placed.iter().filter_map(PlacedRun::first);
+            let total = |times: &[f64]| times.iter().sum::<f64>();
+            let (ln_mcs, scale) = match ln_tau.value().filter(|_| self.of.is_traced()) {
+                Some(value) => {
+                    let inverse_share =
+                        times.estimate(|(times, _)| Some((total(times) / times[step]).ln()));
+                    (
+                        ln_tau.map(f64::exp).over(inverse_share.map(f64::exp)).map(f64::ln),
+                        value.exp() / total(&times.whole.0),
+                    )
+                }
+                None => (times.estimate(|(times, _)| Some(times[step].ln())), 1.0),
+            };
             let mut summary = StepSummary {
-                ln_mcs: times.estimate(|(times, _)| Some(times[step].ln())),
+                ln_mcs,
                 back_chance: if step == 0 { Estimate::exact(0.0) } else { self.share(units, back) },
                 gain: self.gain(step),
                 follows_quench: firsts.any(|state| self.step_of[state] == step),
                 units,
                 channels: self.channels(step, ways, units),
             };
-            summary.blur(times.whole.1[step], times.whole.1[step]);
+            summary.blur(scale * times.whole.1[step], scale * times.whole.1[step]);
             summary
         };
         ways.iter().enumerate().map(summary).collect()

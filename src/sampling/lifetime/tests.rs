@@ -1,8 +1,9 @@
-use super::*;
+use super::{LifetimeResult, LifetimeSampler, Method};
 use crate::lattice::engine::tests::MASTER_EQUATION;
 use crate::lattice::model::{Lattice, Model};
 use crate::parallel::map_indices;
 use crate::sampling::Setup;
+use crate::sampling::forward_flux::{FluxRun, Options, PooledRuns, RunFindings, Strategy};
 use crate::sampling::replica::window_for_nucleation;
 use crate::sampling::tests::{finish, master_equation_setup, stream};
 use crate::stats::jackknife;
@@ -40,9 +41,19 @@ fn forcing_flips_that_are_not_rare_gives_the_same_lifetime() {
 fn assert_master_equation_holds(options: Options) {
     let row = MASTER_EQUATION[2];
     let setup = master_equation_setup(row);
+    let options = super::Options { forward_flux: options, ..Default::default() };
+    let start = |index: u32| {
+        LifetimeSampler::new(&setup, Method::ForwardFlux, options, stream(u32::MAX), stream(index))
+    };
+    let mut first = start(0);
+    finish(|| first.advance());
+    let plan = first.plan().unwrap();
     let results = map_indices(400, |index: u32| {
-        let mut sampler = ForwardFlux::new(&setup, options, stream(index));
-        let result = finish(|| sampler.advance());
+        let mut sampler = start(index);
+        sampler.adopt(plan);
+        let LifetimeResult::ForwardFlux(result) = finish(|| sampler.advance()) else {
+            panic!("it ran no forward flux")
+        };
         (result.direct, result.basins.unwrap())
     });
     let runs = Vec::from_iter(results.iter().map(|(direct, basins)| RunFindings {
@@ -50,6 +61,7 @@ fn assert_master_equation_holds(options: Options) {
         direct_mcs: direct.mcs,
         settling_mcs: direct.settling_mcs,
         basins,
+        is_traced: false,
     }));
     let pooled = PooledRuns::new(&runs, &setup.model);
     let ln_tau = jackknife(&Vec::from_iter(0..runs.len()), |chosen| {

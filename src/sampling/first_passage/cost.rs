@@ -1,0 +1,67 @@
+//! What a batch of the lanes engine is expected to cost, in any unit.
+
+use super::batch::mcs_alone;
+use super::watch::window;
+use crate::lattice::engine::LANES;
+use crate::sampling::Setup;
+use libm::{exp, log};
+
+/// A replica's wait, as a fixed delay and then an exponential time.
+#[derive(Clone, Copy)]
+pub struct WaitingTime {
+    pub delay_mcs: f64,
+    pub lifetime_mcs: f64,
+}
+
+impl WaitingTime {
+    pub fn exponential(lifetime_mcs: f64) -> Self {
+        Self { delay_mcs: 0.0, lifetime_mcs }
+    }
+
+    /// The share of the replicas that are still waiting at this time.
+    pub fn survival(self, mcs: f64) -> f64 {
+        if mcs <= self.delay_mcs { 1.0 } else { exp((self.delay_mcs - mcs) / self.lifetime_mcs) }
+    }
+
+    /// The mean time that is spent waiting, up to this time.
+    pub fn mean_until(self, mcs: f64) -> f64 {
+        let later = (mcs - self.delay_mcs).max(0.0);
+        let share = later / self.lifetime_mcs;
+        // The ratio is 1 for an endless lifetime.
+        mcs.min(self.delay_mcs)
+            + if share > 0.0 { -libm::expm1(-share) / share * later } else { later }
+    }
+}
+
+/// The cost of its equilibration and its wait, from that of one MCS of the `vector` and of a replica `alone`.
+pub fn batch_cost(setup: &Setup, wait: WaitingTime, vector: f64, alone: f64) -> f64 {
+    let (lanes, observation) = (LANES as f64, setup.observation_mcs);
+    let first_mcs = mcs_alone(setup, window(setup)).min(observation);
+    // The last replicas go on alone once that is cheaper.
+    let handover = match lanes * alone > vector {
+        true => (wait.delay_mcs + wait.lifetime_mcs * log(lanes * alone / vector))
+            .clamp(first_mcs, observation),
+        false => first_mcs,
+    };
+    let mcs_alone =
+        wait.mean_until(first_mcs) + wait.mean_until(observation) - wait.mean_until(handover);
+    setup.equilibration_mcs * vector.min(lanes * alone)
+        + vector * (handover - first_mcs)
+        + lanes * alone * mcs_alone
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_vector_costs_its_own_time_while_it_is_full_and_never_more_than_its_replicas_alone() {
+        let setup = Setup { observation_mcs: 1e9, ..Setup::periodic(0.8, 0.05, 64, 0.5) };
+        let endless = WaitingTime::exponential(f64::INFINITY);
+        assert!((batch_cost(&setup, endless, 10.0, 1.0) / 1e10 - 1.0).abs() < 1e-5);
+        let decay = WaitingTime::exponential(1e6);
+        assert!((batch_cost(&setup, decay, 1e3, 1.0) / 256e6 - 1.0).abs() < 1e-9);
+        let expected = 1e7 * (1.0 + f64::ln(25.6));
+        assert!((batch_cost(&setup, decay, 10.0, 1.0) / expected - 1.0).abs() < 1e-3);
+    }
+}
