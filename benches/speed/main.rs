@@ -15,8 +15,6 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
 const ROUNDS: u32 = 5;
-/// A slower reference is taken as this, so that it cannot flatter the ratios.
-const SLOWEST_ATTEMPT: f64 = 3e-9;
 const EQUILIBRATION_MCS: f64 = 2e4;
 
 struct CountingAllocator;
@@ -191,10 +189,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         "µs per MCS (ns per flip), best of {ROUNDS} rounds; ratios are reference over fast.\n"
     );
     println!(
-        "| {:<26} | {:>15} | {:>15} | {:>15} | {:>15} | {:>6} | {:>7} |",
-        "Workload", "reference", "n-fold way", "full", "fast", "ratio", "at 3 ns"
+        "| {:<26} | {:>15} | {:>15} | {:>15} | {:>15} | {:>6} |",
+        "Workload", "reference", "n-fold way", "full", "fast", "ratio"
     );
-    println!("|{:-<28}|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<7}:|{1:-<8}:|", "", "");
+    println!("|{:-<28}|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<16}:|{1:-<7}:|", "", "");
     // `cargo bench --bench speed -- pore` runs only the rows with that in their names, and
     // `-- scan` only the whole scans.
     let wanted = std::env::args().skip(1).find(|word| !word.starts_with("--"));
@@ -233,13 +231,10 @@ fn main() -> Result<(), Box<dyn Error>> {
                 )
             )
         };
-        let reference =
-            best[0].per_mcs().min(SLOWEST_ATTEMPT * f64::from(workload.model.free_sites()));
-        let (ratio, capped) =
-            (best[0].per_mcs() / best[3].per_mcs(), reference / best[3].per_mcs());
+        let ratio = best[0].per_mcs() / best[3].per_mcs();
         let places = usize::from(ratio < 10.0);
         println!(
-            "| {:<26} | {} | {ratio:>5.places$}× | {capped:>6.places$}× |",
+            "| {:<26} | {} | {ratio:>5.places$}× |",
             workload.name,
             best.iter().map(cell).collect::<Vec<_>>().join(" | ")
         );

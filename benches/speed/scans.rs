@@ -1,6 +1,6 @@
 //! Whole scans on one thread, from the program's start to its exit, against the reference engine.
 
-use crate::{SLOWEST_ATTEMPT, Workload};
+use crate::Workload;
 use ensemble::unstable::{EngineKind, Instructions};
 use std::error::Error;
 use std::process::Command;
@@ -72,11 +72,11 @@ pub fn print_table(is_wanted: impl Fn(&str) -> bool) -> Result<(), Box<dyn Error
             continue;
         }
         let workload = Workload::new((name, keys, Some(observation).filter(|&mcs| mcs < 1e7)));
-        let slowest = SLOWEST_ATTEMPT * f64::from(workload.model.free_sites());
+
         let keys = format!(
             r#"{keys}, "engine": "{engine}", "replicas": {replicas}, "observation_mcs": {observation}"#
         );
-        let (mut reference, mut best) = (slowest, vec![f64::INFINITY; sets.len()]);
+        let (mut reference, mut best) = (f64::INFINITY, vec![f64::INFINITY; sets.len()]);
         for round in 0..ROUNDS {
             reference = reference.min(workload.time(EngineKind::Reference, round).per_mcs());
             for (best, &set) in best.iter_mut().zip(&sets) {

@@ -11,7 +11,7 @@ use crate::report::words::{self, counted};
 use crate::report::{Reportable, Warnings, existing};
 use crate::scan::Scan;
 use crate::schedule::{
-    Folder, Keep, Shard, Stage, admit, bytes_per_thread, memory_text, threads_that_fit,
+    Activity, Folder, Keep, Shard, Stage, admit, bytes_per_thread, memory_text, threads_that_fit,
     write_atomically,
 };
 use crate::study::{Headway, ShardOutcome, Study, restart_warnings};
@@ -65,7 +65,7 @@ fn scan(arguments: &Arguments, controls: &Controls) -> Result<CommandEnd> {
     let (shard, threads) = (arguments.shard.unwrap_or(Shard::WHOLE), arguments.resources.threads());
     if arguments.dry_run {
         controls.activity.begin(Stage::Planning);
-        return with_measure!(scan, dry_run(&scan, &folder, shard, threads))
+        return with_measure!(scan, dry_run(&scan, &folder, (shard, threads), &controls.activity))
             .map(|()| CommandEnd::Done);
     }
     let (study, is_task) = (Study { scan }, arguments.progress_file.is_some());
@@ -104,18 +104,19 @@ fn scan(arguments: &Arguments, controls: &Controls) -> Result<CommandEnd> {
 fn dry_run<M: Reportable>(
     scan: &Scan,
     folder: &Folder,
-    shard: Shard,
-    threads: usize,
+    (shard, threads): (Shard, usize),
+    activity: &Activity,
 ) -> Result<()> {
     let mut reader = admit::<M>(folder, scan, Keep::Records)?;
     existing::admit_run::<M>(folder, scan)?;
     let mut warnings = restart_warnings(scan, &reader.restart_cases()?);
+    activity.begin(Stage::Timing);
     let workload = status::forecast(scan, shard, &reader, threads);
     warnings.extend(Warnings::before_run::<M>(scan, &workload).sentences(&scan.axes));
     warnings.iter().for_each(|warning| console::warn(warning));
     draw_substrates(scan)?;
     status::Status::new(scan, &workload, reader)?.print(Some(threads))?;
-    let (bytes, threads) = (bytes_per_thread::<M>(scan), threads.min(scan.most_batches() as usize));
+    let (bytes, threads) = (bytes_per_thread::<M>(scan), threads.min(scan.most_tasks() as usize));
     let in_all = if threads > 1 {
         format!(", or {} on {threads} threads", memory_text(threads as u64 * bytes))
     } else {

@@ -163,15 +163,16 @@ impl<'a> Status<'a> {
         if self.left() == 0 {
             return lines.concat();
         }
-        let batches = self.left().div_ceil(self.scan.budget.batch_size.into()) as usize;
-        let workers = threads.map(|threads| (threads.min(batches), "threads"));
+        let tasks: usize =
+            self.rows.iter().map(|row| self.scan.budget.tasks_in(row.left) as usize).sum();
+        let workers = threads.map(|threads| (threads.min(tasks), "threads"));
         lines.push(format!(
             "The {} left will take {}.",
             self.left(),
             time_on_cores(self.time_left, workers)
         ));
         if self.time_left.is_lower_bound {
-            lines.push("That is only a lower bound, since some units did not get far in a few seconds of timing. A run corrects it as units finish.".into());
+            lines.push("That is only a lower bound, since some units did not get far in a few seconds of timing. Set ENSEMBLE_FORECAST_SECONDS to time them for longer.".into());
         } else if done == 0 {
             lines.push("That is a forecast from a few seconds of timing, usually good to a factor of three.".into());
         }

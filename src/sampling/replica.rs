@@ -65,16 +65,14 @@ impl Replica {
 
     /// Runs the quenched replica. Before the quench it equilibrates instead, and returns a pause.
     pub fn run(&mut self, until: Until) -> Stop {
-        let stop = match self.pending_quench {
-            None => self.engine.run(until),
-            Some(Quench { time, .. }) => {
-                if self.engine.run(Until::time(time)) == Stop::Time {
-                    self.quench();
-                }
-                Stop::Pause
+        if let Some(Quench { time, .. }) = self.pending_quench {
+            if self.engine.run(Until::time(time)) == Stop::Time {
+                self.quench();
             }
-        };
-        self.pauses += u64::from(stop == Stop::Pause && self.is_quenched());
+            return Stop::Pause;
+        }
+        let stop = self.engine.run(until);
+        self.pauses += u64::from(stop == Stop::Pause);
         stop
     }
 

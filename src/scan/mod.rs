@@ -31,8 +31,10 @@ pub use {
 };
 
 use crate::lattice::engine::EngineKind;
+use crate::sampling::first_passage::{group, group_number};
 use file::ScanFile;
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::Path;
 
 /// Input that the user must correct. The text gives the cause and the remedy; the exit status is 2.
@@ -54,9 +56,24 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// So many units, and the rest of their last batch, as far as a case may take them.
-    pub fn in_batches(self, units: u32) -> u32 {
-        units.next_multiple_of(self.batch_size).min(self.replicas)
+    /// The units of the task with this number, which one thread runs together.
+    pub fn task(self, number: u32) -> Range<u32> {
+        if self.batch_size > 1 { group(number) } else { number..number + 1 }
+    }
+
+    /// The number of the task that holds this unit.
+    pub fn task_number(self, index: u32) -> u32 {
+        if self.batch_size > 1 { group_number(index) } else { index }
+    }
+
+    /// The number of tasks that hold so many units.
+    pub fn tasks_in(self, units: u32) -> u32 {
+        units.checked_sub(1).map_or(0, |last| self.task_number(last) + 1)
+    }
+
+    /// So many units, and the rest of their last task, as far as a case may take them.
+    pub fn in_whole_tasks(self, units: u32) -> u32 {
+        self.task(self.tasks_in(units.min(self.replicas))).start.min(self.replicas)
     }
 }
 
@@ -140,8 +157,8 @@ impl Scan {
     }
 
     /// The most threads or jobs that it can keep busy.
-    pub fn most_batches(&self) -> u64 {
-        self.cases.len() as u64 * u64::from(self.budget.replicas.div_ceil(self.budget.batch_size))
+    pub fn most_tasks(&self) -> u64 {
+        self.cases.len() as u64 * u64::from(self.budget.tasks_in(self.budget.replicas))
     }
 
     /// Whether any system has more than one field.

@@ -12,19 +12,20 @@ pub enum Stage {
     ReadingScan,
     ReadingFolder,
     Planning,
+    Timing,
     Running,
     Estimating,
     Writing,
 }
 
 impl Stage {
-    /// `None` for the stage that reports its own progress.
+    /// `None` for a stage that is always brief, or reports its own progress.
     pub fn text(self) -> Option<&'static str> {
         Some(match self {
             Self::ReadingScan => "Checking the scan",
             Self::ReadingFolder => "Reading the results folder",
             Self::Planning => "Planning",
-            Self::Running => return None,
+            Self::Timing | Self::Running => return None,
             Self::Estimating => "Computing the results",
             Self::Writing => "Writing the report",
         })

@@ -75,8 +75,7 @@ impl Checkpoints {
                     continue;
                 };
                 // A batch's save goes by the first of its units that is still missing.
-                let batch = (unit.batch(scan).index..scan.budget.replicas)
-                    .take(scan.budget.batch_size as usize);
+                let batch = unit.task(scan).take_while(|&index| index < scan.budget.replicas);
                 let mut batch = batch.map(|index| UnitId { index, ..unit });
                 if let Some(unit) = batch.find(|&unit| !reader.tally().is_done(unit))
                     && furthest.get(&unit).is_none_or(|&steps| steps < saved.steps)

@@ -45,10 +45,10 @@ impl Plan {
             .map(|own| own.seconds.log10().floor() as i32)
             .collect();
         let saved: HashSet<UnitId> =
-            checkpoints.units.keys().map(|unit| unit.batch(scan)).collect();
+            checkpoints.units.keys().map(|unit| unit.first_of_task(scan)).collect();
         // The sort is stable, so the units of a batch stay together.
         self.units.sort_by_cached_key(|unit| {
-            let batch = unit.batch(scan);
+            let batch = unit.first_of_task(scan);
             (!saved.contains(&batch), Reverse(class[unit.case]), batch.index)
         });
     }
@@ -77,5 +77,5 @@ fn horizon<M: Measure>(scan: &Scan, shard: Shard, reader: &Reader<M>, case: usiz
         _ => None,
     };
     let forecast = needed.map_or(u32::MAX, |needed| (FORECAST_MARGIN * needed) as u32);
-    budget.in_batches(forecast.min(next.saturating_mul(2))).max(round.units)
+    budget.in_whole_tasks(forecast.min(next.saturating_mul(2))).max(round.units)
 }

@@ -133,7 +133,8 @@ impl Pool<'_> {
             let (board, units) = (&board, &*units);
             scope.spawn(move || {
                 // The bridge hands batches out one at a time, in order, to whichever thread is free.
-                let batches = units.chunk_by(|a, b| a.batch(self.scan) == b.batch(self.scan));
+                let batches =
+                    units.chunk_by(|a, b| a.first_of_task(self.scan) == b.first_of_task(self.scan));
                 let wanted = batches.take_while(|_| !self.stop.is_due(Instant::now()));
                 let work = |units: &[UnitId]| self.work(factory, units, board);
                 sender.send(self.threads.install(|| wanted.par_bridge().try_for_each(work)))

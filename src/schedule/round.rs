@@ -37,7 +37,7 @@ pub enum Ending {
 impl Round {
     pub fn first(budget: Budget) -> Self {
         let ending = budget.precision.is_none().then_some(Ending::FixedCount);
-        Self { units: budget.in_batches(budget.first_round), last_look: None, ending }
+        Self { units: budget.in_whole_tasks(budget.first_round), last_look: None, ending }
     }
 
     /// What follows this round, which is complete and has that `precision`.
@@ -55,7 +55,7 @@ impl Round {
                 let aim = (AIM * needed.unwrap_or(f64::INFINITY))
                     .clamp(LEAST_GROWTH * so_far, 2.0 * so_far);
                 // Even, since half of the searches of `limit` start on each side of their guess.
-                let units = budget.in_batches((aim as u32).next_multiple_of(2));
+                let units = budget.in_whole_tasks((aim as u32).next_multiple_of(2));
                 return Self { units, ..looked };
             }
         };

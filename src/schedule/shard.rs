@@ -20,15 +20,15 @@ impl Shard {
 
     /// Its indices in the case at this place of the scan, without end.
     ///
-    /// Batches are dealt like cards, so each shard gets its share of every case and of every round.
+    /// Tasks are dealt like cards, so each shard gets its share of every case and of every round.
     /// The cases start their deals all round the table, which shares out even a few units.
     pub fn indices(self, scan: &Scan, case: usize) -> impl Iterator<Item = u32> + use<> {
         let (count, cases) = (u64::from(self.count), scan.cases.len() as u64);
         let first_dealt = case as u64 * count.max(cases) / cases % count;
         let first = (u64::from(self.index) + count - first_dealt) % count;
-        let size = scan.budget.batch_size;
-        let batches = (first as u32..u32::MAX / size).step_by(self.count as usize);
-        batches.flat_map(move |batch| batch * size..(batch + 1) * size)
+        let budget = scan.budget;
+        let tasks = (first as u32..budget.task_number(u32::MAX / 2)).step_by(self.count as usize);
+        tasks.flat_map(move |number| budget.task(number))
     }
 }
 

@@ -6,6 +6,10 @@ use super::{StopRequest, UnitId};
 use crate::scan::Scan;
 use std::time::{Duration, Instant};
 
+/// Gives the seconds of timing, in place of the usual ones.
+const VARIABLE: &str = "ENSEMBLE_FORECAST_SECONDS";
+const USUAL_DURATION: Duration = Duration::from_secs(4);
+const MOST_SECONDS: f64 = 86_400.0;
 /// In a scan with more cases than this, neighbours share a timing.
 const MOST_TIMED_CASES: usize = 12;
 /// So many finished units say as much of their case as a timing would.
@@ -24,7 +28,10 @@ pub struct TimingLimits {
 impl TimingLimits {
     /// For a command whose purpose is the forecast.
     pub fn of_forecast(threads: usize) -> Self {
-        Self { duration: Duration::from_secs(4), threads, units: 8 }
+        let asked = std::env::var(VARIABLE).ok().and_then(|text| text.trim().parse().ok());
+        let duration = asked
+            .and_then(|seconds: f64| Duration::try_from_secs_f64(seconds.min(MOST_SECONDS)).ok());
+        Self { duration: duration.unwrap_or(USUAL_DURATION), threads, units: 8 }
     }
 }
 
@@ -87,7 +94,7 @@ impl Workload {
         // A timing holds up to two lattices, and all are held at once.
         let most = threads_that_fit::<M>(scan)
             .map_or(0, |fitting| (fitting / 2).clamp(1, MOST_TIMED_CASES));
-        if wanting.is_empty() || most == 0 {
+        if wanting.is_empty() || most == 0 || limits.duration.is_zero() {
             return;
         }
         let groups = Vec::from_iter(wanting.chunks(wanting.len().div_ceil(most)));

@@ -129,7 +129,7 @@ impl<'a> Job<'a> {
 
     fn check_memory<M: Measure>(&self, tell: &mut Listener) -> Result<()> {
         let threads = self.threads::<M>()?;
-        if threads < self.threads_asked.min(self.scan.most_batches() as usize) {
+        if threads < self.threads_asked.min(self.scan.most_tasks() as usize) {
             let threads = counted(threads as u64, "thread");
             tell(Event::Note(&format!(
                 "The memory that this job may use is enough for only {threads}."
@@ -243,15 +243,12 @@ impl<'a> Job<'a> {
     }
 
     fn time_cases<M: Measure>(&self, workload: &mut Workload) {
-        let threads = self.threads_asked;
-        let units = (self.scan.budget.first_round / UNITS_PER_TIMED_UNIT)
-            .min(TimingLimits::of_forecast(threads).units);
+        let most = TimingLimits::of_forecast(self.threads_asked);
+        let units = most.units.min(self.scan.budget.first_round / UNITS_PER_TIMED_UNIT);
         if units > 0 {
-            workload.forecast::<M>(
-                self.scan,
-                TimingLimits { duration: LONGEST_TIMING, threads, units },
-                self.stop,
-            );
+            let limits =
+                TimingLimits { duration: most.duration.min(LONGEST_TIMING), units, ..most };
+            workload.forecast::<M>(self.scan, limits, self.stop);
         }
     }
 
@@ -303,7 +300,7 @@ impl<'a> Job<'a> {
         let Self { scan, stop, activity, .. } = *self;
         activity.begin(Stage::Running);
         let saved =
-            with_threads(self.threads::<M>()?.min(scan.most_batches() as usize), |threads| {
+            with_threads(self.threads::<M>()?.min(scan.most_tasks() as usize), |threads| {
                 let pool = Pool { scan, checkpoints, shared, stop, activity, threads };
                 pool.run(plan, journal, reader, &mut show)
             })?;

@@ -14,6 +14,9 @@ const FIXTURES: [(&str, &str); 4] = [
 /// It came with format 3.
 const NUCLEUS: (&str, &str) = ("nucleus", "nuclei.csv");
 
+/// These came with format 5.
+const DIRECT_RUNS: (&str, &str) = ("direct", "rates.csv");
+
 fn with_fixture(format: u32, measure: &str) -> Workspace {
     let workspace = Workspace::new("");
     let fixture = format!("tests/fixtures/format-{format}/{measure}");
@@ -34,8 +37,10 @@ fn rewrite_journal(workspace: &Workspace, from: &str, to: &str) {
 /// Estimates are made afresh, so they may move within the interval that they had.
 #[test]
 fn every_format_opens_and_gives_the_columns_that_it_gave() {
-    let fixtures = [1, 2, 3, 4].into_iter().flat_map(|format| FIXTURES.map(|one| (format, one)));
-    for (format, (measure, file)) in fixtures.chain([(3, NUCLEUS), (4, NUCLEUS)]) {
+    let fixtures = [1, 2, 3, 4, 5].into_iter().flat_map(|format| FIXTURES.map(|one| (format, one)));
+    for (format, (measure, file)) in
+        fixtures.chain([(3, NUCLEUS), (4, NUCLEUS), (5, NUCLEUS), (5, DIRECT_RUNS)])
+    {
         let (workspace, file) = (with_fixture(format, measure), format!("old/{file}"));
         let stored = workspace.rows(&file);
         assert!(!workspace.expect(0, "scan old/scan.json --out old").stderr.contains("running"));
@@ -78,14 +83,14 @@ fn is_end_near(stored: &BTreeMap<String, String>, column: &str, new: f64) -> boo
 }
 
 /// If this fails on purpose, raise the measure's random-number version. It also shows that machines agree.
-/// The other measures' fixtures are of an earlier version, so only the pins hold their present numbers.
-
 #[test]
 #[ignore = "slow; CI runs it"]
 fn todays_streams_draw_the_same_numbers_as_ever() {
     let times = ["kinetics", "hot", "lanes"].map(|name| (name, "replicas.csv"));
-    for (measure, file) in times.into_iter().chain([("droplet", "droplets.csv")]) {
-        let workspace = with_fixture(4, measure);
+    for (measure, file) in
+        times.into_iter().chain(FIXTURES.into_iter().skip(1)).chain([NUCLEUS, DIRECT_RUNS])
+    {
+        let workspace = with_fixture(5, measure);
         workspace.expect(0, "scan old/scan.json --out new");
         workspace.expect(0, "report old");
         assert_eq!(workspace.rows(&format!("new/{file}")), workspace.rows(&format!("old/{file}")));
@@ -107,6 +112,11 @@ fn replicas_of_stream_2_still_replay() {
 fn replicas_of_stream_3_still_replay() {
     with_fixture(3, "kinetics").expect(0, "replay old --replica 0 --h-b 0.3");
     with_fixture(3, "lanes").expect(0, "replay old --replica 2");
+}
+
+#[test]
+fn replica_of_stream_5_still_replays() {
+    with_fixture(4, "lanes").expect(0, "replay old --replica 2");
 }
 
 #[test]
@@ -159,11 +169,11 @@ fn records_of_another_stream_are_kept_and_name_their_release() {
 fn invalid_records_are_named_left_out_and_run_again() {
     let workspace = Workspace::new(
         r#"{"measure": "rate", "t": 0.45, "b": 4, "h_b": 0.15, "walls": {"h_w1": 0.1}, "lattice": {"width": 12, "height": 8},
-            "thresholds": {"nucleation": 0.5}, "replicas": 4}"#,
+            "thresholds": {"nucleation": 0.5}, "method": "forward flux", "replicas": 4}"#,
     );
     workspace.expect(0, "scan s.json --out old");
     let sound = workspace.read("old/rates.csv");
-    rewrite_journal(&workspace, r#""stream":6"#, r#""stream":1"#);
+    rewrite_journal(&workspace, r#""stream":7"#, r#""stream":1"#);
     workspace.expect(0, "report old");
     assert_eq!(workspace.rows("old/rates.csv")[0]["ln_tau"], "");
     assert!(workspace.json("old/summary.json")["warnings"].to_string().contains("attractive wall"));

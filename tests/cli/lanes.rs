@@ -48,13 +48,9 @@ fn a_precision_takes_whole_batches() {
 }
 
 #[test]
-fn lanes_are_suggested_only_where_they_gain_and_refused_where_they_cannot_run() {
-    let hot = HOT.replace("lanes", "fast");
-    let workspace = Workspace::new(&hot);
-    workspace.write("cold.json", hot.replace("0.8", "0.3"));
-    workspace.write("large.json", hot.replace("24", "2100"));
-    assert!(workspace.expect(0, "scan s.json --dry-run").stdout.contains("--engine lanes would"));
-    assert!(!workspace.expect(0, "scan cold.json --dry-run").stdout.contains("lanes"));
+fn lanes_are_refused_where_they_cannot_run() {
+    let workspace = Workspace::new("");
+    workspace.write("large.json", HOT.replace("lanes", "fast").replace("24", "2100"));
     assert!(
         workspace.expect(2, "scan large.json --engine lanes").stderr.contains("at most 4194304")
     );

@@ -1,8 +1,10 @@
 //! The program, as a user runs it.
 
 mod axes;
+mod direct_runs;
 mod figures;
 mod folders;
+mod forecasts;
 mod formats;
 mod journal;
 mod lanes;

@@ -93,6 +93,10 @@ pins! {
         r#"{"t": 0.4, "b": 15, "h_b": 0.125, "lattice": {"width": 140, "height": 80},
             "equilibration_mcs": 1000, "thresholds": {"nucleation": 0.052, "growth": 0.1},
             "engine": "lanes", "replicas": 8}"#;
+    kinetics_in_lanes_whose_batches_merge: "0000000000000003",
+        r#"{"t": 0.8, "h_b": 0.1, "walls": "periodic", "lattice": {"width": 14, "height": 14},
+            "equilibration_mcs": 0, "thresholds": {"nucleation": 0.6, "growth": 0.8},
+            "engine": "lanes", "replicas": 600}"#;
     kinetics_in_lanes_in_3d: "2e739e1352bf4e30",
         r#"{"t": 0.6, "h_b": 0.75, "walls": "periodic",
             "lattice": {"width": 10, "height": 10, "depth": 10}, "equilibration_mcs": 200,
@@ -100,38 +104,48 @@ pins! {
     rate_by_direct_runs_where_there_is_no_barrier: "3c9e666059f6599c",
         r#"{"measure": "rate", "t": 0.4, "b": 13, "h_b": 0.2,
             "lattice": {"width": 48, "height": 32}, "equilibration_mcs": 200, "replicas": 1}"#;
+    rate_by_direct_runs_in_a_vector_with_traced_steps: "0000000000000001",
+        r#"{"measure": "rate", "temperature": 1, "h_b": 0.186, "walls": "periodic",
+            "lattice": {"width": 14, "height": 14}, "equilibration_mcs": 0,
+            "thresholds": {"nucleation": 0.7},
+            "substrate": [{"height": 7, "site": "absent"}, {"width": 4, "y": 1, "height": 6, "site": "free"}],
+            "replicas": 1}"#;
+    rate_with_trials_in_a_vector: "0000000000000002",
+        r#"{"measure": "rate", "temperature": 2.662, "h_b": 0.62, "walls": "periodic",
+            "lattice": {"width": 10, "height": 10, "depth": 10}, "equilibration_mcs": 0,
+            "thresholds": {"nucleation": 0.4}, "replicas": 1}"#;
     rate_by_the_count_of_up_spins: "013a5c98e8e039eb",
-        r#"{"measure": "rate", "t": 0.3, "b": 2, "h_b": 0.1,
+        r#"{"measure": "rate", "method": "forward flux", "t": 0.3, "b": 2, "h_b": 0.1,
             "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.75}, "replicas": 2}"#;
     rate_on_the_reference_engine: "4830a76d486b8691",
-        r#"{"measure": "rate", "t": 0.5, "h_b": 0.45, "walls": "periodic",
+        r#"{"measure": "rate", "method": "forward flux", "t": 0.5, "h_b": 0.45, "walls": "periodic",
             "lattice": {"width": 10, "height": 10}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5}, "engine": "reference", "replicas": 1}"#;
     rate_by_the_largest_cluster: "b84bc2c48e994e04",
-        r#"{"measure": "rate", "t": 0.5, "h_b": 0.3, "walls": "periodic",
+        r#"{"measure": "rate", "method": "forward flux", "t": 0.5, "h_b": 0.3, "walls": "periodic",
             "lattice": {"width": 16, "height": 16}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5}, "engine": "full", "replicas": 2}"#;
     rate_with_interfaces_from_theory: "a3edef944b1235b2",
-        r#"{"measure": "rate", "t": 0.41, "b": 12, "h_b": 0.125,
+        r#"{"measure": "rate", "method": "forward flux", "t": 0.41, "b": 12, "h_b": 0.125,
             "lattice": {"width": 80, "height": 48}, "equilibration_mcs": 500, "replicas": 2}"#;
     rate_in_a_warm_bulk: "19e789504809b5a6",
-        r#"{"measure": "rate", "t": 0.8, "h_b": 0.07, "walls": "periodic",
+        r#"{"measure": "rate", "method": "forward flux", "t": 0.8, "h_b": 0.07, "walls": "periodic",
             "lattice": {"width": 20, "height": 20}, "equilibration_mcs": 50,
             "thresholds": {"nucleation": 0.5}, "replicas": 1}"#;
     rate_with_several_channels: "9dbfa974521bde0c",
-        r#"{"measure": "rate", "t": 0.35, "h_b": 0.25, "lattice": {"width": 28, "height": 10},
+        r#"{"measure": "rate", "method": "forward flux", "t": 0.35, "h_b": 0.25, "lattice": {"width": 28, "height": 10},
             "equilibration_mcs": 100, "thresholds": {"nucleation": 0.35},
             "substrate": [{"x": 2, "width": 5, "height": 1, "field": 1.3}, {"x": 16, "width": 5, "height": 1, "field": 1.1}],
             "replicas": 1}"#;
     rate_through_a_pore_that_fills_first: "16eb93049e7d3b84",
-        r#"{"measure": "rate", "temperature": 0.8, "h_b": 0.25, "walls": "periodic",
+        r#"{"measure": "rate", "method": "forward flux", "temperature": 0.8, "h_b": 0.25, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7},
             "substrate": [{"height": 6, "site": "absent"}, {"width": 4, "y": 1, "height": 5, "site": "free"}],
             "replicas": 1}"#;
     rate_in_3d: "cb585a0aa6d9f93a",
-        r#"{"measure": "rate", "t": 0.4, "h_b": 1.3, "walls": "periodic",
+        r#"{"measure": "rate", "method": "forward flux", "t": 0.4, "h_b": 1.3, "walls": "periodic",
             "lattice": {"width": 6, "height": 6, "depth": 6}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.4}, "replicas": 1}"#;
     limit_by_rates: "bf043a6aa64bf55b",

@@ -8,6 +8,9 @@ use std::time::{Duration, Instant};
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_ensemble");
 
+/// It is 0 unless a test sets it, so that no output depends on the clock.
+pub const FORECAST_SECONDS: &str = "ENSEMBLE_FORECAST_SECONDS";
+
 /// Thirty-six replicas that take a few milliseconds each.
 pub const SMALL: &str = r#"{"t": 0.4, "b": 13, "h_b": [0.18, 0.2, 0.25], "lattice": {"width": 48, "height": 32}, "equilibration_mcs": 200, "replicas": 12}"#;
 
@@ -87,6 +90,7 @@ impl Workspace {
         command
             .current_dir(self.0.path())
             .env_remove("COLUMNS")
+            .env(FORECAST_SECONDS, "0")
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());

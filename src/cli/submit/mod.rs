@@ -68,13 +68,13 @@ fn submit<M: Reportable>(
     for warning in restart_warnings(scan, &reader.restart_cases()?) {
         console::warn(&warning);
     }
-    let jobs = u64::from(arguments.jobs).min(scan.most_batches());
+    let jobs = u64::from(arguments.jobs).min(scan.most_tasks());
     // A copy under a name of its own, so that later edits and submissions cannot reach these jobs.
     let frozen = format!("slurm/scan-{:08x}.json", scan.checksum());
     let array_script = scripts.array(jobs, &frozen);
     let tell_forecast = |reader: &Reader<M>| {
         let workload = status::forecast(scan, Shard::WHOLE, reader, default_threads());
-        let cores = (jobs * u64::from(arguments.cpus)).min(scan.most_batches()) as usize;
+        let cores = (jobs * u64::from(arguments.cpus)).min(scan.most_tasks()) as usize;
         let time = status::time_on_cores(workload.time_left(), Some((cores, "cores")));
         let round =
             if scan.budget.precision.is_some() { ", before any further rounds" } else { "" };

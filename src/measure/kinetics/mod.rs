@@ -19,11 +19,11 @@ pub use series::SeriesMean;
 
 use crate::lattice::engine::Until;
 use crate::sampling::first_passage::{
-    Batch, DirectRun, Passages, RecordedThresholds, Replay, Rerun, first_of_batch,
+    Batch, BatchGroup, DirectRun, Passages, RecordedThresholds, Replay, Rerun,
 };
 use crate::scan::{Case, ChosenThresholds};
 use crate::schedule::legacy;
-use crate::schedule::unit::{Measure, Precision, Recorded, Sample, Timing};
+use crate::schedule::unit::{Measure, Precision, Recorded, Sample, Timing, Work};
 
 pub type Record = Passages;
 
@@ -34,12 +34,15 @@ pub fn replay(case: &Case, unit: &Recorded<Record>, densities: &[f64], times: &[
     let rerun = if case.batch_size() == 1 {
         let stream = legacy::stream(case, index, stream_version);
         Rerun::Alone(Box::new(DirectRun::new(&case.setup, index, stream)))
+    } else if let Some(stagger_mcs) = legacy::stagger_of_lone_batch(stream_version) {
+        let first = index - index % case.batch_size();
+        let stream = legacy::stream(case, first, stream_version);
+        Rerun::InBatch(
+            Box::new(Batch::new(&case.setup, first, &[index], stream, stagger_mcs)),
+            index,
+        )
     } else {
-        let (stream, stagger_mcs) = (
-            legacy::stream(case, first_of_batch(&[index]), stream_version),
-            legacy::stagger_mcs(stream_version),
-        );
-        Rerun::InBatch(Box::new(Batch::new(&case.setup, &[index], stream, stagger_mcs)), index)
+        Rerun::InGroup(Box::new(BatchGroup::start(case, &[index])), index)
     };
     Replay::run(&case.setup.model, rerun, densities, times)
 }
@@ -48,7 +51,7 @@ pub struct Kinetics;
 
 impl Measure for Kinetics {
     type Unit = DirectRun;
-    type Batch = Batch;
+    type Batch = BatchGroup;
     type Record = Record;
     type Estimates = CaseTimes;
 

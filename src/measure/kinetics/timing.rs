@@ -9,7 +9,7 @@ use crate::lattice::engine::{
 };
 use crate::sampling::Setup;
 use crate::sampling::first_passage::{
-    CRITERIA, RecordedThresholds, WaitingTime, batch_cost, window,
+    CRITERIA, RecordedThresholds, WaitingTime, batch_cost, group, group_number, window,
 };
 use crate::sampling::forward_flux::{Failure, FluxRun, Options, Strategy};
 use crate::sampling::replica::{Replica, window_for_nucleation};
@@ -226,9 +226,17 @@ impl ReplicaTiming {
         } else {
             (lanes * growth).min(vector * growth_mcs)
         };
-        let batch =
-            batch_cost(setup, wait, vector, self.wait.per_mcs()) + growth + 2.0 * lanes * set_up;
-        batch * f64::from(self.replicas.div_ceil(LANES as u32)) / f64::from(self.replicas)
+        let of_group = |number: u32| {
+            let (all, used) = (
+                group(number).len() as f64 / lanes,
+                (self.replicas - group(number).start).div_ceil(LANES as u32),
+            );
+            all.min(used.into())
+                * (batch_cost(setup, wait, [vector, self.wait.per_mcs()], all)
+                    + growth
+                    + 2.0 * lanes * set_up)
+        };
+        (0..=group_number(self.replicas - 1)).map(of_group).sum::<f64>() / f64::from(self.replicas)
     }
 }
 

@@ -11,6 +11,7 @@
 //! What a replica does depends on which others are in the vector. So every one is run there, wanted or
 //! not, and for as long as it takes: no record depends on the count of replicas or on the observation.
 
+use super::merging::Merging;
 use super::watch::{Watch, Watched, window};
 use super::{CRITERIA, Passages};
 use crate::lattice::engine::{
@@ -26,6 +27,10 @@ const QUENCH: u32 = 1;
 const ENDING: u32 = 2;
 const EQUILIBRATION: u32 = 3;
 const WAIT: u32 = 4;
+const MERGED_WAIT: u32 = 5;
+
+/// A batch merges only in a decay that takes this many times as long as its lanes take to join the vector.
+const JOINING_TIMES_BEFORE_MERGING: f64 = 2.0;
 
 /// The MCS for which each replica runs alone after the quench.
 pub fn mcs_alone(setup: &Setup, window: Option<WindowTerms>) -> f64 {
@@ -35,6 +40,9 @@ pub fn mcs_alone(setup: &Setup, window: Option<WindowTerms>) -> f64 {
 
 #[derive(Serialize, Deserialize)]
 struct Member {
+    index: u32,
+    /// The vector's time at which its own clock is 0.
+    origin: f64,
     watch: Watch,
     /// Whether its record is still to be given.
     is_wanted: bool,
@@ -60,8 +68,8 @@ pub struct Batch {
     stream: Stream,
     window: Option<WindowTerms>,
     mcs_alone: f64,
-    /// The MCS from one lane's joining the vector to the next one's.
-    stagger_mcs: f64,
+    is_staggered: bool,
+    merging: Merging,
     members: Vec<Member>,
     equilibrating: Option<Lanes>,
     /// Its clock stands at the end of the time alone until all have been quenched.
@@ -70,15 +78,49 @@ pub struct Batch {
     alone: Option<Alone>,
 }
 
-pub fn first_of_batch(indices: &[u32]) -> u32 {
-    indices[0] - indices[0] % LANES as u32
+/// The replicas that were left in a vector when it stopped at this time.
+#[derive(Serialize, Deserialize)]
+pub struct Survivors {
+    members: Vec<Member>,
+    time: f64,
+}
+
+fn wanted(members: &[Member]) -> impl Iterator<Item = u32> {
+    members.iter().filter(|member| member.is_wanted).map(|member| member.index)
+}
+
+fn narrow_to(members: &mut [Member], indices: &[u32]) {
+    members.iter_mut().for_each(|member| member.is_wanted &= indices.contains(&member.index));
+}
+
+impl Survivors {
+    pub fn wanted(&self) -> impl Iterator<Item = u32> {
+        wanted(&self.members)
+    }
+
+    pub fn narrow_to(&mut self, indices: &[u32]) {
+        narrow_to(&mut self.members, indices);
+    }
+
+    pub fn member(&self, index: u32) -> Option<(&Watch, Watched<'_>)> {
+        let member = self.members.iter().find(|member| member.index == index)?;
+        Some((&member.watch, Watched::Queued(member.queued.as_ref()?, self.time - member.origin)))
+    }
 }
 
 impl Batch {
-    /// `stream` is that of the batch's first replica.
-    pub fn new(setup: &Setup, indices: &[u32], stream: Stream, stagger_mcs: f64) -> Self {
-        let first_index = first_of_batch(indices);
+    /// The `indices` are those that are wanted, and `stream` is that of the batch's first replica. The lanes join
+    /// the vector `stagger_mcs` apart.
+    pub fn new(
+        setup: &Setup,
+        first_index: u32,
+        indices: &[u32],
+        stream: Stream,
+        stagger_mcs: f64,
+    ) -> Self {
         let member = |index: u32| Member {
+            index,
+            origin: stagger_mcs * f64::from(index - first_index),
             watch: Watch::new(setup, index),
             is_wanted: indices.contains(&index),
             has_joined: false,
@@ -101,7 +143,8 @@ impl Batch {
             stream,
             window,
             mcs_alone,
-            stagger_mcs,
+            is_staggered: stagger_mcs > 0.0,
+            merging: Merging::Never,
             members,
             equilibrating: Some(equilibrating),
             waiting: Lanes::new(model, setup.h_b, window, stream.branch(WAIT), mcs_alone),
@@ -112,7 +155,62 @@ impl Batch {
     /// A whole batch that belongs to one unit, and has a `key` of its own for the streams of its replicas.
     /// Intervals are then taken across units, so the lanes need not be staggered.
     pub fn within_unit(setup: &Setup, key: [u64; 4]) -> Self {
-        Self::new(setup, &Vec::from_iter(0..LANES as u32), Stream::new(key, 0), 0.0)
+        Self::new(setup, 0, &Vec::from_iter(0..LANES as u32), Stream::new(key, 0), 0.0)
+    }
+
+    /// Lets it stop, so that its survivors can go on with those of so many other batches.
+    pub fn merging_with(self, others: usize) -> Self {
+        let all_joined = self.mcs_alone + self.members[LANES - 1].origin;
+        let earliest_mcs =
+            self.setup.equilibration_mcs.max(JOINING_TIMES_BEFORE_MERGING * all_joined);
+        Self { merging: Merging::new(others, earliest_mcs), ..self }
+    }
+
+    pub fn may_stop(&self) -> bool {
+        matches!(self.merging, Merging::Undecided { .. })
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        matches!(self.merging, Merging::Stopped) && self.alone.is_none()
+    }
+
+    pub fn into_survivors(self) -> Survivors {
+        let (running, waiting) = (Vec::from_iter(self.waiting.running()), self.waiting);
+        let survivors =
+            self.members.into_iter().enumerate().filter(|(lane, _)| running.contains(lane));
+        let members = survivors
+            .map(|(lane, own)| Member { queued: Some(waiting.lane(lane).configuration()), ..own });
+        Survivors { members: members.collect(), time: waiting.time() }
+    }
+
+    /// One vector for the survivors of a group, whose first replica has this index and this `stream`.
+    pub fn merged(setup: &Setup, all: Vec<Survivors>, first_index: u32, stream: Stream) -> Self {
+        let (window, start) = (window(setup), all.iter().map(|own| own.time).fold(0.0, f64::max));
+        let mut waiting =
+            Lanes::new(&setup.model, setup.h_b, window, stream.branch(MERGED_WAIT), start);
+        let mut members = Vec::new();
+        for Survivors { members: own, time } in all {
+            for mut member in own {
+                member.origin += start - time;
+                if let Some(spins) = member.queued.take() {
+                    waiting.join(&[(members.len(), &spins)]);
+                }
+                members.push(member);
+            }
+        }
+        Self {
+            setup: setup.clone(),
+            first_index,
+            stream,
+            window,
+            mcs_alone: 0.0,
+            is_staggered: true,
+            merging: Merging::Never,
+            members,
+            equilibrating: None,
+            waiting,
+            alone: None,
+        }
     }
 
     /// One step, which also ends where the wanted replicas are at `stop_at`.
@@ -126,15 +224,22 @@ impl Batch {
         } else if self.equilibrating.is_some() {
             self.equilibrate();
             Vec::new()
+        } else if self.has_stopped() {
+            Vec::new()
         } else {
-            self.wait(stop_at)
+            let ended = self.wait(stop_at);
+            if self.waiting.leaving().is_none() {
+                let queued = self.members.iter().filter(|member| member.queued.is_some()).count();
+                self.merging.see(self.waiting.running().count() + queued, self.waiting.time());
+            }
+            ended
         };
         let mut wanted = Vec::new();
         for (lane, record) in ended {
             let member = &mut self.members[lane];
             member.watch.observation_mcs = f64::INFINITY;
             if std::mem::take(&mut member.is_wanted) {
-                wanted.push((self.first_index + lane as u32, record));
+                wanted.push((member.index, record));
             }
         }
         wanted
@@ -142,7 +247,7 @@ impl Batch {
 
     /// A replica's watch and its lattice, once that has been quenched and until the step after its end.
     pub fn member(&self, index: u32) -> Option<(&Watch, Watched<'_>)> {
-        let lane = (index - self.first_index) as usize;
+        let lane = self.members.iter().position(|member| member.index == index)?;
         let member = &self.members[lane];
         let lattice = match self.alone.as_ref().filter(|alone| alone.lane == lane) {
             Some(Alone { replica, .. }) => {
@@ -158,13 +263,13 @@ impl Batch {
         Some((&member.watch, lattice?))
     }
 
-    /// The vector's time at which a lane's own clock is 0.
     fn origin(&self, lane: usize) -> f64 {
-        self.stagger_mcs * lane as f64
+        self.members[lane].origin
     }
 
     fn replica(&self, lane: usize, branch: u32) -> Replica {
-        let stream = self.stream.of_later_unit(lane as u32).branch(branch);
+        let stream =
+            self.stream.of_later_unit(self.members[lane].index - self.first_index).branch(branch);
         Replica::new(&self.setup, self.window, stream)
     }
 
@@ -194,8 +299,8 @@ impl Batch {
             *may_join = false;
             // A vector that fills slowly would be slow to find out that it does not pay.
             let flips_per_mcs = (replica.engine.flips() - *flips_before) as f64 / join_at;
-            let may_pay = self.stagger_mcs == 0.0
-                || LANES as f64 * flips_per_mcs >= self.waiting.cost_per_mcs();
+            let may_pay =
+                !self.is_staggered || LANES as f64 * flips_per_mcs >= self.waiting.cost_per_mcs();
             let configuration = replica.engine.configuration();
             if may_pay && self.waiting.admits(&configuration, join_at + origin) {
                 (member.queued, self.alone) = (Some(configuration), None);
@@ -279,18 +384,10 @@ impl Batch {
 
     /// The replicas whose records are still to be given.
     pub fn wanted(&self) -> impl Iterator<Item = u32> {
-        let indexed = (self.first_index..).zip(&self.members);
-        indexed.filter(|(_, member)| member.is_wanted).map(|(index, _)| index)
+        wanted(&self.members)
     }
 
-    /// Narrows a saved batch to these replicas. Returns whether it can still give all of them.
-    pub fn resume(&mut self, observation_mcs: f64, indices: &[u32]) -> bool {
-        // Replicas that were not wanted, or not for so long, may have been dropped.
-        let holds_all =
-            self.wanted().filter(|index| indices.contains(index)).count() == indices.len();
-        for (index, member) in (self.first_index..).zip(&mut self.members) {
-            member.is_wanted &= indices.contains(&index);
-        }
-        holds_all && observation_mcs == self.setup.observation_mcs
+    pub fn narrow_to(&mut self, indices: &[u32]) {
+        narrow_to(&mut self.members, indices);
     }
 }

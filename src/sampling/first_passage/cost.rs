@@ -33,20 +33,35 @@ impl WaitingTime {
     }
 }
 
-/// The cost of its equilibration and its wait, from that of one MCS of the `vector` and of a replica `alone`.
-pub fn batch_cost(setup: &Setup, wait: WaitingTime, vector: f64, alone: f64) -> f64 {
+/// The cost of its equilibration and its wait, from that of one MCS of the `vector` and of a replica `alone`. It is
+/// one of so many `batches` whose survivors merge.
+pub fn batch_cost(
+    setup: &Setup,
+    wait: WaitingTime,
+    [vector, alone]: [f64; 2],
+    batches: f64,
+) -> f64 {
     let (lanes, observation) = (LANES as f64, setup.observation_mcs);
     let first_mcs = mcs_alone(setup, window(setup)).min(observation);
-    // The last replicas go on alone once that is cheaper.
-    let handover = match lanes * alone > vector {
-        true => (wait.delay_mcs + wait.lifetime_mcs * log(lanes * alone / vector))
-            .clamp(first_mcs, observation),
+    let time_at = |ratio: f64| match ratio > 1.0 {
+        true => (wait.delay_mcs + wait.lifetime_mcs * log(ratio)).clamp(first_mcs, observation),
         false => first_mcs,
     };
+    // The last replicas go on alone once that is cheaper.
+    let break_even = lanes * alone / vector;
+    let sharing = if wait.lifetime_mcs > wait.delay_mcs.max(setup.equilibration_mcs)
+        && break_even > batches
+    {
+        batches
+    } else {
+        1.0
+    };
+    let (merging, handover) = (time_at(sharing), time_at(sharing * break_even));
+    let vector_mcs = merging - first_mcs + (handover - merging) / sharing;
     let mcs_alone =
         wait.mean_until(first_mcs) + wait.mean_until(observation) - wait.mean_until(handover);
     setup.equilibration_mcs * vector.min(lanes * alone)
-        + vector * (handover - first_mcs)
+        + vector * vector_mcs
         + lanes * alone * mcs_alone
 }
 
@@ -58,10 +73,10 @@ mod tests {
     fn a_vector_costs_its_own_time_while_it_is_full_and_never_more_than_its_replicas_alone() {
         let setup = Setup { observation_mcs: 1e9, ..Setup::periodic(0.8, 0.05, 64, 0.5) };
         let endless = WaitingTime::exponential(f64::INFINITY);
-        assert!((batch_cost(&setup, endless, 10.0, 1.0) / 1e10 - 1.0).abs() < 1e-5);
+        assert!((batch_cost(&setup, endless, [10.0, 1.0], 1.0) / 1e10 - 1.0).abs() < 1e-5);
         let decay = WaitingTime::exponential(1e6);
-        assert!((batch_cost(&setup, decay, 1e3, 1.0) / 256e6 - 1.0).abs() < 1e-9);
+        assert!((batch_cost(&setup, decay, [1e3, 1.0], 1.0) / 256e6 - 1.0).abs() < 1e-9);
         let expected = 1e7 * (1.0 + f64::ln(25.6));
-        assert!((batch_cost(&setup, decay, 10.0, 1.0) / expected - 1.0).abs() < 1e-3);
+        assert!((batch_cost(&setup, decay, [10.0, 1.0], 1.0) / expected - 1.0).abs() < 1e-3);
     }
 }

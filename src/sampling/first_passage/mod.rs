@@ -3,6 +3,8 @@
 mod batch;
 mod cost;
 mod criteria;
+mod group;
+mod merging;
 mod passages;
 mod replay;
 pub mod series;
@@ -12,9 +14,10 @@ mod tests;
 mod thresholds;
 mod watch;
 
-pub use batch::{Batch, first_of_batch, mcs_alone};
+pub use batch::{Batch, mcs_alone};
 pub use cost::{WaitingTime, batch_cost};
 pub use criteria::CRITERIA;
+pub use group::{BatchGroup, group, group_number};
 pub use passages::{Passages, Times};
 pub use replay::{Replay, Rerun};
 pub use series::{SeriesSites, TimeSeries};

@@ -1,9 +1,9 @@
 //! Running a recorded replica again, with snapshots on the way. Taking them changes nothing.
 
-use super::Batch;
 use super::passages::Passages;
 use super::single::DirectRun;
 use super::watch::{Watch, Watched};
+use super::{Batch, BatchGroup};
 use crate::lattice::engine::Until;
 use crate::lattice::model::Model;
 use crate::sampling::replica::Snapshot;
@@ -19,6 +19,8 @@ pub struct Replay {
 pub enum Rerun {
     Alone(Box<DirectRun>),
     /// With the replica's index.
+    InGroup(Box<BatchGroup>, u32),
+    /// The same in a batch that merges with no other.
     InBatch(Box<Batch>, u32),
 }
 
@@ -26,6 +28,7 @@ impl Rerun {
     fn advance_until(&mut self, stop_at: Until) -> Option<Passages> {
         match self {
             Self::Alone(unit) => unit.advance_until(stop_at),
+            Self::InGroup(group, _) => group.advance_until(stop_at).pop().map(|(_, record)| record),
             Self::InBatch(batch, _) => batch.advance_until(stop_at).pop().map(|(_, record)| record),
         }
     }
@@ -33,6 +36,7 @@ impl Rerun {
     fn seen(&self) -> Option<(&Watch, Watched<'_>)> {
         match self {
             Self::Alone(unit) => Some((&unit.watch, unit.lattice()?)),
+            Self::InGroup(group, index) => group.member(*index),
             Self::InBatch(batch, index) => batch.member(*index),
         }
     }

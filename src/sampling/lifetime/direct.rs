@@ -40,8 +40,8 @@ fn vector_work(cost: ReplicaCost, setup: &Setup, options: &Options) -> Option<f6
     let waiting = batch_cost(
         &to_threshold(setup),
         WaitingTime::exponential(cost.mcs),
-        per_mcs,
-        flips_per_mcs,
+        [per_mcs, flips_per_mcs],
+        1.0,
     );
     Some(waiting + 2.0 * LANES as f64 * set_up_work(setup, options))
 }

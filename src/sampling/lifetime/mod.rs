@@ -1,7 +1,7 @@
 //! The mean lifetime of the metastable state, by forward flux sampling or by direct runs.
 //!
 //! A [`pilot`] chooses between the two and sets their effort. It draws from a stream that all units of a
-//! point have in common, so each of them would make the same [`Plan`], and the first to finish it may hand it
+//! point have in common, so each of them would make the same [`UnitPlan`], and the first to finish it may hand it
 //! to the others. No result of the pilot enters the lifetime, so its choice biases nothing.
 
 mod direct;
@@ -12,7 +12,7 @@ mod tests;
 
 pub use direct::DirectResult;
 pub use options::Options;
-pub use pilot::Plan;
+pub use pilot::UnitPlan;
 
 use super::Setup;
 use super::forward_flux::{Choices, Failure, FluxPilot, FluxRun, RunResult};
@@ -62,7 +62,7 @@ pub struct LifetimeSampler {
     options: Options,
     stream: Stream,
     keeps_paths: bool,
-    plan: Option<Arc<Plan>>,
+    plan: Option<Arc<UnitPlan>>,
     /// The work of a unit over that of the pilot, if it has made the pilot itself and its plan tells.
     pub pilots_per_unit: Option<f64>,
     phase: Phase,
@@ -89,12 +89,12 @@ impl LifetimeSampler {
     }
 
     /// `None` until its pilot has ended.
-    pub fn plan(&self) -> Option<&Arc<Plan>> {
+    pub fn plan(&self) -> Option<&Arc<UnitPlan>> {
         self.plan.as_ref()
     }
 
     /// Takes the plan that its pilot would have made, unless it has one.
-    pub fn adopt(&mut self, plan: &Arc<Plan>) {
+    pub fn adopt(&mut self, plan: &Arc<UnitPlan>) {
         if self.plan.is_none() {
             (self.plan, self.phase) = (Some(plan.clone()), Phase::Planned);
         }
@@ -110,17 +110,17 @@ impl LifetimeSampler {
                 Phase::Planned
             }
             Phase::Planned => match self.plan.as_deref()? {
-                Plan::ForwardFlux(production) => {
+                UnitPlan::ForwardFlux(production) => {
                     Phase::ForwardFlux(Box::new(production.run(setup, *stream, *keeps_paths)))
                 }
-                Plan::DirectRuns(plan) => Phase::DirectRuns(Box::new(DirectRuns::new(
+                UnitPlan::DirectRuns(plan) => Phase::DirectRuns(Box::new(DirectRuns::new(
                     setup,
                     *plan,
                     options,
                     *stream,
                     *keeps_paths,
                 ))),
-                Plan::OwnPilots => {
+                UnitPlan::OwnPilots => {
                     let options = options.forward_flux;
                     Phase::OwnPilot(Box::new(FluxPilot::new(
                         setup,
@@ -129,7 +129,7 @@ impl LifetimeSampler {
                         *stream,
                     )))
                 }
-                Plan::TooSlow(choices) => {
+                UnitPlan::TooSlow(choices) => {
                     return Some(LifetimeResult::Stopped(Failure::TooSlow, *choices));
                 }
             },

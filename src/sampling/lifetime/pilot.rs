@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 const DIRECT_BRANCH: u32 = 1 << 10;
 
 #[derive(Serialize, Deserialize)]
-pub enum Plan {
+pub enum UnitPlan {
     ForwardFlux(Box<Production>),
     DirectRuns(DirectPlan),
     OwnPilots,
@@ -22,7 +22,7 @@ pub enum Plan {
     TooSlow(Choices),
 }
 
-impl Plan {
+impl UnitPlan {
     /// About the work of one unit.
     pub fn work(&self) -> Option<f64> {
         /// A guide leaves out the search for basins, and the scouts.
@@ -69,7 +69,7 @@ impl Pilot {
             + self.direct.as_ref().map_or(0.0, PlainReplicas::work)
     }
 
-    pub fn advance(&mut self) -> Option<Plan> {
+    pub fn advance(&mut self) -> Option<UnitPlan> {
         let options = &self.options;
         let allowed = self
             .flux
@@ -83,25 +83,26 @@ impl Pilot {
         match (&mut self.direct, &mut self.flux) {
             (Some(direct), _) if direct.work() < allowed && !direct.is_frozen => {
                 direct.advance();
-                (direct.ended >= wanted)
-                    .then(|| Plan::DirectRuns(DirectPlan::new(direct.cost(), &self.setup, options)))
+                (direct.ended >= wanted).then(|| {
+                    UnitPlan::DirectRuns(DirectPlan::new(direct.cost(), &self.setup, options))
+                })
             }
             (_, Some(flux)) => {
                 let outcome = flux.advance()?;
                 Some(self.choose(outcome))
             }
-            (_, None) => Some(Plan::TooSlow(Choices::of_direct_runs(false))),
+            (_, None) => Some(UnitPlan::TooSlow(Choices::of_direct_runs(false))),
         }
     }
 
-    fn choose(&self, outcome: Result<Production, (Failure, Choices)>) -> Plan {
+    fn choose(&self, outcome: Result<Production, (Failure, Choices)>) -> UnitPlan {
         let (direct, options) = (self.direct.as_ref().filter(|own| !own.is_frozen), &self.options);
         let plan = |cost: ReplicaCost| DirectPlan::new(cost, &self.setup, options);
         let production = match (outcome, direct.filter(|own| own.ended > 0)) {
             (Ok(production), _) => production,
-            (Err(_), Some(direct)) => return Plan::DirectRuns(plan(direct.cost())),
-            (Err((Failure::TooSlow, choices)), None) => return Plan::TooSlow(choices),
-            (Err(_), None) => return Plan::OwnPilots,
+            (Err(_), Some(direct)) => return UnitPlan::DirectRuns(plan(direct.cost())),
+            (Err((Failure::TooSlow, choices)), None) => return UnitPlan::TooSlow(choices),
+            (Err(_), None) => return UnitPlan::OwnPilots,
         };
         let guide = &production.guide;
         let direct_plan = direct.map(|direct| {
@@ -123,8 +124,8 @@ impl Pilot {
             options.flux_inefficiency * guide.work * guide.variance
         };
         match direct_plan.filter(|plan| plan.work_per_replica < flux_cost) {
-            Some(plan) => Plan::DirectRuns(plan),
-            None => Plan::ForwardFlux(Box::new(production)),
+            Some(plan) => UnitPlan::DirectRuns(plan),
+            None => UnitPlan::ForwardFlux(Box::new(production)),
         }
     }
 }

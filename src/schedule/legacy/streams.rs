@@ -8,7 +8,7 @@ use crate::stats::FEWEST_GROUPS;
 /// This version brought the SFC64 generator, the high-temperature method and multispin coding.
 const FIRST_WITH_SFC64: u32 = 3;
 
-/// This version gave the lanes stratified random numbers, and put forward flux sampling into vectors again.
+/// This version gave the lanes stratified random numbers, merged batches, and put forward flux sampling into vectors again.
 const FIRST_WITH_STRATIFIED_LANES: u32 = 7;
 
 /// The stream of a unit that was recorded with this version.
@@ -41,9 +41,10 @@ pub fn may_have_used_vectors(measure: MeasureKind, version: u32) -> bool {
         }
 }
 
-/// The MCS between the starts of two lanes of a batch.
-pub fn stagger_mcs(version: u32) -> f64 {
-    if version < FIRST_WITH_STAGGERED_LANES { 0.0 } else { CRITERIA.stagger_mcs }
+/// The MCS between the starts of two lanes, if batches of this version never merged.
+pub fn stagger_of_lone_batch(version: u32) -> Option<f64> {
+    let stagger_mcs = if version < FIRST_WITH_STAGGERED_LANES { 0.0 } else { CRITERIA.stagger_mcs };
+    (version < FIRST_WITH_STRATIFIED_LANES).then_some(stagger_mcs)
 }
 
 /// The design effect that stands in for a measured one, if so many replicas of this version cannot show theirs.

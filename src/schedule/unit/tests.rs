@@ -41,7 +41,8 @@ fn run_sharing<W: Work>(case: &Case, indices: &[u32], shared: &Shared) -> Vec<Re
 pub fn run<M: Measure>(scan: &str) -> Sample<M::Record> {
     let Scan { cases, budget, .. } = Scan::parse(scan, "test").unwrap();
     let indices: Vec<u32> = (0..budget.replicas).collect();
-    let batches: Vec<&[u32]> = indices.chunks(budget.batch_size as usize).collect();
+    let batches: Vec<&[u32]> =
+        indices.chunk_by(|&a, &b| budget.task_number(a) == budget.task_number(b)).collect();
     let shared = Shared::default();
     let units = map_indices(batches.len() as u32, |batch| match budget.batch_size {
         1 => run_sharing::<Single<M>>(&cases[0], batches[batch as usize], &shared),
