@@ -5,7 +5,7 @@
 //!
 //! | Variable | Effect |
 //! |---|---|
-//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,channels,steps,lanes,rate_when_warm,limit_in_lanes,droplet_in_lanes,rate_when_pinned,nucleus,nucleus_when_wide` |
+//! | `CALIBRATION_ONLY` | Some of `kinetics,rate,limit_by_runs,limit_by_rates,droplet,channels,steps,lanes,rate_when_warm,limit_in_lanes,droplet_in_lanes,rate_when_pinned,nucleus,nucleus_when_wide,automatic_rate,automatic_channels,traced_steps` |
 //! | `CALIBRATION_MISSES` | If set, lists each miss with its truth and its scan |
 //! | `CALIBRATION_SCANS` | If set, the tests by composition list every scan |
 //! | `CALIBRATION_ANSWERS` | The answers wanted in each row, for a shorter or a longer run |
@@ -32,7 +32,7 @@ use std::env;
 use std::ops::RangeInclusive;
 use std::time::Instant;
 use tally::{Row, Tally};
-use trials::{FAMILIES, Family, LANES, NUCLEI, PINNED, Replicas, SHARES, STEPS, WIDE_NUCLEI};
+use trials::{AUTOMATIC, TRACED_STEPS, FAMILIES, Family, LANES, NUCLEI, PINNED, Replicas, SHARES, STEPS, WIDE_NUCLEI};
 
 const COVERAGE: RangeInclusive<f64> = 0.92..=0.98;
 /// The chance that a small sample of sound intervals fails in one row.
@@ -69,7 +69,7 @@ fn is_chosen(family: &Family) -> bool {
             .chain(&NUCLEI)
             .chain(&WIDE_NUCLEI)
             .chain(&SHARES)
-            .chain(&STEPS);
+            .chain(&STEPS).chain(&AUTOMATIC).chain(&TRACED_STEPS);
         assert!(families.any(|family| family.name == name), "CALIBRATION_ONLY has no {name:?}");
     }
     names.split(',').any(|name| name == family.name)
@@ -174,6 +174,12 @@ fn a_quick_sample_in_lanes_covers() {
     assert_sample_covers(13, &LANES, &[4, 0, 0, 12], Geometry::Walls);
 }
 
+#[test]
+#[ignore = "slow; CI runs it"]
+fn a_quick_sample_covers_when_rate_chooses_its_method() {
+    assert_sample_covers(18, &AUTOMATIC, &[24, 6], Geometry::Substrates);
+}
+
 fn assert_sample_covers(
     seed: u64,
     families: &'static [Family],
@@ -265,6 +271,18 @@ fn between_92_and_98_percent_of_shares_cover() {
 #[ignore = "takes ten core-minutes"]
 fn a_sample_of_steps_covers() {
     assert_sample_covers(11, &STEPS, &[80], Geometry::Substrates);
+}
+
+#[test]
+#[ignore = "takes ten core-minutes"]
+fn between_92_and_98_percent_cover_when_rate_chooses_its_method() {
+    assert_coverage(19, &AUTOMATIC, Replicas::Usual, Geometry::Substrates);
+}
+
+#[test]
+#[ignore = "takes ten core-minutes"]
+fn a_sample_of_steps_from_direct_runs_covers() {
+    assert_sample_covers(20, &TRACED_STEPS, &[80], Geometry::Substrates);
 }
 
 fn assert_coverage(seed: u64, families: &'static [Family], replicas: Replicas, geometry: Geometry) {

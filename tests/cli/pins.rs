@@ -85,77 +85,77 @@ pins! {
         r#"{"t": 0.14, "h_b": 1.1, "walls": "periodic", "lattice": {"width": 6, "height": 6},
             "equilibration_mcs": 0, "observation_mcs": 1e30,
             "thresholds": {"nucleation": 0.21, "growth": 0.25}, "replicas": 2}"#;
-    kinetics_in_lanes: "9a678f51306de2b6",
+    kinetics_in_lanes: "35da68a96c350723",
         r#"{"t": 0.8, "h_b": 0.1, "walls": "periodic", "lattice": {"width": 24, "height": 24},
             "equilibration_mcs": 300, "thresholds": {"nucleation": 0.3}, "engine": "lanes",
             "replicas": 16}"#;
-    kinetics_in_lanes_with_a_window: "666f32a01c6f62cd",
+    kinetics_in_lanes_with_a_window: "4822f35a35926e28",
         r#"{"t": 0.4, "b": 15, "h_b": 0.125, "lattice": {"width": 140, "height": 80},
             "equilibration_mcs": 1000, "thresholds": {"nucleation": 0.052, "growth": 0.1},
             "engine": "lanes", "replicas": 8}"#;
-    kinetics_in_lanes_whose_batches_merge: "0000000000000003",
+    kinetics_in_lanes_whose_batches_merge: "c7a09bc8bd6e5dbc",
         r#"{"t": 0.8, "h_b": 0.1, "walls": "periodic", "lattice": {"width": 14, "height": 14},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.6, "growth": 0.8},
             "engine": "lanes", "replicas": 600}"#;
-    kinetics_in_lanes_in_3d: "2e739e1352bf4e30",
+    kinetics_in_lanes_in_3d: "523d951b1838ce2d",
         r#"{"t": 0.6, "h_b": 0.75, "walls": "periodic",
             "lattice": {"width": 10, "height": 10, "depth": 10}, "equilibration_mcs": 200,
             "thresholds": {"nucleation": 0.4, "growth": 0.7}, "engine": "lanes", "replicas": 16}"#;
-    rate_by_direct_runs_where_there_is_no_barrier: "3c9e666059f6599c",
+    rate_by_direct_runs_where_there_is_no_barrier: "cb0cba35dc2b217c",
         r#"{"measure": "rate", "t": 0.4, "b": 13, "h_b": 0.2,
             "lattice": {"width": 48, "height": 32}, "equilibration_mcs": 200, "replicas": 1}"#;
-    rate_by_direct_runs_in_a_vector_with_traced_steps: "0000000000000001",
+    rate_by_direct_runs_in_a_vector_with_traced_steps: "7d2ed67130d34938",
         r#"{"measure": "rate", "temperature": 1, "h_b": 0.186, "walls": "periodic",
             "lattice": {"width": 14, "height": 14}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7},
             "substrate": [{"height": 7, "site": "absent"}, {"width": 4, "y": 1, "height": 6, "site": "free"}],
             "replicas": 1}"#;
-    rate_with_trials_in_a_vector: "0000000000000002",
+    rate_with_trials_in_a_vector: "942e3737ff65ac31",
         r#"{"measure": "rate", "temperature": 2.662, "h_b": 0.62, "walls": "periodic",
             "lattice": {"width": 10, "height": 10, "depth": 10}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.4}, "replicas": 1}"#;
-    rate_by_the_count_of_up_spins: "013a5c98e8e039eb",
+    rate_by_the_count_of_up_spins: "b89628ead2267fa0",
         r#"{"measure": "rate", "method": "forward flux", "t": 0.3, "b": 2, "h_b": 0.1,
             "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.75}, "replicas": 2}"#;
-    rate_on_the_reference_engine: "4830a76d486b8691",
+    rate_on_the_reference_engine: "c4f5eb7d796b28a2",
         r#"{"measure": "rate", "method": "forward flux", "t": 0.5, "h_b": 0.45, "walls": "periodic",
             "lattice": {"width": 10, "height": 10}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5}, "engine": "reference", "replicas": 1}"#;
-    rate_by_the_largest_cluster: "b84bc2c48e994e04",
+    rate_by_the_largest_cluster: "aa2284076027dddb",
         r#"{"measure": "rate", "method": "forward flux", "t": 0.5, "h_b": 0.3, "walls": "periodic",
             "lattice": {"width": 16, "height": 16}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5}, "engine": "full", "replicas": 2}"#;
-    rate_with_interfaces_from_theory: "a3edef944b1235b2",
+    rate_with_interfaces_from_theory: "f8921c529860f5b4",
         r#"{"measure": "rate", "method": "forward flux", "t": 0.41, "b": 12, "h_b": 0.125,
             "lattice": {"width": 80, "height": 48}, "equilibration_mcs": 500, "replicas": 2}"#;
-    rate_in_a_warm_bulk: "19e789504809b5a6",
+    rate_in_a_warm_bulk: "68f5d6b18ccc8079",
         r#"{"measure": "rate", "method": "forward flux", "t": 0.8, "h_b": 0.07, "walls": "periodic",
             "lattice": {"width": 20, "height": 20}, "equilibration_mcs": 50,
             "thresholds": {"nucleation": 0.5}, "replicas": 1}"#;
-    rate_with_several_channels: "9dbfa974521bde0c",
+    rate_with_several_channels: "468929d2195538d7",
         r#"{"measure": "rate", "method": "forward flux", "t": 0.35, "h_b": 0.25, "lattice": {"width": 28, "height": 10},
             "equilibration_mcs": 100, "thresholds": {"nucleation": 0.35},
             "substrate": [{"x": 2, "width": 5, "height": 1, "field": 1.3}, {"x": 16, "width": 5, "height": 1, "field": 1.1}],
             "replicas": 1}"#;
-    rate_through_a_pore_that_fills_first: "16eb93049e7d3b84",
+    rate_through_a_pore_that_fills_first: "ab67e88fa7dde312",
         r#"{"measure": "rate", "method": "forward flux", "temperature": 0.8, "h_b": 0.25, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7},
             "substrate": [{"height": 6, "site": "absent"}, {"width": 4, "y": 1, "height": 5, "site": "free"}],
             "replicas": 1}"#;
-    rate_in_3d: "cb585a0aa6d9f93a",
+    rate_in_3d: "0e31e191e943048e",
         r#"{"measure": "rate", "method": "forward flux", "t": 0.4, "h_b": 1.3, "walls": "periodic",
             "lattice": {"width": 6, "height": 6, "depth": 6}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.4}, "replicas": 1}"#;
-    limit_by_rates: "bf043a6aa64bf55b",
+    limit_by_rates: "8383a559b714acbd",
         r#"{"measure": "limit", "t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}, "observation_mcs": 1e6,
             "replicas": 6}"#;
-    limit_by_rates_in_the_window_as_in_the_tables: "348dbb1901a12ad2",
+    limit_by_rates_in_the_window_as_in_the_tables: "43eddca327a20753",
         r#"{"measure": "limit", "t": 0.4, "b": 17, "equilibration_mcs": 100,
             "thresholds": {"nucleation": 0.01}, "replicas": 1}"#;
-    limit_by_rates_that_gives_way_to_direct_runs: "e6d98ff5d9743fae",
+    limit_by_rates_that_gives_way_to_direct_runs: "f7d2cd84beab0f3f",
         r#"{"measure": "limit", "t": 0.2, "b": 8, "lattice": {"width": 10, "height": 6},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.7}, "observation_mcs": 3e5,
             "replicas": 1}"#;
@@ -167,14 +167,14 @@ pins! {
         r#"{"measure": "limit", "t": 0.8, "walls": "periodic",
             "lattice": {"width": 160, "height": 160}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.5}, "observation_mcs": 3, "replicas": 2}"#;
-    limit_by_direct_runs_that_end_in_a_vector: "eb969f665735bb97",
+    limit_by_direct_runs_that_end_in_a_vector: "67dfb2ac5889aa87",
         r#"{"measure": "limit", "t": 0.8, "walls": "periodic",
             "lattice": {"width": 32, "height": 32}, "equilibration_mcs": 100,
             "thresholds": {"nucleation": 0.3}, "observation_mcs": 3e3, "replicas": 1}"#;
     droplet_in_the_window: "3c8f1fe4a6789033",
         r#"{"measure": "droplet", "t": 0.4, "b": 25, "h_b": 0.066, "observation_mcs": 1e5,
             "replicas": 4}"#;
-    droplet_with_copies_in_a_vector: "b85fcb54860ae9f3",
+    droplet_with_copies_in_a_vector: "886350665e494a23",
         r#"{"measure": "droplet", "t": 0.6, "b": 6, "h_b": 0.045, "walls": {"h_w3": 1.2},
             "lattice": {"width": 14, "height": 8}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7}, "observation_mcs": 2e5, "replicas": 2}"#;
@@ -188,10 +188,10 @@ pins! {
         r#"{"measure": "nucleus", "temperature": 1.5, "h_b": 0.3, "walls": "periodic",
             "lattice": {"width": 16, "height": 16}, "thresholds": {"nucleation": 0.5},
             "replicas": 1}"#;
-    nucleus_on_a_patch_with_trials_in_the_window: "3060af3f2a571e71",
+    nucleus_on_a_patch_with_trials_in_the_window: "900ca99a67402c0b",
         r#"{"measure": "nucleus", "t": 0.4, "b": 13, "h_b": 0.11,
             "lattice": {"width": 120, "height": 60}, "replicas": 1}"#;
-    nucleus_behind_a_pore_that_fills_first: "fd5c31ee3ddcdeec",
+    nucleus_behind_a_pore_that_fills_first: "42f5ebfb5bb2d903",
         r#"{"measure": "nucleus", "temperature": 0.6, "h_b": 0.25, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "thresholds": {"nucleation": 0.7},
             "substrate": [{"height": 6, "site": "absent"}, {"width": 4, "y": 1, "height": 5, "site": "free"}],

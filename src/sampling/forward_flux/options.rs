@@ -82,8 +82,8 @@ settings! {
         least_share_above_a: f64 = 0.08,
         /// The part of that time which is spent at λ_0 or beyond.
         share_beyond_first_interface: f64 = 0.2,
-/// The same where trials run in vectors. They are then much cheaper than the flux stage.
-share_beyond_for_vectors: f64 = 0.5,
+        /// The same where trials run in vectors. They are then much cheaper than the flux stage.
+        share_beyond_for_vectors: f64 = 0.5,
         /// A survey needs so many spans in which the walker stays in the basin, and may try so many.
         survey_spans: usize = 3,
         most_survey_spans: u32 = 8,
@@ -92,10 +92,9 @@ share_beyond_for_vectors: f64 = 0.5,
         /// …and for at least this much work, so that even a channel which is seldom entered has crossings.
         flux_work_per_success: f64 = 2000.0,
         /// After a small pilot run it is lengthened, by up to `most_flux_effort`, until it takes this share of
-/// the work of the trials.
+        /// the work of the trials.
         flux_work_share: f64 = 0.25,
-
-most_flux_effort: f64 = 8.0,
+        most_flux_effort: f64 = 8.0,
         /// The rest of a channel's crossings are only counted.
         crossings_kept_per_success: usize = 8,
 
@@ -159,8 +158,8 @@ most_flux_effort: f64 = 8.0,
         /// The relative variance that one success stands for is taken as 1 − p, but at least this.
         least_success_variance: f64 = 0.05,
         /// That of one crossing of λ_0. Crossings come in bursts.
-crossing_variance: f64 = 1.5,
-/// Scouts take over if a measured probability is below this share of the pilot run's.
+        crossing_variance: f64 = 1.5,
+        /// Scouts take over if a measured probability is below this share of the pilot run's.
         least_guided_ratio: f64 = 0.15,
         /// The work of counting the clusters once, and of storing a configuration at an interface: a fixed
         /// part, and a part for each up spin.

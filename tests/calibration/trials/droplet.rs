@@ -13,6 +13,7 @@ pub const FAMILY: Family = Family {
     name: "droplet",
     rows: &[Row::DeltaM],
     headline_rows: &[Row::DeltaM],
+    method: None,
     default_replicas: 8,
     fewer_replicas: &[4, 6],
     exact: |draw, scans| {

@@ -20,6 +20,7 @@ pub const FAMILY: Family = Family {
         Row::MeanBound,
     ],
     headline_rows: &[Row::MeanTauN, Row::Tail],
+    method: None,
     default_replicas: 200,
     fewer_replicas: &[30, 50, 100],
     exact: tiny,
@@ -29,7 +30,7 @@ pub const FAMILY: Family = Family {
 pub const LANES: Family = Family {
     name: "lanes",
     rows: &[Row::MeanTauN, Row::MeanTauG, Row::Median, Row::Tail],
-    fewer_replicas: &[100, 256, 512],
+    fewer_replicas: &[100, 256, 512, 1024],
     exact: in_lanes,
     middling: None,
     ..FAMILY

@@ -14,6 +14,7 @@ pub const BY_RUNS: Family = Family {
     name: "limit_by_runs",
     rows: &[Row::LimitByRuns],
     headline_rows: &[Row::LimitByRuns],
+    method: None,
     default_replicas: 20,
     fewer_replicas: &[6, 10],
     exact: |draw, scans| {

@@ -63,6 +63,8 @@ pub struct Family {
     pub rows: &'static [Row],
     /// Those of them that a precision refers to.
     pub headline_rows: &'static [Row],
+    /// The value of that key, for `rate`.
+    method: Option<&'static str>,
     default_replicas: usize,
     fewer_replicas: &'static [usize],
     exact: Attempt,
@@ -80,6 +82,9 @@ pub const WIDE_NUCLEI: [Family; 1] = [nucleus::WIDE];
 /// The parts of a lifetime, which need substrates that are made for them.
 pub const SHARES: [Family; 1] = [routes::CHANNELS];
 pub const STEPS: [Family; 1] = [routes::STEPS];
+/// `rate` with its own choice of method, which for most of these systems is direct runs.
+pub const AUTOMATIC: [Family; 2] = [rate::AUTOMATIC, routes::AUTOMATIC_CHANNELS];
+pub const TRACED_STEPS: [Family; 1] = [routes::TRACED_STEPS];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Replicas {
@@ -103,6 +108,7 @@ impl Family {
         let mut trials = std::iter::repeat_with(|| attempt(draw, scans)).flatten().next().unwrap();
         for Trial { scan, .. } in &mut trials {
             scan["seed"] = json!(draw.seed());
+if let Some(method) = self.method { scan["method"] = json!(method); }
             match replicas {
                 Replicas::Times(factor) => scan["replicas"] = json!(factor * self.default_replicas),
                 Replicas::UntilPrecise => {}

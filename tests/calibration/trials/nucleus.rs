@@ -13,6 +13,7 @@ pub const FAMILY: Family = Family {
     name: "nucleus",
     rows: &[Row::Barrier, Row::CriticalSize, Row::HalfSize],
     headline_rows: &[Row::Barrier],
+    method: None,
     default_replicas: 20,
     fewer_replicas: &[6, 10],
     exact: tiny,

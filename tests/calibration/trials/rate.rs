@@ -11,11 +11,14 @@ pub const FAMILY: Family = Family {
     name: "rate",
     rows: &[Row::Rate],
     headline_rows: &[Row::Rate],
+    method: Some("forward flux"),
     default_replicas: 32,
     fewer_replicas: &[8, 16],
     exact: tiny,
     middling: Some(middling),
 };
+
+pub const AUTOMATIC: Family = Family { name: "automatic_rate", method: Some("auto"), ..FAMILY };
 
 pub const WARM: Family =
     Family { name: "rate_when_warm", exact: when_warm, middling: None, ..FAMILY };
