@@ -32,7 +32,10 @@ use std::env;
 use std::ops::RangeInclusive;
 use std::time::Instant;
 use tally::{Row, Tally};
-use trials::{AUTOMATIC, TRACED_STEPS, FAMILIES, Family, LANES, NUCLEI, PINNED, Replicas, SHARES, STEPS, WIDE_NUCLEI};
+use trials::{
+    AUTOMATIC, FAMILIES, Family, LANES, NUCLEI, PINNED, Replicas, SHARES, STEPS, TRACED_STEPS,
+    WIDE_NUCLEI,
+};
 
 const COVERAGE: RangeInclusive<f64> = 0.92..=0.98;
 /// The chance that a small sample of sound intervals fails in one row.
@@ -69,7 +72,9 @@ fn is_chosen(family: &Family) -> bool {
             .chain(&NUCLEI)
             .chain(&WIDE_NUCLEI)
             .chain(&SHARES)
-            .chain(&STEPS).chain(&AUTOMATIC).chain(&TRACED_STEPS);
+            .chain(&STEPS)
+            .chain(&AUTOMATIC)
+            .chain(&TRACED_STEPS);
         assert!(families.any(|family| family.name == name), "CALIBRATION_ONLY has no {name:?}");
     }
     names.split(',').any(|name| name == family.name)

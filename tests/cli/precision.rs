@@ -20,7 +20,11 @@ fn every_measure_stops_at_the_precision_of_its_own_estimate() {
     let cases = [
         (json!({"precision": 0.1}), "points", "tau_n_mean"),
         (json!({"precision": 0.15, "observation_mcs": 1e4}), "points", "tail_tau"),
-        (json!({"precision": 0.05, "measure": "rate"}), "rates", "ln_tau"),
+        (
+            json!({"precision": 0.05, "measure": "rate", "method": "forward flux"}),
+            "rates",
+            "ln_tau",
+        ),
         (
             json!({"precision": 0.02, "measure": "limit", "h_b": null, "observation_mcs": 1e3}),
             "limits",

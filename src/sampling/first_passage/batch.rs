@@ -80,7 +80,7 @@ pub struct Batch {
 
 /// The replicas that were left in a vector when it stopped at this time.
 #[derive(Serialize, Deserialize)]
-pub struct Survivors {
+pub struct StoppedBatch {
     members: Vec<Member>,
     time: f64,
 }
@@ -93,7 +93,7 @@ fn narrow_to(members: &mut [Member], indices: &[u32]) {
     members.iter_mut().for_each(|member| member.is_wanted &= indices.contains(&member.index));
 }
 
-impl Survivors {
+impl StoppedBatch {
     pub fn wanted(&self) -> impl Iterator<Item = u32> {
         wanted(&self.members)
     }
@@ -174,22 +174,22 @@ impl Batch {
         matches!(self.merging, Merging::Stopped) && self.alone.is_none()
     }
 
-    pub fn into_survivors(self) -> Survivors {
+    pub fn into_stopped(self) -> StoppedBatch {
         let (running, waiting) = (Vec::from_iter(self.waiting.running()), self.waiting);
         let survivors =
             self.members.into_iter().enumerate().filter(|(lane, _)| running.contains(lane));
         let members = survivors
             .map(|(lane, own)| Member { queued: Some(waiting.lane(lane).configuration()), ..own });
-        Survivors { members: members.collect(), time: waiting.time() }
+        StoppedBatch { members: members.collect(), time: waiting.time() }
     }
 
     /// One vector for the survivors of a group, whose first replica has this index and this `stream`.
-    pub fn merged(setup: &Setup, all: Vec<Survivors>, first_index: u32, stream: Stream) -> Self {
+    pub fn merged(setup: &Setup, all: Vec<StoppedBatch>, first_index: u32, stream: Stream) -> Self {
         let (window, start) = (window(setup), all.iter().map(|own| own.time).fold(0.0, f64::max));
         let mut waiting =
             Lanes::new(&setup.model, setup.h_b, window, stream.branch(MERGED_WAIT), start);
         let mut members = Vec::new();
-        for Survivors { members: own, time } in all {
+        for StoppedBatch { members: own, time } in all {
             for mut member in own {
                 member.origin += start - time;
                 if let Some(spins) = member.queued.take() {

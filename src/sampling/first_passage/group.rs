@@ -5,7 +5,7 @@
 //! history alone. It is run only as far as the wanted replicas need it, so a record still depends neither on the
 //! count of replicas nor on the observation.
 
-use super::batch::{Batch, Survivors};
+use super::batch::{Batch, StoppedBatch};
 use super::watch::{Watch, Watched};
 use super::{CRITERIA, Passages};
 use crate::lattice::engine::{LANES, Stream, Until};
@@ -33,10 +33,10 @@ pub fn group_number(index: u32) -> u32 {
 }
 
 #[derive(Serialize, Deserialize)]
-enum Standing {
+enum BatchState {
     /// It has not been run, or only as far as its own wanted replicas needed.
     Open,
-    Stopped(Survivors),
+    Stopped(StoppedBatch),
     /// It does not merge, or has done so.
     Closed,
 }
@@ -49,7 +49,7 @@ pub struct BatchGroup {
     stream: Stream,
     /// The wanted replicas of the batches that have not begun.
     wanted: Vec<u32>,
-    standings: Vec<Standing>,
+    states: Vec<BatchState>,
     /// The vector that is running, with its place in that list unless it is the merged one.
     present: Option<(Batch, Option<usize>)>,
 }
@@ -58,13 +58,13 @@ impl BatchGroup {
     /// The `indices` are all of one group, and `stream` is that of its first replica.
     pub fn new(setup: &Setup, indices: &[u32], stream: Stream) -> Self {
         let all = group(group_number(indices[0]));
-        let standings = (0..all.len() / LANES).map(|_| Standing::Open).collect();
+        let states = (0..all.len() / LANES).map(|_| BatchState::Open).collect();
         Self {
             setup: setup.clone(),
             first_index: all.start,
             stream,
             wanted: indices.into(),
-            standings,
+            states,
             present: None,
         }
     }
@@ -74,7 +74,7 @@ impl BatchGroup {
         let awaits_merging = self.stopped().any(|survivors| survivors.wanted().next().is_some());
         match self.present.take() {
             Some((batch, Some(place))) if batch.has_stopped() => {
-                self.standings[place] = Standing::Stopped(batch.into_survivors())
+                self.states[place] = BatchState::Stopped(batch.into_stopped())
             }
             Some((mut batch, place))
                 if batch.wanted().next().is_some() || (awaits_merging && batch.may_stop()) =>
@@ -84,7 +84,7 @@ impl BatchGroup {
                 return ended;
             }
             Some((batch, Some(place))) if !batch.may_stop() => {
-                self.standings[place] = Standing::Closed
+                self.states[place] = BatchState::Closed
             }
             Some(_) => {}
             None => self.present = Some(self.next_vector()),
@@ -95,12 +95,12 @@ impl BatchGroup {
     /// First the batches with wanted replicas, then the others, and then their survivors.
     fn next_vector(&mut self) -> (Batch, Option<usize>) {
         let place_of = |index: u32| (index - self.first_index) as usize / LANES;
-        let open = self.standings.iter().position(|own| matches!(own, Standing::Open));
+        let open = self.states.iter().position(|own| matches!(own, BatchState::Open));
         let Some(place) = self.wanted.first().map(|&index| place_of(index)).or(open) else {
-            let all = self.standings.iter_mut().filter_map(|own| {
-                match std::mem::replace(own, Standing::Closed) {
-                    Standing::Stopped(survivors) => Some(survivors),
-                    Standing::Open | Standing::Closed => None,
+            let all = self.states.iter_mut().filter_map(|own| {
+                match std::mem::replace(own, BatchState::Closed) {
+                    BatchState::Stopped(survivors) => Some(survivors),
+                    BatchState::Open | BatchState::Closed => None,
                 }
             });
             return (
@@ -117,13 +117,13 @@ impl BatchGroup {
             self.stream.of_later_unit(offset),
             CRITERIA.stagger_mcs,
         );
-        (batch.merging_with(self.standings.len() - 1), Some(place))
+        (batch.merging_with(self.states.len() - 1), Some(place))
     }
 
-    fn stopped(&self) -> impl Iterator<Item = &Survivors> {
-        self.standings.iter().filter_map(|own| match own {
-            Standing::Stopped(survivors) => Some(survivors),
-            Standing::Open | Standing::Closed => None,
+    fn stopped(&self) -> impl Iterator<Item = &StoppedBatch> {
+        self.states.iter().filter_map(|own| match own {
+            BatchState::Stopped(survivors) => Some(survivors),
+            BatchState::Open | BatchState::Closed => None,
         })
     }
 
@@ -136,7 +136,7 @@ impl BatchGroup {
     /// The replicas that have begun, and whose records are still to be given.
     pub fn begun(&self) -> impl Iterator<Item = u32> {
         let running = self.present.iter().flat_map(|(batch, _)| batch.wanted());
-        running.chain(self.stopped().flat_map(Survivors::wanted))
+        running.chain(self.stopped().flat_map(StoppedBatch::wanted))
     }
 
     /// Narrows a saved group to these replicas. Returns whether it can still give all of them.
@@ -149,8 +149,8 @@ impl BatchGroup {
             .count();
         self.wanted.retain(|index| indices.contains(index));
         self.present.iter_mut().for_each(|(batch, _)| batch.narrow_to(indices));
-        for standing in &mut self.standings {
-            if let Standing::Stopped(survivors) = standing {
+        for state in &mut self.states {
+            if let BatchState::Stopped(survivors) = state {
                 survivors.narrow_to(indices);
             }
         }

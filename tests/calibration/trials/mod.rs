@@ -108,7 +108,9 @@ impl Family {
         let mut trials = std::iter::repeat_with(|| attempt(draw, scans)).flatten().next().unwrap();
         for Trial { scan, .. } in &mut trials {
             scan["seed"] = json!(draw.seed());
-if let Some(method) = self.method { scan["method"] = json!(method); }
+            if let Some(method) = self.method {
+                scan["method"] = json!(method);
+            }
             match replicas {
                 Replicas::Times(factor) => scan["replicas"] = json!(factor * self.default_replicas),
                 Replicas::UntilPrecise => {}

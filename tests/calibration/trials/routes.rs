@@ -22,9 +22,11 @@ pub const CHANNELS: Family = Family {
 
 pub const STEPS: Family = Family { name: "steps", rows: &[Row::StepTime], exact: pore, ..CHANNELS };
 
-pub const AUTOMATIC_CHANNELS: Family = Family { name: "automatic_channels", method: Some("auto"), ..CHANNELS };
+pub const AUTOMATIC_CHANNELS: Family =
+    Family { name: "automatic_channels", method: Some("auto"), ..CHANNELS };
 
-pub const TRACED_STEPS: Family = Family { name: "traced_steps", method: Some("direct runs"), ..STEPS };
+pub const TRACED_STEPS: Family =
+    Family { name: "traced_steps", method: Some("direct runs"), ..STEPS };
 
 /// In MCS.
 const SHORTEST_WAIT: f64 = 3e3;
