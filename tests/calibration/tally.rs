@@ -138,7 +138,10 @@ impl Tally {
             if !answer.is_estimate() && !is_explained {
                 self.failures.push(format!("no warning for {}: {}", question.column, trial.scan));
             }
-            let row = match cells.and_then(|cells| cells["method"].as_str()) {
+            let method = cells
+                .filter(|_| trial.table == "limits")
+                .and_then(|cells| cells["method"].as_str());
+            let row = match method {
                 Some("direct runs") => Row::LimitByRuns,
                 Some("forward flux") => Row::LimitByRates,
                 _ => question.row,

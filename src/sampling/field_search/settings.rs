@@ -32,8 +32,8 @@ settings! {
         /// A search that has not converged after so many runs never will.
         most_rate_runs: usize = 32,
         /// The successes of a production run, times the square of d ln(rate)/d ln H_b. Twenty searches
-        /// then give the field to about ±0.45%.
-        effort: f64 = 1e5,
+        /// then give the field to about ±0.4%.
+        effort: f64 = 1.5e5,
         /// This bounds the cost where the rate hardly depends on the field.
         most_successes: u32 = 400,
         /// A run's error in ln(rate) is a little under this, over the root of its successes.
@@ -45,7 +45,7 @@ settings! {
         lowest_hit: f64 = -3.0,
         highest_hit: f64 = 2.0,
         /// So many searches probe both sides in any case, so that even a very small scan has a slope.
-        thorough_searches: u32 = 2,
+        thorough_searches: u32 = 4,
         /// A run is cut off at this miss, and no larger one is believed in choosing the next field.
         largest_miss: f64 = 8.0,
         /// A step may double the field, or add this to a field so small that doubling gets nowhere.

@@ -156,8 +156,8 @@ fn rates_of_two_patches_add_and_each_has_its_share() {
         error.hypot(own.share.standard_error().unwrap()),
     );
     assert!(own.nuclei.iter().all(|at| (2.0..11.0).contains(&at[0])));
-    // A single nucleus can be tall, so only the mean height is bounded.
-    assert!(Moments::of(own.nuclei.iter().map(|at| f64::from(at[1]))).mean < 4.0);
+    // A critical nucleus is about eight rows tall. Nuclei in the bulk would have a mean height of 5.5.
+    assert!(Moments::of(own.nuclei.iter().map(|at| f64::from(at[1]))).mean < 5.0);
 }
 
 #[test]
