@@ -152,10 +152,10 @@ pins! {
         r#"{"measure": "limit", "t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}, "observation_mcs": 1e6,
             "replicas": 6}"#;
-    limit_by_rates_in_the_window_as_in_the_tables: "43eddca327a20753",
+    limit_by_rates_in_the_window_as_in_the_tables: "9cc3456f7c940b95",
         r#"{"measure": "limit", "t": 0.4, "b": 17, "equilibration_mcs": 100,
             "thresholds": {"nucleation": 0.01}, "replicas": 1}"#;
-    limit_by_rates_that_gives_way_to_direct_runs: "f7d2cd84beab0f3f",
+    limit_by_rates_that_gives_way_to_direct_runs: "7ac60e72a1359668",
         r#"{"measure": "limit", "t": 0.2, "b": 8, "lattice": {"width": 10, "height": 6},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.7}, "observation_mcs": 3e5,
             "replicas": 1}"#;
