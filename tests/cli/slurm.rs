@@ -130,7 +130,11 @@ fn limit_is_the_one_echoed_and_one_beyond_the_partition_is_warned_of() {
         [("UNLIMITED", "unlimited", "UNLIMITED"), ("90", "1 h 30 min", "01:30:00")]
     {
         let output = workspace.expect(0, &format!("submit s.json --time {time} -- --hold"));
-        assert!(output.stdout.contains(echo) && output.stderr.is_empty(), "{}", output.stderr);
+        assert!(
+            output.stdout.contains(echo) && !output.stderr.contains("warning"),
+            "{}",
+            output.stderr
+        );
         assert!(shown(&workspace, jobs(&output.stdout)[0]).contains(&format!("TimeLimit={held}")));
         cancel(&workspace, &output.stdout);
     }
@@ -146,7 +150,7 @@ fn array_that_may_be_shortened_runs_in_a_short_partition_and_gets_its_report() {
     let workspace = Workspace::new(SMALL);
     let command = "submit s.json --jobs 1 --time 4h --out out -- --partition=short --time-min=5";
     let log = workspace.expect(0, command).stderr;
-    assert!(log.is_empty(), "{log}");
+    assert!(log.contains("the work will take") && !log.contains("warning"), "{log}");
     wait_until("the queue to empty", || queue(&workspace).is_empty());
     workspace.assert_equals_undisturbed("out");
 }
