@@ -13,7 +13,8 @@ pub fn share(replicates: &Replicates<(f64, f64)>, overlooked: f64) -> Estimate {
         return ln_odds.map(|ln_odds| 1.0 / (1.0 + (-ln_odds).exp()));
     }
     // One side was seen by one unit at most.
-    let value = part / whole;
+    // An empty sum is −0, which would be printed with its sign.
+    let value = (part / whole).abs();
     let half_width = overlooked + UNSEEN_EVENTS * value.min(1.0 - value);
     Estimate::new(value, (value - half_width).max(0.0), (value + half_width).min(1.0))
 }

@@ -177,7 +177,7 @@ fn origins_figures(axes: &Axes, lifetime: &Lifetime) -> Vec<Figure> {
             let ink = INKS[k / STYLES.len() % INKS.len()];
             Series::exact(name, STYLES[k % STYLES.len()], ink, places)
         };
-        let caption = "The middle of one critical nucleus from each unit and channel.";
+        let caption = "The middle of one critical nucleus from each channel, for each unit or traced replica.";
         picture
             .backdrop(&format!("{name}_{}", place.tag(axes)), caption, plane)
             .with(shown_channels(lifetime).enumerate().map(series))
