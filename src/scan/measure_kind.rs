@@ -55,7 +55,8 @@ impl MeasureKind {
         match self {
             Self::Kinetics => 64,
             Self::Rate => 32,
-            Self::Limit | Self::Droplet | Self::Nucleus => 20,
+            Self::Droplet | Self::Nucleus => 20,
+            Self::Limit => 12,
         }
     }
 

@@ -53,6 +53,8 @@ pub struct CaseTally {
     /// By index, as far as any has been seen.
     marks: Vec<UnitMarks>,
     pub round: Round,
+    /// The size of the round with which it began.
+    first_round: u32,
     /// Whether its records of older random-number versions have been set aside.
     pub is_afresh: bool,
     /// The units that have been timed, and the seconds that they took.
@@ -106,7 +108,16 @@ impl CaseTally {
 
     pub(super) fn start_afresh(&mut self, budget: Budget) {
         if !std::mem::replace(&mut self.is_afresh, true) {
-            self.round = Round::first(budget);
+            (self.first_round, self.round) = (budget.first_round, Round::first(budget));
+        }
+    }
+
+    /// Counts its rounds again from a first one of so many units, if that is larger than its own.
+    pub(super) fn enlarge_first_round(&mut self, units: u32, budget: Budget) {
+        let first_round = units.min(budget.replicas);
+        if !self.is_afresh && first_round > self.first_round {
+            self.first_round = first_round;
+            self.round = Round::first(Budget { first_round, ..budget });
         }
     }
 }
@@ -122,8 +133,14 @@ pub struct Tally {
 
 impl Tally {
     pub(super) fn new(scan: &Scan) -> Self {
-        let round = Round::first(scan.budget);
-        let empty = |_| CaseTally { marks: Vec::new(), round, is_afresh: false, timed: (0, 0.0) };
+        let (round, first_round) = (Round::first(scan.budget), scan.budget.first_round);
+        let empty = |_| CaseTally {
+            marks: Vec::new(),
+            round,
+            first_round,
+            is_afresh: false,
+            timed: (0, 0.0),
+        };
         Self {
             cases: scan.cases.iter().map(empty).collect(),
             files: BTreeMap::new(),

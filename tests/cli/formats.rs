@@ -196,6 +196,24 @@ fn old_searches_for_the_limit_are_used_with_a_warning_of_their_faults() {
 }
 
 #[test]
+fn an_old_limit_with_a_precision_keeps_its_larger_first_round() {
+    let scan = |keys: &str| {
+        format!(
+            r#"{{"measure": "limit", "t": 0.4, "b": 2, "lattice": {{"width": 4, "height": 3}}, "equilibration_mcs": 0,
+                "thresholds": {{"nucleation": 0.75, "growth": 0.75}}, "observation_mcs": 1e3, {keys}}}"#
+        )
+    };
+    let workspace = Workspace::new(&scan(r#""replicas": 20"#));
+    workspace.expect(0, "scan s.json --out old");
+    rewrite_journal(&workspace, r#""stream":7"#, r#""stream":6"#);
+    workspace.write("s.json", scan(r#""precision": 0.5"#));
+    for (folder, units) in [("old", "20"), ("new", "12")] {
+        workspace.expect(0, &format!("scan s.json --out {folder}"));
+        assert_eq!(workspace.rows(&format!("{folder}/limits.csv"))[0]["units"], units);
+    }
+}
+
+#[test]
 fn half_done_unit_of_another_release_restarts() {
     let workspace = Workspace::new(ENDLESS);
     workspace.expect(75, "scan s.json --step-limit 5");

@@ -7,6 +7,7 @@ mod estimates;
 pub mod expectation;
 mod fits;
 mod relapse;
+mod rough_rates;
 mod series;
 #[cfg(test)]
 mod tests;

@@ -4,15 +4,15 @@
 //! lifetime, small runs of forward flux sampling take turns with them.
 
 use super::expectation;
+use super::rough_rates::RoughRates;
 use crate::lattice::engine::{
     EngineKind, LANES, Lanes, MOST_SITES, PICKS_PER_FLIP, Stop, Until, WindowTerms,
 };
 use crate::sampling::Setup;
 use crate::sampling::first_passage::{
-    CRITERIA, RecordedThresholds, WaitingTime, batch_cost, group, group_number, window,
+    CRITERIA, RecordedThresholds, UnitCosts, WaitingTime, batch_cost, group, group_number, window,
 };
-use crate::sampling::forward_flux::{Failure, FluxRun, Options, Strategy};
-use crate::sampling::replica::{Replica, window_for_nucleation};
+use crate::sampling::replica::Replica;
 use crate::scan::Case;
 use crate::schedule::unit::{Forecast, Timing};
 use crate::stats::Moments;
@@ -25,13 +25,8 @@ const LONGEST_EQUILIBRATION_SECONDS: f64 = 0.02;
 const JOURNAL_SECONDS: f64 = 5e-5;
 /// So many events give the lifetime well enough.
 const TELLING_EVENTS: usize = 4;
-/// Forward flux sampling begins once the replicas have waited for so long, on a lattice of up to so many sites.
+/// Forward flux sampling begins once the replicas have waited for so long.
 const SECONDS_BEFORE_FLUX: f64 = 0.1;
-const MOST_SITES_FOR_FLUX: u32 = 1 << 20;
-/// Its runs stop at a lifetime of so many observations.
-const LONGEST_LIFETIME: f64 = 1e4;
-/// A scan of `rate` with the usual number of units takes about as long as so many of those runs.
-const FLUX_RUNS_PER_RATE: f64 = 150.0;
 /// A flip that takes longer than this comes after rejected attempts, which say nothing of a vector's speed.
 const SLOWEST_FLIP_SECONDS: f64 = 5e-8;
 /// A window that hugs 256 droplets has about this many times the sites that it starts with.
@@ -60,9 +55,7 @@ pub struct ReplicaTiming {
     growth: Spent,
     waits: Vec<f64>,
     grown: u32,
-    flux: Option<FluxRun>,
-    flux_seconds: f64,
-    flux_rates: Vec<f64>,
+    flux: RoughRates,
     /// Of one MCS, if the engine is `lanes`.
     vector_seconds: Option<f64>,
 }
@@ -82,9 +75,7 @@ impl ReplicaTiming {
             growth: Spent::default(),
             waits: Vec::new(),
             grown: 0,
-            flux: None,
-            flux_seconds: 0.0,
-            flux_rates: Vec::new(),
+            flux: RoughRates::default(),
             vector_seconds: None,
         }
     }
@@ -146,38 +137,10 @@ impl ReplicaTiming {
     }
 
     fn wants_flux(&self) -> bool {
-        let Setup { model, h_b, .. } = &self.setup;
-        let is_metastable =
-            model.t < 1.0 && *h_b > 0.0 && model.lattice.sites() <= MOST_SITES_FOR_FLUX;
-        let is_needed = self.flux_rates.is_empty()
-            || (self.waits.len() < TELLING_EVENTS && self.flux_rates.iter().sum::<f64>() > 0.0);
+        let is_needed = self.flux.lifetime_mcs().is_none() || self.waits.len() < TELLING_EVENTS;
         let is_due = self.wait.seconds > SECONDS_BEFORE_FLUX.max(self.growth.seconds)
-            && self.flux_seconds < 2.0 * self.wait.seconds;
-        is_metastable && is_needed && is_due
-    }
-
-    fn advance_flux(&mut self) {
-        let (started, setup) =
-            (Instant::now(), Setup { engine: EngineKind::Fast, ..self.setup.clone() });
-        let run = self.flux.get_or_insert_with(|| {
-            let pilot = Strategy::pilot(Options::DEFAULT, window_for_nucleation(&setup));
-            let strategy = Strategy {
-                lowest_rate: (LONGEST_LIFETIME * setup.observation_mcs).recip(),
-                ..pilot
-            };
-            FluxRun::new(&setup, strategy, self.case.stream(self.flux_rates.len() as u32), 1)
-        });
-        if let Some(result) = run.advance() {
-            let lifetime_mcs = result.direct.mcs / f64::from(result.direct.replicas)
-                + run.guide_for(1).lifetime_mcs;
-            match result.basins {
-                Ok(_) => self.flux_rates.push(lifetime_mcs.recip()),
-                Err(Failure::TooSlow) => self.flux_rates.push(0.0),
-                Err(_) => self.flux_seconds = f64::INFINITY,
-            }
-            self.flux = None;
-        }
-        self.flux_seconds += started.elapsed().as_secs_f64();
+            && self.flux.seconds < 2.0 * self.wait.seconds;
+        is_needed && is_due && self.flux.can_improve(&self.setup)
     }
 
     fn time_vector(&self) -> f64 {
@@ -201,10 +164,8 @@ impl ReplicaTiming {
             let is_whole = events.count as u32 >= self.ended;
             let lifetime_mcs = if is_whole { events.deviation().min(mean) } else { mean };
             WaitingTime { delay_mcs: mean - lifetime_mcs, lifetime_mcs }
-        } else if !self.flux_rates.is_empty() {
-            WaitingTime::exponential(
-                Moments::of(self.flux_rates.iter().copied()).mean.recip().max(least),
-            )
+        } else if let Some(lifetime_mcs) = self.flux.lifetime_mcs() {
+            WaitingTime::exponential(lifetime_mcs.max(least))
         } else if events.count > 0 {
             WaitingTime::exponential(mean)
         } else if 2.0 * self.wait.mcs > observation
@@ -226,15 +187,13 @@ impl ReplicaTiming {
         } else {
             (lanes * growth).min(vector * growth_mcs)
         };
+        let costs = UnitCosts { vector, alone: self.wait.per_mcs(), set_up };
         let of_group = |number: u32| {
             let (all, used) = (
                 group(number).len() as f64 / lanes,
                 (self.replicas - group(number).start).div_ceil(LANES as u32),
             );
-            all.min(used.into())
-                * (batch_cost(setup, wait, [vector, self.wait.per_mcs()], all)
-                    + growth
-                    + 2.0 * lanes * set_up)
+            all.min(used.into()) * (batch_cost(setup, wait, costs, all) + growth)
         };
         (0..=group_number(self.replicas - 1)).map(of_group).sum::<f64>() / f64::from(self.replicas)
     }
@@ -251,7 +210,7 @@ impl Timing for ReplicaTiming {
         if self.case.batch_size() > 1 && self.vector_seconds.is_none() {
             self.vector_seconds = Some(self.time_vector());
         } else if self.wants_flux() {
-            self.advance_flux();
+            self.flux.advance(&self.setup, &self.case);
         } else {
             self.advance_replica();
         }
@@ -286,12 +245,8 @@ impl Timing for ReplicaTiming {
                 * (self.wait.seconds / self.wait.flips).min(SLOWEST_FLIP_SECONDS);
             alternatives.push(("engine", self.in_batch(wait, vector, growth, set_up)));
         }
-        if !self.flux_rates.is_empty() {
-            let per_run = self.flux_seconds / self.flux_rates.len() as f64;
-            alternatives.push((
-                "measure",
-                unit_seconds.min(FLUX_RUNS_PER_RATE * per_run / f64::from(self.replicas)),
-            ));
+        if let Some(seconds) = self.flux.seconds_of_rate() {
+            alternatives.push(("measure", unit_seconds.min(seconds / f64::from(self.replicas))));
         }
         let is_growing = self.grown == 0 && !self.waits.is_empty();
         Forecast {

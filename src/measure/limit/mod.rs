@@ -12,7 +12,6 @@ pub use field::FieldLimit;
 pub use record::Record;
 
 use crate::sampling::field_search::{FieldSearch, Options};
-
 use crate::scan::{Case, ChosenThresholds};
 use crate::schedule::legacy::AuditVerdict;
 use crate::schedule::unit::{CostSoFar, Measure, Precision, Sample, Single};

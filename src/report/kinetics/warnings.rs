@@ -7,7 +7,6 @@ use crate::report::Severity;
 use crate::report::thresholds::ThresholdWarning;
 use crate::report::{Place, Warning, Warnings};
 use crate::scan::Case;
-
 use crate::stats::BENDING_P;
 
 /// The theory can be off by a few factors of e. So a point that expects fewer nucleations than the

@@ -44,7 +44,7 @@ pub struct RateSearch {
     first_of_pair: Option<Vec<BasinFindings>>,
     /// Whether the run before the present one was on target.
     is_last: bool,
-    /// Whether it probes both sides even if the first guess is right.
+    /// Whether it tests the threshold, and probes both sides even if the first guess is right.
     is_thorough: bool,
     /// The sign of the miss that the present run aims for.
     side: f64,
@@ -55,7 +55,12 @@ pub struct RateSearch {
 }
 
 /// The strategy of a production run if `successes` is given, and otherwise of a pilot run.
-fn strategy(setup: &Setup, options: &Options, successes: Option<u32>) -> Strategy {
+fn strategy(
+    setup: &Setup,
+    options: &Options,
+    successes: Option<u32>,
+    is_thorough: bool,
+) -> Strategy {
     let window =
         window_for_nucleation(setup).filter(|terms| terms.expiry() >= setup.observation_mcs);
     let pilot = Strategy::pilot(options.forward_flux, window);
@@ -64,7 +69,7 @@ fn strategy(setup: &Setup, options: &Options, successes: Option<u32>) -> Strateg
         is_pilot: successes.is_none(),
         lowest_rate: rate_sought(setup) * libm::exp(-options.largest_miss),
         horizon_mcs: setup.observation_mcs,
-        tests_threshold: successes.is_some(),
+        tests_threshold: is_thorough && successes.is_some(),
         ..pilot
     }
 }
@@ -80,15 +85,17 @@ impl RateSearch {
         let successes = options.successes_at(steepness);
         let setup =
             first.at_field(first.h_b * (1.0 + side * options.offset(successes) / steepness));
+        let is_thorough = index < options.thorough_searches;
+        let strategy = strategy(&setup, &options, Some(successes), is_thorough);
         Self {
-            run: FluxRun::new(&setup, strategy(&setup, &options, Some(successes)), stream, 0),
+            run: FluxRun::new(&setup, strategy, stream, 0),
             runs_begun: 1,
             first_of_pair: None,
             setup,
             options,
             stream,
             is_last: false,
-            is_thorough: index < options.thorough_searches,
+            is_thorough,
             side,
             slope: steepness / first.h_b,
             past: Vec::new(),
@@ -161,7 +168,7 @@ impl RateSearch {
         let lowest = if self.slope * h_b < CRITERIA.nearby_miss { 0.0 } else { h_b / 2.0 };
         let highest = (2.0 * h_b).max(h_b + options.least_field_step).min(HIGHEST_FIELD);
         self.setup.h_b = (h_b + (target - miss) / self.slope).clamp(lowest, highest);
-        self.run = self.next_run(strategy(&self.setup, options, successes));
+        self.run = self.next_run(strategy(&self.setup, options, successes, self.is_thorough));
     }
 
     fn next_run(&mut self, strategy: Strategy) -> FluxRun {

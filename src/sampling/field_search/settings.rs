@@ -28,11 +28,16 @@ settings! {
 
         // The search by rates.
 
-        forward_flux: forward_flux::Options = forward_flux::Options::DEFAULT,
+        /// The time of growth is only a small correction here, so few trials measure it.
+        forward_flux: forward_flux::Options = forward_flux::Options {
+            successes_per_growth_trial: 64,
+            extra_growth_trials: 3,
+            ..forward_flux::Options::DEFAULT
+        },
         /// A search that has not converged after so many runs never will.
         most_rate_runs: usize = 32,
-        /// The successes of a production run, times the square of d ln(rate)/d ln H_b. Twenty searches
-        /// then give the field to about ±0.4%.
+        /// The successes of a production run, times the square of d ln(rate)/d ln H_b. Twelve searches
+        /// then give the field to about ±0.5%.
         effort: f64 = 1.5e5,
         /// This bounds the cost where the rate hardly depends on the field.
         most_successes: u32 = 400,
@@ -44,7 +49,8 @@ settings! {
         /// noisy rate is more often too low than too high.
         lowest_hit: f64 = -3.0,
         highest_hit: f64 = 2.0,
-        /// So many searches probe both sides in any case, so that even a very small scan has a slope.
+        /// So many searches probe both sides in any case, so that even a very small scan has a slope. They
+        /// also test the threshold, which is expensive for a large droplet.
         thorough_searches: u32 = 4,
         /// A run is cut off at this miss, and no larger one is believed in choosing the next field.
         largest_miss: f64 = 8.0,

@@ -33,14 +33,19 @@ impl WaitingTime {
     }
 }
 
-/// The cost of its equilibration and its wait, from that of one MCS of the `vector` and of a replica `alone`. It is
-/// one of so many `batches` whose survivors merge.
-pub fn batch_cost(
-    setup: &Setup,
-    wait: WaitingTime,
-    [vector, alone]: [f64; 2],
-    batches: f64,
-) -> f64 {
+/// The costs from which that of a batch follows.
+#[derive(Clone, Copy)]
+pub struct UnitCosts {
+    /// One MCS of the vector, and of a replica that runs alone.
+    pub vector: f64,
+    pub alone: f64,
+    /// Setting up one replica.
+    pub set_up: f64,
+}
+
+/// The cost of a batch up to nucleation, if it is one of so many `batches` whose survivors merge.
+pub fn batch_cost(setup: &Setup, wait: WaitingTime, costs: UnitCosts, batches: f64) -> f64 {
+    let UnitCosts { vector, alone, set_up } = costs;
     let (lanes, observation) = (LANES as f64, setup.observation_mcs);
     let first_mcs = mcs_alone(setup, window(setup)).min(observation);
     let time_at = |ratio: f64| match ratio > 1.0 {
@@ -63,6 +68,8 @@ pub fn batch_cost(
     setup.equilibration_mcs * vector.min(lanes * alone)
         + vector * vector_mcs
         + lanes * alone * mcs_alone
+        // A replica is set up before it joins the vector, and again when it leaves.
+        + 2.0 * lanes * set_up
 }
 
 #[cfg(test)]
@@ -72,11 +79,12 @@ mod tests {
     #[test]
     fn a_vector_costs_its_own_time_while_it_is_full_and_never_more_than_its_replicas_alone() {
         let setup = Setup { observation_mcs: 1e9, ..Setup::periodic(0.8, 0.05, 64, 0.5) };
+        let costs = |vector| UnitCosts { vector, alone: 1.0, set_up: 0.0 };
         let endless = WaitingTime::exponential(f64::INFINITY);
-        assert!((batch_cost(&setup, endless, [10.0, 1.0], 1.0) / 1e10 - 1.0).abs() < 1e-5);
+        assert!((batch_cost(&setup, endless, costs(10.0), 1.0) / 1e10 - 1.0).abs() < 1e-5);
         let decay = WaitingTime::exponential(1e6);
-        assert!((batch_cost(&setup, decay, [1e3, 1.0], 1.0) / 256e6 - 1.0).abs() < 1e-9);
+        assert!((batch_cost(&setup, decay, costs(1e3), 1.0) / 256e6 - 1.0).abs() < 1e-9);
         let expected = 1e7 * (1.0 + f64::ln(25.6));
-        assert!((batch_cost(&setup, decay, [10.0, 1.0], 1.0) / expected - 1.0).abs() < 1e-3);
+        assert!((batch_cost(&setup, decay, costs(10.0), 1.0) / expected - 1.0).abs() < 1e-3);
     }
 }

@@ -15,7 +15,7 @@ mod thresholds;
 mod watch;
 
 pub use batch::{Batch, mcs_alone};
-pub use cost::{WaitingTime, batch_cost};
+pub use cost::{UnitCosts, WaitingTime, batch_cost};
 pub use criteria::CRITERIA;
 pub use group::{BatchGroup, group, group_number};
 pub use passages::{Passages, Times};

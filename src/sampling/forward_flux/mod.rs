@@ -27,7 +27,6 @@
 //! | [`pooled`] | Pools the basins of many runs |
 
 mod basin;
-
 mod criteria;
 mod crossing;
 mod failure;
@@ -44,10 +43,8 @@ mod pooled;
 mod quench;
 mod rare_flips;
 mod run;
-
 mod stationarity;
 mod strategy;
-
 mod threshold_trials;
 mod traced;
 mod tracker;

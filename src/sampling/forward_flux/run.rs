@@ -52,7 +52,7 @@ enum Phase {
     Choosing,
     /// Each of these two has the place of its basin in the catalogue.
     Survey(usize, Box<Survey>),
-    Flux(usize, Box<FluxStage>),
+    Flux(usize, Box<FluxStage>, Option<BasinGuide>),
     /// With the probability of success that the guide expects, if it made the plan.
     Crossing(Box<CrossingStage>, Option<f64>),
     Threshold(ThresholdTrials),
@@ -123,6 +123,13 @@ impl FluxRun {
         Guide::new(&basins, &lifetimes, &self.walker.strategy, self.walker.is_cold(), successes)
     }
 
+    /// For a finished run: the mean time from its first basin to the threshold, or 0 if it found no basin.
+    pub fn mcs_in_basins(&self) -> f64 {
+        let Some(frontier) = self.frontier() else { return 0.0 };
+        let times = frontier.longest_times();
+        self.sampled.iter().map(|&(place, _)| times[place]).sum()
+    }
+
     /// That of all of its replicas, and of counting their clusters.
     pub fn whole_work(&self) -> f64 {
         self.direct.work + self.walker.whole_work()
@@ -155,7 +162,7 @@ impl FluxRun {
         if matches!(self.phase, Phase::Crossing(..)) && self.advance_detour() {
             return Ok(false);
         }
-        let Self { walker, generator, counter, catalogue, guide, sampled, .. } = self;
+        let Self { walker, generator, counter, catalogue, sampled, .. } = self;
         match &mut self.phase {
             Phase::Quench(quenching) => match quenching.advance(&mut self.direct, walker)? {
                 None => return Ok(false),
@@ -172,7 +179,7 @@ impl FluxRun {
                     return Ok(false);
                 }
             }
-            Phase::Flux(place, flux) => {
+            Phase::Flux(place, flux, guide) => {
                 if !flux.advance(*place, catalogue, walker, generator)? {
                     return Ok(false);
                 }
@@ -180,7 +187,7 @@ impl FluxRun {
                 let boundaries = known.boundaries.as_ref().expect("the survey comes first");
                 let cycles = Cycles::new(flux, boundaries.clone(), counter, walker);
                 let prediction = Prediction::for_basin(&cycles, walker);
-                let guide = guide.for_basin(&known.basin, &boundaries.channels, walker);
+                let guide = guide.take();
                 sampled.push((
                     *place,
                     SampledBasin { cycles, prediction, guide, from_threshold: None },
@@ -263,11 +270,9 @@ impl FluxRun {
                     }
                     Some(own) => {
                         let guide = self.guide.for_basin(&known.basin, &own.channels, &self.walker);
-                        let effort = guide.map_or(1.0, |guide| guide.flux_effort);
-                        Phase::Flux(
-                            place,
-                            Box::new(FluxStage::new(&known.basin, own, effort, &mut self.walker)),
-                        )
+                        let effort = guide.as_ref().map_or(1.0, |guide| guide.flux_effort);
+                        let flux = FluxStage::new(&known.basin, own, effort, &mut self.walker);
+                        Phase::Flux(place, Box::new(flux), guide)
                     }
                 }
             }

@@ -2,7 +2,7 @@
 
 use super::Options;
 use crate::lattice::engine::{LANES, Stream, Until};
-use crate::sampling::first_passage::{Batch, WaitingTime, batch_cost};
+use crate::sampling::first_passage::{Batch, UnitCosts, WaitingTime, batch_cost};
 use crate::sampling::forward_flux::{self, TracedReplica, TracedRuns};
 use crate::sampling::replica::{Replica, Snapshot, window_for_nucleation};
 use crate::sampling::shoot::{AtMost, Endpoint, shoot};
@@ -35,15 +35,12 @@ pub struct DirectPlan {
 
 /// The work of a whole batch of the lanes engine, whose last replicas go on alone.
 fn vector_work(cost: ReplicaCost, setup: &Setup, options: &Options) -> Option<f64> {
-    let per_mcs = multispin::cost_per_mcs(setup, window_for_nucleation(setup))?;
-    let flips_per_mcs = cost.work / (setup.equilibration_mcs + cost.mcs).max(1.0);
-    let waiting = batch_cost(
-        &to_threshold(setup),
-        WaitingTime::exponential(cost.mcs),
-        [per_mcs, flips_per_mcs],
-        1.0,
-    );
-    Some(waiting + 2.0 * LANES as f64 * set_up_work(setup, options))
+    let costs = UnitCosts {
+        vector: multispin::cost_per_mcs(setup, window_for_nucleation(setup))?,
+        alone: cost.work / (setup.equilibration_mcs + cost.mcs).max(1.0),
+        set_up: set_up_work(setup, options),
+    };
+    Some(batch_cost(&to_threshold(setup), WaitingTime::exponential(cost.mcs), costs, 1.0))
 }
 
 /// The setup of replicas that are watched until they nucleate, however long that takes.

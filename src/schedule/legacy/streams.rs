@@ -52,3 +52,9 @@ pub fn assumed_design_effect(version: u32, replicas: usize, batch_size: u32) -> 
     let has_few_batches = replicas < (FEWEST_GROUPS * batch_size) as usize;
     (version < FIRST_WITH_STAGGERED_LANES && has_few_batches).then_some(ASSUMED_DESIGN_EFFECT)
 }
+
+/// The first round of a scan with a precision, if this version had a larger one than today's. A finished point then
+/// keeps all of its units.
+pub fn larger_first_round(measure: MeasureKind, version: u32) -> Option<u32> {
+    (measure == MeasureKind::Limit && version < FIRST_WITH_STRATIFIED_LANES).then_some(20)
+}

@@ -7,7 +7,7 @@ use super::journal::{self, Entry};
 use super::ledger::Records;
 use super::tally::{FileTally, Mark};
 use super::unit::{Measure, Recorded, Sample};
-use super::{Folder, Ledger, Restart, Standing, Tally, UnitId, checksum_of};
+use super::{Folder, Ledger, Restart, Standing, Tally, UnitId, checksum_of, legacy};
 use crate::scan::{BadInput, CaseId, Scan};
 use anyhow::{Context, Result};
 use names::Names;
@@ -175,8 +175,11 @@ impl<'a, M: Measure> Reader<'a, M> {
             .mark(entry.stream == self.scan.stream_version())
             .is_some_and(|mark| self.tally.mark(id, mark));
         if is_news && matches!(worth, Worth::Finished) {
-            let (count, seconds) = &mut self.tally.cases[id.case].timed;
-            (*count, *seconds) = (*count + 1, *seconds + f64::from(entry.seconds));
+            let counts = &mut self.tally.cases[id.case];
+            counts.timed = (counts.timed.0 + 1, counts.timed.1 + f64::from(entry.seconds));
+            if let Some(units) = legacy::larger_first_round(self.scan.measure(), entry.stream) {
+                counts.enlarge_first_round(units, self.scan.budget);
+            }
         }
         let Some(records) = &mut self.records else { return Ok(()) };
         let unit = Recorded { index: id.index, stream_version: entry.stream, record: entry.record };

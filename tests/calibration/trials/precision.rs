@@ -20,6 +20,7 @@ fn pilot(scan: &Value, draw: &mut Draw) -> Option<(f64, f64)> {
     let first_round = match scan["measure"].as_str() {
         Some("kinetics") => 64,
         Some("rate") => 32,
+        Some("limit") => 12,
         _ => 20,
     };
     (scan["seed"], scan["precision"]) = (json!(draw.seed()), json!(0.5));

@@ -13,7 +13,6 @@ use crate::lattice::engine::draws::BLOCK;
 use crate::lattice::engine::sfc64::Sfc64;
 use crate::lattice::engine::vector::{Bits, Instructions, Vector, VectorTask, WORDS};
 use crate::lattice::model::Dynamics;
-
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 

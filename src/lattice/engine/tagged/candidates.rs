@@ -2,11 +2,13 @@
 //!
 //! A site's list depends on the tagged cluster alone, so the vapour can change without a rate changing.
 
-use super::grid::{COUNTS, SiteGrid, Spin, UNLISTED};
+use super::grid::{COUNTS, SiteGrid, Spin};
 use crate::sort::OrderBy;
 use serde::{Deserialize, Serialize};
 
-const LISTS_PER_DIRECTION: usize = 32;
+const LISTS_PER_DIRECTION: usize = 31;
+/// The list of all sites that are no candidates. With it, moving a site between lists needs no branch.
+const OTHER_SITES: u8 = 2 * LISTS_PER_DIRECTION as u8;
 /// Rates within this ratio share a list.
 const FINEST_RATIO: f64 = 1.02;
 
@@ -29,9 +31,15 @@ struct List {
     sites: Vec<u32>,
 }
 
+impl List {
+    fn rate(&self) -> f64 {
+        self.ceiling * f64::from(self.sites.len() as u32)
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Candidates {
-    /// The lists of one direction, and then of the other.
+    /// The lists of one direction, those of the other, and [`OTHER_SITES`].
     lists: Vec<List>,
     /// A bit for each list that holds a site.
     occupied: u64,
@@ -53,9 +61,10 @@ fn ceilings(mut rates: Vec<f64>) -> Vec<f64> {
 }
 
 impl Candidates {
-    pub fn new(grid: &SiteGrid) -> Self {
-        let mut lists = vec![List::default(); 2 * LISTS_PER_DIRECTION];
-        let mut list_of = vec![[[UNLISTED; COUNTS]; 4]; grid.class_rates.len()];
+    /// For a grid with no tagged cluster.
+    pub fn new(grid: &mut SiteGrid) -> Self {
+        let mut lists = vec![List::default(); usize::from(OTHER_SITES) + 1];
+        let mut list_of = vec![[[OTHER_SITES; COUNTS]; 4]; grid.class_rates.len()];
         for (direction, spin) in [(Direction::Grow, Spin::Down), (Direction::Shrink, Spin::Tagged)]
         {
             let direction = direction as usize;
@@ -71,13 +80,17 @@ impl Candidates {
                 .zip(rates())
                 .for_each(|(own, rates)| own[spin as usize] = rates.map(list));
         }
-        list_of.iter_mut().for_each(|own| own[Spin::Down as usize][0] = UNLISTED);
+        list_of.iter_mut().for_each(|own| own[Spin::Down as usize][0] = OTHER_SITES);
+        for (site, cell) in (0..).zip(grid.cells_mut()) {
+            (cell.list, cell.slot) = (OTHER_SITES, site);
+        }
+        lists[usize::from(OTHER_SITES)].sites = (0..grid.cells_mut().len() as u32).collect();
         Self { lists, occupied: 0, list_of }
     }
 
     fn occupied(&self, direction: Direction) -> impl Iterator<Item = &List> {
         let first = direction as usize * LISTS_PER_DIRECTION;
-        let mut bits = (self.occupied >> first) as u32;
+        let mut bits = (self.occupied >> first) & ((1 << LISTS_PER_DIRECTION) - 1);
         std::iter::from_fn(move || {
             let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
             bits &= bits - 1;
@@ -86,21 +99,20 @@ impl Candidates {
     }
 
     pub fn rate(&self, direction: Direction) -> f64 {
-        self.occupied(direction).map(|list| list.ceiling * list.sites.len() as f64).sum()
+        self.occupied(direction).map(List::rate).sum()
     }
 
-    /// The site at this position within [`Self::rate`], and its ceiling.
-    pub fn pick(&self, direction: Direction, mut position: f64) -> (u32, f64) {
-        let mut picked = (0, 0.0);
-        for List { ceiling, sites } in self.occupied(direction) {
-            let rate = ceiling * sites.len() as f64;
-            if position < rate {
-                return (sites[((position / ceiling) as usize).min(sites.len() - 1)], *ceiling);
-            }
-            // Only rounding can carry the position beyond the last list.
-            (position, picked) = (position - rate, (sites[0], *ceiling));
+    /// A site of the list at this `position` within [`Self::rate`], and its ceiling. The `word` is random.
+    #[inline]
+    pub fn pick(&self, direction: Direction, position: f64, word: u64) -> (u32, f64) {
+        // Which list it is cannot be predicted, so all are passed with no branch.
+        let (mut sum, mut picked) = (0.0, &self.lists[0]);
+        for list in self.occupied(direction) {
+            picked = std::hint::select_unpredictable(sum <= position, list, picked);
+            sum += list.rate();
         }
-        picked
+        let slot = (u128::from(word) * picked.sites.len() as u128) >> 64;
+        (picked.sites[slot as usize], picked.ceiling)
     }
 
     pub fn tagged_sites(&self) -> Vec<u32> {
@@ -113,16 +125,15 @@ impl Candidates {
         let cell = grid.cell(site);
         let list = self.list_of[usize::from(cell.class)][cell.spin as usize]
             [usize::from(cell.tagged_neighbours)];
-        if let Some(List { sites, .. }) = self.lists.get_mut(usize::from(cell.list)) {
-            grid.cell_mut(sites[sites.len() - 1]).slot = cell.slot;
-            sites.swap_remove(cell.slot as usize);
-            self.occupied &= !(u64::from(sites.is_empty()) << cell.list);
-        }
-        if let Some(List { sites, .. }) = self.lists.get_mut(usize::from(list)) {
-            grid.cell_mut(site).slot = sites.len() as u32;
-            sites.push(site);
-            self.occupied |= 1 << list;
-        }
-        grid.cell_mut(site).list = list;
+        let sites = &mut self.lists[usize::from(cell.list)].sites;
+        grid.cell_mut(sites[sites.len() - 1]).slot = cell.slot;
+        sites.swap_remove(cell.slot as usize);
+        self.occupied &= !(u64::from(sites.is_empty()) << cell.list);
+
+        let sites = &mut self.lists[usize::from(list)].sites;
+        let cell = grid.cell_mut(site);
+        (cell.list, cell.slot) = (list, sites.len() as u32);
+        sites.push(site);
+        self.occupied |= 1 << list;
     }
 }

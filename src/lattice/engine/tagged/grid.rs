@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 
 /// Counts of up neighbours, from none to six.
 pub const COUNTS: usize = 7;
-pub const UNLISTED: u8 = u8::MAX;
 /// A site is at the low end of an axis, at its high end, or between.
 const PLACES: usize = 3 * 3 * 3;
 
@@ -81,7 +80,7 @@ impl SiteGrid {
                 up_neighbours: 0,
                 zone: 0,
                 grade: 0,
-                list: UNLISTED,
+                list: 0,
                 slot: 0,
                 place: places.rfold(0, |place, own| 3 * place + own),
                 is_found: false,
@@ -116,12 +115,24 @@ impl SiteGrid {
         &mut self.cells[site as usize]
     }
 
-    /// Leaves the counts of tagged neighbours to the caller.
-    #[inline]
-    pub fn set(&mut self, site: u32, spin: Spin) {
+    /// By site, and then the solid layer.
+    pub fn cells_mut(&mut self) -> &mut [GridSite] {
+        &mut self.cells
+    }
+
+    /// Returns the change in the neighbours' counts of up spins, which it leaves to the caller.
+    #[inline(always)]
+    pub fn set_alone(&mut self, site: u32, spin: Spin) -> i8 {
         let before = std::mem::replace(&mut self.cell_mut(site).spin, spin);
         let change = i8::from(before == Spin::Down) - i8::from(spin == Spin::Down);
         self.up_spins = self.up_spins.wrapping_add_signed(change.into());
+        change
+    }
+
+    /// For a site that neither joins nor leaves the tagged cluster.
+    #[inline]
+    pub fn set(&mut self, site: u32, spin: Spin) {
+        let change = self.set_alone(site, spin);
         for &neighbour in &self.around(site)[..self.coordination] {
             let count = &mut self.cell_mut(neighbour).up_neighbours;
             *count = count.wrapping_add_signed(change);

@@ -68,7 +68,7 @@ impl Tagged {
         let mut grid = SiteGrid::new(layout, h_b);
         Self {
             zones: Zones::mark(model, &mut grid),
-            candidates: Candidates::new(&grid),
+            candidates: Candidates::new(&mut grid),
             grid,
             contact: Contact::default(),
             size: 0,
@@ -130,15 +130,18 @@ impl Tagged {
 
     fn jump_with_tag(&mut self, bias: &Bias) -> Jump {
         let direction = self.direction;
-        let (onward, back) = (self.rate(direction, bias), self.rate(direction.reversed(), bias));
+        let sum = self.candidates.rate(direction);
+        let (onward, back) =
+            (self.speed(direction, bias) * sum, self.rate(direction.reversed(), bias));
         let release = self.release_rate(bias);
         let total = onward.max(back) + release;
         let position = self.draws.uniform() * total;
+        // A number of its own lets the processor pick the site without waiting for the total.
+        let among_lists = self.draws.uniform() * sum;
         let mut link = None;
         if position < onward {
             link = Some(Link::Step { zone: self.contact.zone, from: self.lower_size(direction) });
-            let (site, ceiling) =
-                self.candidates.pick(direction, position / self.speed(direction, bias));
+            let (site, ceiling) = self.candidates.pick(direction, among_lists, self.draws.word());
             self.tries_until_update =
                 self.tries_until_update.checked_sub(1).unwrap_or(TRIES_PER_UPDATE - 1);
             if self.tries_until_update == 0 {
@@ -249,14 +252,23 @@ impl Tagged {
 
     /// Puts a site into the tagged cluster, or takes it out.
     fn set(&mut self, site: u32, spin: Spin) {
+        if self.grid.coordination == 6 {
+            self.set_among::<6>(site, spin);
+        } else {
+            self.set_among::<4>(site, spin);
+        }
+    }
+
+    fn set_among<const NEIGHBOURS: usize>(&mut self, site: u32, spin: Spin) {
         let change = if spin == Spin::Tagged { 1 } else { -1 };
-        self.grid.set(site, spin);
+        let up_change = self.grid.set_alone(site, spin);
         self.size = self.size.wrapping_add_signed(change);
         self.contact.count(self.grid.cell(site), change, &self.zones);
         self.candidates.refile(&mut self.grid, site);
-        for &neighbour in &self.grid.around(site)[..self.grid.coordination] {
-            let count = &mut self.grid.cell_mut(neighbour).tagged_neighbours;
-            *count = count.wrapping_add_signed(change as i8);
+        for &neighbour in &self.grid.around(site)[..NEIGHBOURS] {
+            let cell = self.grid.cell_mut(neighbour);
+            cell.up_neighbours = cell.up_neighbours.wrapping_add_signed(up_change);
+            cell.tagged_neighbours = cell.tagged_neighbours.wrapping_add_signed(change as i8);
             self.candidates.refile(&mut self.grid, neighbour);
         }
     }

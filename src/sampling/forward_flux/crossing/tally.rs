@@ -2,8 +2,6 @@
 
 use super::interface::Interface;
 use super::weight_window::{Band, bands};
-use crate::sampling::forward_flux::plan::{TrialCost, TrialPlan};
-
 use crate::sampling::forward_flux::basin::{
     Ancestor, Catalogue, Cycles, Departure, Descent, LeadingCluster, PassedInterface,
 };
@@ -11,6 +9,7 @@ use crate::sampling::forward_flux::findings::InterfaceCounts;
 use crate::sampling::forward_flux::order_parameter::{
     ClusterCounter, Lambdas, UNREACHABLE, next_mark,
 };
+use crate::sampling::forward_flux::plan::{TrialCost, TrialPlan};
 use crate::sampling::forward_flux::stationarity::StationarityTest;
 use crate::sampling::forward_flux::walker::{
     Arrival, PausedTrial, ShootingPoint, Trajectory, Walker,

@@ -6,7 +6,6 @@
 use super::interface::Interface;
 use super::tally::{StageTally, Surroundings, Trial};
 use crate::lattice::engine::{Configuration, LANES, Lane, Lanes, LanesStop, Region, Stream};
-
 use crate::sampling::forward_flux::order_parameter::{Lambdas, LookSchedule, UP_SPINS};
 use crate::sampling::forward_flux::plan::TrialCost;
 use crate::sampling::forward_flux::stationarity::StationarityTest;

@@ -10,7 +10,6 @@ use super::occupancy::Occupancy;
 use super::order_parameter::{BULK, Channel, Channels};
 use super::plan::{TrialCost, TrialPlan};
 use super::stationarity::Basin;
-
 use super::walker::Walker;
 use super::{Options, Strategy};
 use serde::{Deserialize, Serialize};
