@@ -51,6 +51,7 @@ mod tracker;
 mod walker;
 mod zone;
 
+pub use basin::Catalogue;
 pub use criteria::CRITERIA;
 pub use failure::{Failure, Obstacle};
 pub use findings::{BasinFindings, BasinRates, ChannelCounts, InterfaceCounts, Route};
@@ -64,6 +65,6 @@ pub use pooled::{
 };
 pub use run::{FluxRun, RunResult};
 pub use strategy::{Choices, OrderParameter, Strategy};
-pub use traced::{TracedReplica, TracedRuns};
+pub use traced::{Purpose, TracedReplica, TracedRuns};
 pub use walker::replica;
 pub use zone::{Zone, ZoneKind};

@@ -130,6 +130,10 @@ impl Walker {
         }
     }
 
+    pub fn is_quenched(&self) -> bool {
+        self.replica.is_quenched()
+    }
+
     pub fn is_cold(&self) -> bool {
         self.tracker.is_cold
     }
@@ -283,6 +287,12 @@ impl Walker {
     fn begin_trial_here(&mut self, basin: &Basin) {
         self.test = StationarityTest::of_trial(basin, self.options().spans_before_test);
         self.work_before_trial = self.work();
+    }
+
+    /// Tests afresh whether it has settled, and leaves its clock running.
+    pub fn test_again(&mut self, basin: &Basin) {
+        self.begin_trial_here(basin);
+        self.test = self.test.clone().starting_at(self.time());
     }
 
     fn flips(&self, sites: Vec<u32>, up_sites: &[u32]) -> Flips {

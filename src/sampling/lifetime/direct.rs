@@ -3,7 +3,7 @@
 use super::Options;
 use crate::lattice::engine::{LANES, Stream, Until};
 use crate::sampling::first_passage::{Batch, UnitCosts, WaitingTime, batch_cost};
-use crate::sampling::forward_flux::{self, TracedReplica, TracedRuns};
+use crate::sampling::forward_flux::{self, Catalogue, Purpose, TracedReplica, TracedRuns};
 use crate::sampling::replica::{Replica, Snapshot, window_for_nucleation};
 use crate::sampling::shoot::{AtMost, Endpoint, shoot};
 use crate::sampling::{Setup, multispin};
@@ -27,6 +27,9 @@ pub struct DirectPlan {
     pub replicas: u32,
     is_vector: bool,
     traced: u32,
+    /// The number that the pilot traces to find the basins, and their work.
+    searching: u32,
+    pub search_work: f64,
     /// Whether a window would outlast the traced replicas, whose clocks do not count from the quench.
     traces_in_window: bool,
     /// The tracing included. One replica has a relative variance of about 1.
@@ -66,14 +69,30 @@ impl DirectPlan {
         let tracing = options.tracing_factor * cost.work;
         let traced =
             ((options.traced_work_share * work / tracing) as u32).clamp(1, options.most_traced);
+        let searching = ((options.search_work / tracing) as u32)
+            .clamp(options.fewest_searching, options.most_searching);
         Self {
             replicas,
+            searching,
+            search_work: f64::from(searching) * tracing,
             is_vector: vector.is_some(),
             traced,
             traces_in_window: window_for_nucleation(setup)
                 .is_some_and(|terms| terms.expiry() > cost.mcs),
             work_per_replica: (work + f64::from(traced) * tracing) / f64::from(replicas),
         }
+    }
+
+    pub fn tracing(
+        &self,
+        setup: &Setup,
+        options: &Options,
+        stream: Stream,
+        purpose: Purpose,
+    ) -> TracedRuns {
+        let window = window_for_nucleation(setup).filter(|_| self.traces_in_window);
+        let wanted = if purpose == Purpose::Search { self.searching } else { self.traced };
+        TracedRuns::new(setup, options.forward_flux, window, wanted, stream, purpose)
     }
 }
 
@@ -182,12 +201,11 @@ impl DirectRuns {
     /// One that `keeps_paths` runs only its traced replicas.
     pub fn new(
         setup: &Setup,
-        plan: DirectPlan,
+        (plan, basins): (&DirectPlan, &Catalogue),
         options: &Options,
         stream: Stream,
         keeps_paths: bool,
     ) -> Self {
-        let window = window_for_nucleation(setup);
         let plain = if keeps_paths {
             Plain::Done
         } else if plan.is_vector {
@@ -198,20 +216,12 @@ impl DirectRuns {
         } else {
             Plain::Alone(Box::new(PlainReplicas::new(setup, options, stream.branch(PLAIN_BRANCH))))
         };
-        let traced_window = window.filter(|_| plan.traces_in_window);
-        Self {
-            wanted: plan.replicas,
-            plain,
-            traced: TracedRuns::new(
-                setup,
-                options.forward_flux,
-                traced_window,
-                plan.traced,
-                stream,
-                keeps_paths,
-            ),
-            result: DirectResult { has_window: window.is_some(), ..DirectResult::default() },
-        }
+        let purpose = if keeps_paths { Purpose::RecordWithPaths } else { Purpose::Record };
+        let mut traced = plan.tracing(setup, options, stream, purpose);
+        traced.catalogue = basins.clone();
+        let has_window = window_for_nucleation(setup).is_some();
+        let result = DirectResult { has_window, ..DirectResult::default() };
+        Self { wanted: plan.replicas, plain, traced, result }
     }
 
     pub fn advance(&mut self) -> Option<DirectResult> {

@@ -109,30 +109,28 @@ impl LifetimeSampler {
                 self.plan = Some(Arc::new(plan));
                 Phase::Planned
             }
-            Phase::Planned => match self.plan.as_deref()? {
-                UnitPlan::ForwardFlux(production) => {
-                    Phase::ForwardFlux(Box::new(production.run(setup, *stream, *keeps_paths)))
+            Phase::Planned => {
+                match self.plan.as_deref()? {
+                    UnitPlan::ForwardFlux(production) => {
+                        Phase::ForwardFlux(Box::new(production.run(setup, *stream, *keeps_paths)))
+                    }
+                    UnitPlan::DirectRuns(plan, basins) => Phase::DirectRuns(Box::new(
+                        DirectRuns::new(setup, (plan, basins), options, *stream, *keeps_paths),
+                    )),
+                    UnitPlan::OwnPilots => {
+                        let options = options.forward_flux;
+                        Phase::OwnPilot(Box::new(FluxPilot::new(
+                            setup,
+                            options,
+                            options.pilot_successes,
+                            *stream,
+                        )))
+                    }
+                    UnitPlan::TooSlow(choices) => {
+                        return Some(LifetimeResult::Stopped(Failure::TooSlow, *choices));
+                    }
                 }
-                UnitPlan::DirectRuns(plan) => Phase::DirectRuns(Box::new(DirectRuns::new(
-                    setup,
-                    *plan,
-                    options,
-                    *stream,
-                    *keeps_paths,
-                ))),
-                UnitPlan::OwnPilots => {
-                    let options = options.forward_flux;
-                    Phase::OwnPilot(Box::new(FluxPilot::new(
-                        setup,
-                        options,
-                        options.pilot_successes,
-                        *stream,
-                    )))
-                }
-                UnitPlan::TooSlow(choices) => {
-                    return Some(LifetimeResult::Stopped(Failure::TooSlow, *choices));
-                }
-            },
+            }
             Phase::OwnPilot(pilot) => match pilot.advance()? {
                 Ok(production) => {
                     Phase::ForwardFlux(Box::new(production.run(setup, *stream, *keeps_paths)))

@@ -39,5 +39,9 @@ settings! {
         /// At least one is traced, and as many more as this share of the work pays for, up to a limit.
         traced_work_share: f64 = 0.25,
         most_traced: u32 = 8,
+        /// Before any unit, as many are traced as this much work pays for, to find the basins.
+        search_work: f64 = 1e7,
+        fewest_searching: u32 = 2,
+        most_searching: u32 = 256,
     }
 }

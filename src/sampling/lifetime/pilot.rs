@@ -1,22 +1,25 @@
 //! Choosing the cheaper method, by the work times the variance that each is expected to need.
 //!
 //! A pilot run of forward flux sampling and some direct runs take turns. Only counts of flips are compared,
-//! so the choice is the same on every machine.
+//! so the choice is the same on every machine. If it falls on direct runs, some traced replicas then search for the basins.
 
 use super::direct::{DirectPlan, PlainReplicas, ReplicaCost};
 use super::{Method, Options};
 use crate::lattice::engine::Stream;
 use crate::sampling::Setup;
-use crate::sampling::forward_flux::{Choices, Failure, FluxPilot, Production};
+use crate::sampling::forward_flux::{
+    Catalogue, Choices, Failure, FluxPilot, Production, Purpose, TracedRuns,
+};
 use serde::{Deserialize, Serialize};
 
 /// The pilot run of forward flux sampling takes the branches below this.
 const DIRECT_BRANCH: u32 = 1 << 10;
+const SEARCH_BRANCH: u32 = 2 << 10;
 
 #[derive(Serialize, Deserialize)]
 pub enum UnitPlan {
     ForwardFlux(Box<Production>),
-    DirectRuns(DirectPlan),
+    DirectRuns(DirectPlan, Catalogue),
     OwnPilots,
     /// The lifetime is too long for either method.
     TooSlow(Choices),
@@ -30,10 +33,16 @@ impl UnitPlan {
         match self {
             Self::ForwardFlux(production) if production.guide.is_empty() => None,
             Self::ForwardFlux(production) => Some(WORK_PER_GUIDED_WORK * production.guide.work),
-            Self::DirectRuns(plan) => Some(plan.work_per_replica * f64::from(plan.replicas)),
+            Self::DirectRuns(plan, _) => Some(plan.work_per_replica * f64::from(plan.replicas)),
             Self::OwnPilots | Self::TooSlow(_) => None,
         }
     }
+}
+
+enum Choice {
+    /// These still need their basins.
+    DirectRuns(DirectPlan),
+    Made(UnitPlan),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -43,6 +52,9 @@ pub struct Pilot {
     /// Each is `None` if the other method was asked for.
     flux: Option<FluxPilot>,
     direct: Option<PlainReplicas>,
+    stream: Stream,
+    /// Once direct runs have been chosen.
+    search: Option<(DirectPlan, TracedRuns)>,
 }
 
 impl Pilot {
@@ -61,15 +73,33 @@ impl Pilot {
             options,
             flux: (method != Method::DirectRuns).then(flux),
             direct: (method != Method::ForwardFlux).then(direct),
+            stream,
+            search: None,
         }
     }
 
     pub fn work(&self) -> f64 {
         self.flux.as_ref().map_or(0.0, FluxPilot::work)
             + self.direct.as_ref().map_or(0.0, PlainReplicas::work)
+            + self.search.as_ref().map_or(0.0, |(plan, _)| plan.search_work)
     }
 
     pub fn advance(&mut self) -> Option<UnitPlan> {
+        if let Some((plan, search)) = &mut self.search {
+            return search.advance().then(|| UnitPlan::DirectRuns(*plan, search.catalogue.clone()));
+        }
+        match self.advance_choice()? {
+            Choice::Made(plan) => Some(plan),
+            Choice::DirectRuns(plan) => {
+                let stream = self.stream.branch(SEARCH_BRANCH);
+                let search = plan.tracing(&self.setup, &self.options, stream, Purpose::Search);
+                self.search = Some((plan, search));
+                None
+            }
+        }
+    }
+
+    fn advance_choice(&mut self) -> Option<Choice> {
         let options = &self.options;
         let allowed = self
             .flux
@@ -84,25 +114,27 @@ impl Pilot {
             (Some(direct), _) if direct.work() < allowed && !direct.is_frozen => {
                 direct.advance();
                 (direct.ended >= wanted).then(|| {
-                    UnitPlan::DirectRuns(DirectPlan::new(direct.cost(), &self.setup, options))
+                    Choice::DirectRuns(DirectPlan::new(direct.cost(), &self.setup, options))
                 })
             }
             (_, Some(flux)) => {
                 let outcome = flux.advance()?;
                 Some(self.choose(outcome))
             }
-            (_, None) => Some(UnitPlan::TooSlow(Choices::of_direct_runs(false))),
+            (_, None) => Some(Choice::Made(UnitPlan::TooSlow(Choices::of_direct_runs(false)))),
         }
     }
 
-    fn choose(&self, outcome: Result<Production, (Failure, Choices)>) -> UnitPlan {
+    fn choose(&self, outcome: Result<Production, (Failure, Choices)>) -> Choice {
         let (direct, options) = (self.direct.as_ref().filter(|own| !own.is_frozen), &self.options);
         let plan = |cost: ReplicaCost| DirectPlan::new(cost, &self.setup, options);
         let production = match (outcome, direct.filter(|own| own.ended > 0)) {
             (Ok(production), _) => production,
-            (Err(_), Some(direct)) => return UnitPlan::DirectRuns(plan(direct.cost())),
-            (Err((Failure::TooSlow, choices)), None) => return UnitPlan::TooSlow(choices),
-            (Err(_), None) => return UnitPlan::OwnPilots,
+            (Err(_), Some(direct)) => return Choice::DirectRuns(plan(direct.cost())),
+            (Err((Failure::TooSlow, choices)), None) => {
+                return Choice::Made(UnitPlan::TooSlow(choices));
+            }
+            (Err(_), None) => return Choice::Made(UnitPlan::OwnPilots),
         };
         let guide = &production.guide;
         let direct_plan = direct.map(|direct| {
@@ -124,8 +156,8 @@ impl Pilot {
             options.flux_inefficiency * guide.work * guide.variance
         };
         match direct_plan.filter(|plan| plan.work_per_replica < flux_cost) {
-            Some(plan) => UnitPlan::DirectRuns(plan),
-            None => UnitPlan::ForwardFlux(Box::new(production)),
+            Some(plan) => Choice::DirectRuns(plan),
+            None => Choice::Made(UnitPlan::ForwardFlux(Box::new(production))),
         }
     }
 }

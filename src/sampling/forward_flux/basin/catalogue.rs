@@ -18,7 +18,7 @@ pub struct KnownBasin {
     /// `None` until it has been surveyed.
     pub boundaries: Option<Boundaries>,
     /// The number of trajectories that have passed the test of stationarity in it.
-    tests: u32,
+    pub tests: u32,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -27,6 +27,24 @@ pub struct Catalogue(pub Vec<KnownBasin>);
 impl Catalogue {
     pub fn find(&self, occupancy: &Occupancy, model: &Model) -> Option<usize> {
         occupancy.find_among(self.0.iter().map(|known| &known.basin.occupancy), model)
+    }
+
+    /// The surveyed basins, with their places, that a configuration can be seen to be in. A count of spins alone
+    /// cannot tell two basins apart.
+    fn recognisable(&self) -> impl Iterator<Item = (usize, &Boundaries)> {
+        let surveyed = self.0.iter().enumerate();
+        surveyed
+            .filter_map(|(place, known)| Some((place, known.boundaries.as_ref()?)))
+            .filter(|(_, at)| at.channels.counts_clusters)
+    }
+
+    /// The nearest of those at whose λ_A the walker is.
+    pub fn holding(&self, walker: &mut Walker) -> Option<usize> {
+        let distance = |(place, at): (usize, &Boundaries)| {
+            let is_within = walker.is_within(&at.channels, &at.lambda_a);
+            is_within.then(|| (at.channels.distance(&walker.up_sites()), place))
+        };
+        self.recognisable().filter_map(distance).min().map(|(_, place)| place)
     }
 
     /// Continues a trial of the basin at the place `own`. It also ends where it is back at λ_A of another basin
@@ -39,17 +57,8 @@ impl Catalogue {
         goal: &Lambdas,
         deadline: f64,
     ) -> Result<Option<Arrival>, Failure> {
-        let surveyed = |place: usize| self.0[place].boundaries.as_ref();
-        let channels = &surveyed(own).expect("the survey comes first").channels;
-        // A count of spins alone cannot tell two basins apart.
-        let mut others = (0..self.0.len())
-            .filter_map(|place| {
-                Some((
-                    place,
-                    surveyed(place).filter(|at| place != own && at.channels.counts_clusters)?,
-                ))
-            })
-            .peekable();
+        let channels = &self.0[own].boundaries.as_ref().expect("the survey comes first").channels;
+        let mut others = self.recognisable().filter(|&(place, _)| place != own).peekable();
         // A trial whose λ has stopped changing would not come back by itself, so it stops whenever its age has doubled.
         let next_look = match others.peek() {
             Some(_) => {

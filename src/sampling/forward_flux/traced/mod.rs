@@ -3,6 +3,9 @@
 //! A replica is followed from the quench to the threshold, with the basins and the order parameter of forward
 //! flux sampling. Its time in each basin and its count of each kind of departure are recorded as a run's
 //! exposures and rates are, so the same Markov chain pools them.
+//!
+//! The test of stationarity misses most brief visits to a basin, whereas every visit to a known basin is seen. So all
+//! replicas must know the same basins from the start, and a search by other replicas finds them first.
 
 mod excursion;
 mod visits;
@@ -27,6 +30,17 @@ const STEPS_PER_CALL: usize = 64;
 const WORK_PER_CALL: u64 = 1 << 18;
 /// In MCS. A basin that is not left by then never will be.
 const LONGEST_WAIT: f64 = 1e30;
+/// A basin that the search missed must pass the test so many times. It is then a lasting one that few replicas
+/// reach, and not a brief one whose other visits would go unseen.
+const TESTS_OF_LATE_BASIN: u32 = 3;
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Purpose {
+    /// Only the catalogue of basins is wanted.
+    Search,
+    Record,
+    RecordWithPaths,
+}
 
 /// The names of the fields are part of the journal's format.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -53,7 +67,8 @@ enum Phase {
 pub struct TracedRuns {
     stream: Stream,
     generator: ChaCha8Rng,
-    catalogue: Catalogue,
+    purpose: Purpose,
+    pub catalogue: Catalogue,
     wanted: u32,
     begun: u32,
     pub replicas: Vec<TracedReplica>,
@@ -81,8 +96,9 @@ impl TracedRuns {
         window: Option<WindowTerms>,
         wanted: u32,
         stream: Stream,
-        keeps_paths: bool,
+        purpose: Purpose,
     ) -> Self {
+        let keeps_paths = purpose == Purpose::RecordWithPaths;
         let options = Options { pilot_direct_replicas: 1, ..options };
         let walker = Walker::new(
             setup,
@@ -92,6 +108,7 @@ impl TracedRuns {
         Self {
             stream,
             generator: stream.generator(),
+            purpose,
             catalogue: Catalogue::default(),
             wanted,
             begun: 1,
@@ -140,7 +157,13 @@ impl TracedRuns {
         let Self { walker, catalogue, excursion, basin, .. } = self;
         match &mut self.phase {
             Phase::Quench(quenching) => match quenching.advance(&mut self.direct, walker)? {
-                None => {}
+                None if !walker.is_quenched() => {}
+                None => {
+                    if let Some(place) = catalogue.holding(walker) {
+                        self.direct.mcs = walker.time();
+                        self.enter(place);
+                    }
+                }
                 Some(QuenchEnd::AllEscaped) => {
                     self.path = std::mem::take(&mut quenching.frames);
                     self.record();
@@ -148,7 +171,12 @@ impl TracedRuns {
                 }
                 Some(QuenchEnd::Settled(found)) => {
                     let place = catalogue.identify(*found, walker.model());
-                    self.enter(place);
+                    if self.is_accepted(place) {
+                        self.enter(place);
+                    } else {
+                        self.direct = DirectReplicas::default();
+                        self.walker.test_again(&self.catalogue.0[place].basin);
+                    }
                 }
             },
             Phase::Survey(survey, spins) => {
@@ -179,6 +207,7 @@ impl TracedRuns {
                     self.after_arrival(arrival);
                 }
             }
+            Phase::Threshold(..) if self.purpose == Purpose::Search => return Ok(true),
             Phase::Threshold(trials, start) => {
                 if trials.advance(
                     boundaries(catalogue, *basin),
@@ -194,6 +223,13 @@ impl TracedRuns {
             }
         }
         Ok(false)
+    }
+
+    fn is_accepted(&self, basin: usize) -> bool {
+        let known = &self.catalogue.0[basin];
+        known.boundaries.is_some()
+            || known.tests >= TESTS_OF_LATE_BASIN
+            || self.purpose == Purpose::Search
     }
 
     fn enter(&mut self, basin: usize) {
@@ -245,10 +281,12 @@ impl TracedRuns {
             Arrival::Escaped => None,
             Arrival::Entered(other) => Some((other, 0.0)),
             Arrival::Settled(found) => {
-                match (found.span, self.catalogue.identify(*found, self.walker.model())) {
-                    (_, same) if same == self.basin => return self.restart_clock(),
-                    (span, other) => Some((other, span)),
+                let (span, place) =
+                    (found.span, self.catalogue.identify(*found, self.walker.model()));
+                if place == self.basin || !self.is_accepted(place) {
+                    return self.restart_clock();
                 }
+                Some((place, span))
             }
         };
         self.visits.add_time(self.basin, self.walker.time());
