@@ -1,7 +1,6 @@
 //! The measures. Each folder connects a sampler to the scheduler, and turns its records into estimates.
 
 pub mod droplet;
-
 pub mod kinetics;
 pub mod limit;
 pub mod nucleus;

@@ -15,7 +15,6 @@ mod timing;
 
 pub use estimates::{CaseTimes, Distribution};
 pub use fits::{Fit, FitKind, Statistic, fits, ladder_fits, slope_range};
-
 pub use series::SeriesMean;
 
 use crate::lattice::engine::Until;

@@ -47,7 +47,7 @@ impl Measure for Nucleus {
     }
 
     fn bytes_per_site(_: &Case) -> u64 {
-        55
+        64
     }
 
     fn share(unit: &mut FreeEnergy, shared: &Shared) {

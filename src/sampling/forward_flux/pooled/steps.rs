@@ -193,21 +193,30 @@ impl<'a> Steps<'a> {
         sums
     }
 
-    /// The mean time of a replica in each step, and how much of it may belong to another.
-    fn times(&self, solution: &Solution, ways: &[Vec<Way>]) -> (Vec<f64>, Vec<f64>) {
+    /// The mean time of a replica in each step, and by how much that may be too high or too low.
+    fn times(&self, solution: &Solution, ways: &[Vec<Way>]) -> (Vec<f64>, Vec<[f64; 2]>) {
         let mut times = vec![0.0; self.states.len()];
         for (state, time) in solution.times.iter().enumerate() {
             times[self.step_of[state]] += time;
         }
-        let main_start = self.first_step();
+        let (main_start, mut before_settling, mut never_settled) = (self.first_step(), 0.0, 0.0);
         for &run in &solution.runs {
-            let RunFindings { direct_mcs, settling_mcs, .. } = self.of.runs[run];
-            let settled =
-                self.of.placed[run].first().map_or(main_start, |state| self.step_of[state]);
-            times[main_start] += (direct_mcs - settling_mcs) / solution.replicas;
-            times[settled] += settling_mcs / solution.replicas;
+            let RunFindings { replicas, direct_mcs, settling_mcs, .. } = self.of.runs[run];
+            let settled = self.of.placed[run].first().map(|state| self.step_of[state]);
+            times[settled.unwrap_or(main_start)] += settling_mcs / solution.replicas;
+            let mcs = (direct_mcs - settling_mcs) / solution.replicas;
+            before_settling += mcs;
+            never_settled += mcs * (1.0 - f64::from(settled.is_some()) / f64::from(replicas));
         }
-        let (own_times, mut doubts) = (times.clone(), vec![0.0; times.len()]);
+        times[main_start] += before_settling;
+        // A replica may pass through an earlier step before it settles, and through any step if it never does.
+        let mut doubts = vec![[0.0; 2]; times.len()];
+        for step in (0..times.len()).filter(|&step| step != main_start) {
+            let unseen = if step < main_start { before_settling } else { never_settled };
+            doubts[step][1] = unseen;
+            doubts[main_start][0] = f64::max(doubts[main_start][0], unseen);
+        }
+        let own_times = times.clone();
         for (from, ways) in ways.iter().enumerate() {
             let misplaced =
                 Vec::from_iter((0..times.len()).map(|to| self.misplaced_mcs(solution, ways, to)));
@@ -218,7 +227,7 @@ impl<'a> Steps<'a> {
                 let moved = scale * least.midpoint(most);
                 (times[from], times[to]) = (times[from] - moved, times[to] + moved);
                 for step in [from, to] {
-                    doubts[step] += most - moved;
+                    doubts[step] = doubts[step].map(|doubt| doubt + most - moved);
                 }
             }
         }
@@ -312,7 +321,8 @@ impl<'a> Steps<'a> {
                 units,
                 channels: self.channels(step, ways, units),
             };
-            summary.blur(scale * times.whole.1[step], scale * times.whole.1[step]);
+            let [below, above] = times.whole.1[step];
+            summary.blur(scale * below, scale * above);
             summary
         };
         ways.iter().enumerate().map(summary).collect()
