@@ -70,6 +70,23 @@ fn traced_replicas_give_the_steps_and_channels_that_forward_flux_gives() {
     assert!((total.ln() - direct.ln_tau.value().unwrap()).abs() < 1e-9);
 }
 
+/// Most replicas leave both basins before the test of stationarity has ended. The times are those of 1,000 runs of
+/// the calibration's own simulator, with an error of 0.03.
+#[test]
+#[ignore = "slow; CI runs it"]
+fn brief_visits_count_with_their_own_steps() {
+    let keys = r#""t": 0.316, "h_b": 0.3028, "walls": "periodic", "lattice": {"width": 14, "height": 15}, "equilibration_mcs": 0,
+        "substrate": [{"height": 8, "site": "absent"}, {"width": 4, "y": 1, "height": 7, "site": "free"}],
+        "thresholds": {"nucleation": 0.694444}, "replicas": 16"#;
+    let steps = measured_by("direct runs", keys).working.steps;
+    assert_eq!(steps.len(), 2);
+    for (step, ln_mcs) in steps.iter().zip([9.026, 8.498]) {
+        let error = step.ln_mcs.standard_error().unwrap();
+        assert!(error < 0.2, "{:?}", step.ln_mcs);
+        assert_agree(step.ln_mcs.value().unwrap(), ln_mcs, error.hypot(0.03));
+    }
+}
+
 #[test]
 #[ignore = "slow; CI runs it"]
 fn direct_runs_survive_being_saved_and_give_a_path_to_the_threshold() {
