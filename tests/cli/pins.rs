@@ -104,7 +104,7 @@ pins! {
     rate_by_direct_runs_where_there_is_no_barrier: "cb0cba35dc2b217c",
         r#"{"measure": "rate", "t": 0.4, "b": 13, "h_b": 0.2,
             "lattice": {"width": 48, "height": 32}, "equilibration_mcs": 200, "replicas": 1}"#;
-    rate_by_direct_runs_in_a_vector_with_traced_steps: "7d2ed67130d34938",
+    rate_by_direct_runs_in_a_vector_with_traced_steps: "6ae4fe0834dbfb22",
         r#"{"measure": "rate", "temperature": 1, "h_b": 0.186, "walls": "periodic",
             "lattice": {"width": 14, "height": 14}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.7},
@@ -148,14 +148,14 @@ pins! {
         r#"{"measure": "rate", "method": "forward flux", "t": 0.4, "h_b": 1.3, "walls": "periodic",
             "lattice": {"width": 6, "height": 6, "depth": 6}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.4}, "replicas": 1}"#;
-    limit_by_rates: "8383a559b714acbd",
+    limit_by_rates: "9987f3e45252d836",
         r#"{"measure": "limit", "t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}, "observation_mcs": 1e6,
             "replicas": 6}"#;
-    limit_by_rates_in_the_window_as_in_the_tables: "9cc3456f7c940b95",
+    limit_by_rates_in_the_window_as_in_the_tables: "3f5db89c0827960d",
         r#"{"measure": "limit", "t": 0.4, "b": 17, "equilibration_mcs": 100,
             "thresholds": {"nucleation": 0.01}, "replicas": 1}"#;
-    limit_by_rates_that_gives_way_to_direct_runs: "7ac60e72a1359668",
+    limit_by_rates_that_gives_way_to_direct_runs: "0c2b9973af6d59a9",
         r#"{"measure": "limit", "t": 0.2, "b": 8, "lattice": {"width": 10, "height": 6},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.7}, "observation_mcs": 3e5,
             "replicas": 1}"#;
@@ -184,19 +184,19 @@ pins! {
             "thresholds": {"nucleation": 0.7},
             "substrate": [{"height": 6, "site": "absent"}, {"width": 4, "y": 1, "height": 5, "site": "free"}],
             "observation_mcs": 1e4, "replicas": 1}"#;
-    nucleus_in_the_bulk: "49e7a0f96c30e04b",
+    nucleus_in_the_bulk: "810419696bc53b91",
         r#"{"measure": "nucleus", "temperature": 1.5, "h_b": 0.3, "walls": "periodic",
             "lattice": {"width": 16, "height": 16}, "thresholds": {"nucleation": 0.5},
             "replicas": 1}"#;
-    nucleus_on_a_patch_with_trials_in_the_window: "900ca99a67402c0b",
+    nucleus_on_a_patch_with_trials_in_the_window: "d69b2de24ec1f300",
         r#"{"measure": "nucleus", "t": 0.4, "b": 13, "h_b": 0.11,
             "lattice": {"width": 120, "height": 60}, "replicas": 1}"#;
-    nucleus_behind_a_pore_that_fills_first: "42f5ebfb5bb2d903",
+    nucleus_behind_a_pore_that_fills_first: "0b7d5960a6a7506a",
         r#"{"measure": "nucleus", "temperature": 0.6, "h_b": 0.25, "walls": "periodic",
             "lattice": {"width": 12, "height": 13}, "thresholds": {"nucleation": 0.7},
             "substrate": [{"height": 6, "site": "absent"}, {"width": 4, "y": 1, "height": 5, "site": "free"}],
             "replicas": 1}"#;
-    nucleus_in_3d: "5e7f7275300177f4",
+    nucleus_in_3d: "2dcc356523f16e52",
         r#"{"measure": "nucleus", "t": 0.4, "h_b": 1.3, "walls": "periodic",
             "lattice": {"width": 6, "height": 6, "depth": 6}, "thresholds": {"nucleation": 0.4},
             "replicas": 1}"#;

@@ -39,7 +39,7 @@ impl UnitPlan {
     }
 }
 
-enum Choice {
+enum Decision {
     /// These still need their basins.
     DirectRuns(DirectPlan),
     Made(UnitPlan),
@@ -88,9 +88,9 @@ impl Pilot {
         if let Some((plan, search)) = &mut self.search {
             return search.advance().then(|| UnitPlan::DirectRuns(*plan, search.catalogue.clone()));
         }
-        match self.advance_choice()? {
-            Choice::Made(plan) => Some(plan),
-            Choice::DirectRuns(plan) => {
+        match self.advance_decision()? {
+            Decision::Made(plan) => Some(plan),
+            Decision::DirectRuns(plan) => {
                 let stream = self.stream.branch(SEARCH_BRANCH);
                 let search = plan.tracing(&self.setup, &self.options, stream, Purpose::Search);
                 self.search = Some((plan, search));
@@ -99,7 +99,7 @@ impl Pilot {
         }
     }
 
-    fn advance_choice(&mut self) -> Option<Choice> {
+    fn advance_decision(&mut self) -> Option<Decision> {
         let options = &self.options;
         let allowed = self
             .flux
@@ -114,27 +114,27 @@ impl Pilot {
             (Some(direct), _) if direct.work() < allowed && !direct.is_frozen => {
                 direct.advance();
                 (direct.ended >= wanted).then(|| {
-                    Choice::DirectRuns(DirectPlan::new(direct.cost(), &self.setup, options))
+                    Decision::DirectRuns(DirectPlan::new(direct.cost(), &self.setup, options))
                 })
             }
             (_, Some(flux)) => {
                 let outcome = flux.advance()?;
                 Some(self.choose(outcome))
             }
-            (_, None) => Some(Choice::Made(UnitPlan::TooSlow(Choices::of_direct_runs(false)))),
+            (_, None) => Some(Decision::Made(UnitPlan::TooSlow(Choices::of_direct_runs(false)))),
         }
     }
 
-    fn choose(&self, outcome: Result<Production, (Failure, Choices)>) -> Choice {
+    fn choose(&self, outcome: Result<Production, (Failure, Choices)>) -> Decision {
         let (direct, options) = (self.direct.as_ref().filter(|own| !own.is_frozen), &self.options);
         let plan = |cost: ReplicaCost| DirectPlan::new(cost, &self.setup, options);
         let production = match (outcome, direct.filter(|own| own.ended > 0)) {
             (Ok(production), _) => production,
-            (Err(_), Some(direct)) => return Choice::DirectRuns(plan(direct.cost())),
+            (Err(_), Some(direct)) => return Decision::DirectRuns(plan(direct.cost())),
             (Err((Failure::TooSlow, choices)), None) => {
-                return Choice::Made(UnitPlan::TooSlow(choices));
+                return Decision::Made(UnitPlan::TooSlow(choices));
             }
-            (Err(_), None) => return Choice::Made(UnitPlan::OwnPilots),
+            (Err(_), None) => return Decision::Made(UnitPlan::OwnPilots),
         };
         let guide = &production.guide;
         let direct_plan = direct.map(|direct| {
@@ -156,8 +156,8 @@ impl Pilot {
             options.flux_inefficiency * guide.work * guide.variance
         };
         match direct_plan.filter(|plan| plan.work_per_replica < flux_cost) {
-            Some(plan) => Choice::DirectRuns(plan),
-            None => Choice::Made(UnitPlan::ForwardFlux(Box::new(production))),
+            Some(plan) => Decision::DirectRuns(plan),
+            None => Decision::Made(UnitPlan::ForwardFlux(Box::new(production))),
         }
     }
 }
