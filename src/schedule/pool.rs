@@ -112,6 +112,7 @@ impl Pool<'_> {
                 journal.mark_afresh(case);
             }
         }
+        plan.workload.begin();
         let (factory, path) =
             (TaskFactory::of::<M>(self.scan.budget.batch_size), journal.path().to_owned());
         self.run_tasks(factory, plan, journal, &mut |lines, workload| {

@@ -46,7 +46,8 @@ struct CaseLoad {
 
 pub struct Workload {
     cases: Vec<CaseLoad>,
-    began: Instant,
+    /// When its units began to run.
+    began: Option<Instant>,
 }
 
 /// The time that some units will take on one core.
@@ -82,7 +83,7 @@ impl Workload {
     /// For each case: the units that are left, and the count and the seconds of those that have finished.
     pub(super) fn new(cases: impl Iterator<Item = (u32, (u32, f64))>) -> Self {
         let cases = cases.map(|(left, finished)| CaseLoad { left, finished, forecast: None });
-        Self { cases: cases.collect(), began: Instant::now() }
+        Self { cases: cases.collect(), began: None }
     }
 
     /// Times the cases of which too few units have finished.
@@ -119,7 +120,10 @@ impl Workload {
                 }
             }
         });
-        self.began = Instant::now();
+    }
+
+    pub(super) fn begin(&mut self) {
+        self.began = Some(Instant::now());
     }
 
     pub(super) fn record(&mut self, unit: UnitId, seconds: f64) {
@@ -135,7 +139,10 @@ impl Workload {
         // With nothing else to go by, the units that are running have taken all of the time so far.
         let fallback = match count > 0.0 {
             true => TimeLeft { seconds: spent / count, is_lower_bound: false },
-            false => TimeLeft { seconds: self.began.elapsed().as_secs_f64(), is_lower_bound: true },
+            false => TimeLeft {
+                seconds: self.began.map_or(0.0, |began| began.elapsed().as_secs_f64()),
+                is_lower_bound: true,
+            },
         };
         let of_case = |own: &CaseLoad| match (own.finished, &own.forecast) {
             ((0, _), None) => fallback,

@@ -110,8 +110,10 @@ fn a_search_that_gave_up_is_counted_apart() {
 #[ignore = "slow; CI runs it"]
 fn a_pinned_droplet_does_not_hide_the_top_walls_nucleus() {
     let system = r#""t": 0.4, "walls": {"h_w1": 0.35}, "lattice": {"width": 60, "height": 30}, "equilibration_mcs": 500,
-           "thresholds": {"nucleation": 0.3}, "observation_mcs": 1e12, "replicas": 8"#;
-    let [both, alone] = [13, 0].map(|b| measured(&format!(r#"{system}, "b": {b}"#)).h_b_max);
+           "thresholds": {"nucleation": 0.3}, "observation_mcs": 1e12"#;
+    // With the droplet's own basins the probes are far noisier, and eight searches may not show a slope.
+    let [both, alone] = [(13, 16), (0, 8)]
+        .map(|(b, units)| measured(&format!(r#"{system}, "b": {b}, "replicas": {units}"#)).h_b_max);
     assert_estimates_agree(both, alone);
 }
 
