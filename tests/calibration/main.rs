@@ -279,7 +279,7 @@ fn a_sample_of_steps_covers() {
 }
 
 #[test]
-#[ignore = "takes ten core-minutes"]
+#[ignore = "takes half a core-hour"]
 fn between_92_and_98_percent_cover_when_rate_chooses_its_method() {
     assert_coverage(19, &AUTOMATIC, Replicas::Usual, Geometry::Substrates);
 }

@@ -184,7 +184,7 @@ fn a_quick_sample_of_identities_holds() {
 }
 
 #[test]
-#[ignore = "takes two core-hours"]
+#[ignore = "takes a core-hour"]
 fn identities_hold_on_200_random_systems_of_which_half_have_a_high_barrier() {
     let all = assert_identities_hold(19, 220);
     assert!(all.high >= 100, "only {} have a high barrier", all.high);
