@@ -231,7 +231,7 @@ fn between_92_and_98_percent_cover_on_substrates() {
 }
 
 #[test]
-#[ignore = "takes a core-hour"]
+#[ignore = "takes two core-hours"]
 fn between_92_and_98_percent_cover_when_a_precision_stops_the_run() {
     assert_coverage(5, &FAMILIES, Replicas::UntilPrecise, Geometry::Walls);
 }
