@@ -13,7 +13,10 @@ from typing import TYPE_CHECKING, Any
 from ._errors import ScanError
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from matplotlib.axes import Axes
+    from matplotlib.typing import ColorType
     from numpy.typing import NDArray
     from pandas import DataFrame
 
@@ -82,8 +85,18 @@ class Results:
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *self._tables})
 
-    def plot(self, name: str | None = None, ax: Axes | None = None) -> Axes:
+    def plot(
+        self,
+        name: str | None = None,
+        ax: Axes | None = None,
+        *,
+        label: str | None = None,
+        color: ColorType | None = None,
+        series: str | Iterable[str] | None = None,
+    ) -> Axes:
         """Draws one of the report's figures with matplotlib, and returns its Axes.
+
+        Results that share an Axes get different colours, markers and labels by themselves.
 
         Parameters
         ----------
@@ -91,6 +104,13 @@ class Results:
             One of `figures`. The default is the first, which is the main one.
         ax
             Your own Axes, in place of a new figure.
+        label
+            What the legend calls these results. With several series, it precedes each one's name.
+        color
+            A matplotlib colour for all that is drawn.
+        series
+            The names of the series to draw, such as "means". They are in the figure's CSV file,
+            and any part of one between commas will do.
 
         Examples
         --------
@@ -115,7 +135,14 @@ class Results:
             ) from error
         from ._plot import draw
 
-        return draw(json.loads(self._descriptions[name]), ax)
+        return draw(
+            json.loads(self._descriptions[name]),
+            ax,
+            name=self.summary["name"],
+            label=None if label is None else str(label),
+            color=color,
+            only=series,
+        )
 
     def _title(self) -> str:
         done, units = self.summary["units_done"], self.summary["units"]

@@ -7,10 +7,11 @@ from . import _core
 
 
 def theory(
-    t: float = 0.4,
+    t: float | None = None,
     b: int = 51,
     h_b: float | None = None,
     *,
+    temperature: float | None = None,
     h_w3: float | None = None,
     radius: float | None = None,
 ) -> dict[str, Any]:
@@ -21,11 +22,13 @@ def theory(
     Parameters
     ----------
     t
-        The reduced temperature T/T_c.
+        The reduced temperature T/T_c. The default is 0.4.
     b
-        The length of the patch.
+        The length of the patch, or 0 for a system with none.
     h_b
         The bulk field.
+    temperature
+        In place of `t`: k_B T/J.
     h_w3
         The field on the patch. The default is the paper's.
     radius
@@ -37,7 +40,14 @@ def theory(
     """
     # A row of a data frame holds its counts as floats.
     length = str(b).removesuffix(".0")
-    flags = {"t": t, "b": length, "h-b": h_b, "h-w3": h_w3, "radius": radius}
+    flags = {
+        "t": t,
+        "temperature": temperature,
+        "b": length,
+        "h-b": h_b,
+        "h-w3": h_w3,
+        "radius": radius,
+    }
     given = [f"--{flag}={value!s}" for flag, value in flags.items() if value is not None]
     values: dict[str, Any] = json.loads(_core.theory(given))
     return values

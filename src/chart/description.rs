@@ -5,7 +5,7 @@ use super::axis::Scale;
 use super::label::runs;
 use super::rows::Rows;
 use super::series::{Datum, Naming};
-use super::{Axis, Figure, Series, Style};
+use super::{Axis, Figure, Series, Style, plain};
 use serde_json::{Value, json};
 
 fn label(markup: &str) -> Value {
@@ -48,6 +48,7 @@ fn series(series: &Series) -> Value {
         |path: &Vec<Datum>| Value::from_iter(path.iter().map(|d| json!([d.x, d.y, d.low, d.high])));
     json!({
         "label": label(&series.label),
+        "name": plain(&series.label),
         "style": style(series),
         "colour": series.ink.colour(),
         "marker": series.ink.marker(),

@@ -12,13 +12,15 @@ pub(super) struct TextRun {
 pub(super) fn runs(markup: &str) -> Vec<TextRun> {
     let (mut runs, mut italic, mut level) = (Vec::<TextRun>::new(), false, 0);
     let mut characters = markup.chars().peekable();
+    let mut is_quoted = false;
     while let Some(character) = characters.next() {
+        is_quoted ^= character == '"';
         match character {
-            '$' => italic = !italic,
-            '_' | '^' if characters.next_if_eq(&'{').is_some() => {
+            '$' if !is_quoted => italic = !italic,
+            '_' | '^' if !is_quoted && characters.next_if_eq(&'{').is_some() => {
                 level = if character == '^' { 1 } else { -1 }
             }
-            '}' => level = 0,
+            '}' if !is_quoted => level = 0,
             _ => match runs.last_mut() {
                 Some(run) if (run.italic, run.level) == (italic, level) => run.text.push(character),
                 _ => runs.push(TextRun { text: character.into(), italic, level }),
@@ -30,7 +32,14 @@ pub(super) fn runs(markup: &str) -> Vec<TextRun> {
 
 /// The label for a CSV file: `τ_N`.
 pub fn plain(markup: &str) -> String {
-    markup.replace(['$', '{', '}'], "")
+    outside_quotes(markup, |own| own.replace(['$', '{', '}'], ""))
+}
+
+/// Rewrites all of a text but what stands in double quotes, which may be a user's.
+pub fn outside_quotes(text: &str, rewrite: impl Fn(&str) -> String) -> String {
+    let parts = text.split('"').enumerate();
+    Vec::from_iter(parts.map(|(k, part)| if k % 2 == 0 { rewrite(part) } else { part.into() }))
+        .join("\"")
 }
 
 /// `2×10^{5}`, in markup.

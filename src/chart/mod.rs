@@ -1,6 +1,6 @@
 //! Figures for print, as SVG or as a description for Python. They know nothing of physics.
 //!
-//! Labels take a little markup: `$…$` for italics, `_{…}` and `^{…}` for indices.
+//! Labels take a little markup: `$…$` for italics, `_{…}` and `^{…}` for indices. Text in double quotes has none.
 
 mod axis;
 #[cfg(feature = "python")]
@@ -16,7 +16,7 @@ mod svg;
 mod tags;
 
 pub use axis::Axis;
-pub use label::{plain, power_of_ten};
+pub use label::{outside_quotes, plain, power_of_ten};
 pub use outline::outline;
 pub use series::{Ink, Series, Style};
 

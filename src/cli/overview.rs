@@ -16,14 +16,14 @@ const MOST_NOTE_BYTES: usize = 1500;
 /// For results that have been written to `out`.
 pub fn print(results: &Results, out: &Path) -> Result<()> {
     let report = &results.report;
-    let (mut shown, mut omitted) = (String::new(), Vec::new());
+    let (mut shown, mut omitted, mut lines_shown) = (String::new(), Vec::new(), 0);
     for table in &report.display {
-        let is_wanted =
-            |lines: usize| shown.is_empty() || shown.lines().count() + lines < MOST_TABLE_LINES;
-        // A long table is not worth laying out.
-        let text = is_wanted(table.rows().count()).then(|| table.text());
-        if let Some(text) = text.filter(|text| is_wanted(text.lines().count())) {
-            shown += &format!("\n{text}");
+        let is_wanted = |lines: &usize| shown.is_empty() || lines_shown + lines < MOST_TABLE_LINES;
+        // A long table is not worth laying out. Which are shown does not depend on the terminal.
+        let lines = is_wanted(&table.rows().count()).then(|| table.usual_lines());
+        if let Some(lines) = lines.filter(is_wanted) {
+            shown += &format!("\n{}", table.text());
+            lines_shown += lines + 1;
         } else {
             omitted.push(format!("\"{}\"", short_title(table)));
         }

@@ -4,6 +4,7 @@ pub mod droplet;
 pub mod kinetics;
 pub mod limit;
 pub mod nucleus;
+pub mod per_site;
 pub mod rate;
 mod stopped;
 

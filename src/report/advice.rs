@@ -3,6 +3,7 @@
 use super::{Place, Reportable, Warning, Warnings};
 use crate::lattice::model::Model;
 use crate::lattice::theory::{Coexistence, t_wetting};
+use crate::sampling::Setup;
 use crate::scan::{Case, ChosenThresholds, MeasureKind, Scan};
 use crate::schedule::Workload;
 use std::collections::HashSet;
@@ -53,12 +54,12 @@ impl Warnings {
     pub fn of_settings(scan: &Scan, chosen: ChosenThresholds) -> Self {
         let mut warnings = Self::default();
         for case in &scan.cases {
-            warnings.advise(case, chosen.applied_to(&case.setup).nucleation_spins().into());
+            warnings.advise(case, &chosen.applied_to(&case.setup));
         }
         warnings
     }
 
-    fn advise(&mut self, case: &Case, threshold: f64) {
+    fn advise(&mut self, case: &Case, as_read: &Setup) {
         let (model, system) = (&case.setup.model, Place::system(case));
         if model.t >= 1.0 {
             return self.add_at(&system, Advice::AboveCritical);
@@ -72,7 +73,12 @@ impl Warnings {
             self.add(Advice::SharedDraw);
         }
         let Some(m_coex) = model.m_coex() else { return };
-        let thermal = f64::from(model.free_sites()) * (1.0 - m_coex) / 2.0;
+        let threshold = f64::from(as_read.nucleation_spins());
+        // The vapour adds to a count of up spins, but not to a cluster.
+        let thermal = match as_read.nucleation.cluster() {
+            Some(_) => 0.0,
+            None => f64::from(model.free_sites()) * (1.0 - m_coex) / 2.0,
+        };
         if threshold < thermal + NOISE_DEVIATIONS * thermal.sqrt() {
             self.add_at(&system, Advice::ThresholdInNoise);
         } else if !matches!(case.identity.measure, MeasureKind::Droplet | MeasureKind::Nucleus)

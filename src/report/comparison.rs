@@ -2,6 +2,7 @@
 
 use crate::lattice::model::{Model, WallFields};
 use crate::lattice::theory::cubic::{CubicPhases, T_ROUGHENING};
+use crate::lattice::theory::homogeneous::ClassicalNucleus;
 use crate::lattice::theory::{Coexistence, PAPER_T_WETTING, SphericalCap, t_wetting};
 use std::f64::consts::PI;
 
@@ -29,6 +30,16 @@ pub fn f_int(model: &Model) -> Option<f64> {
         .coexistence()
         .map(|phases| phases.f_int())
         .or(model.cubic_phases().map(|phases| phases.f_int))
+}
+
+/// In a homogeneous system and, in three dimensions, where interfaces are rough.
+pub fn classical_nucleus(model: &Model, h_b: f64) -> Option<ClassicalNucleus> {
+    let in_cube = || {
+        let phases = model.cubic_phases().filter(|_| model.t >= T_ROUGHENING)?;
+        ClassicalNucleus::cubic(phases, model.temperature(), h_b)
+    };
+    let in_square = || ClassicalNucleus::square(&model.coexistence()?, h_b);
+    model.is_homogeneous().then(|| in_square().or_else(in_cube))?
 }
 
 pub fn h_spin(model: &Model) -> Option<f64> {

@@ -5,7 +5,7 @@
 //! own files.
 
 use super::place::rest_of_tag;
-use super::{Report, Reportable};
+use super::{Report, Reportable, page};
 use crate::lattice::engine::EngineKind;
 use crate::scan::{BadInput, MeasureKind, Scan, Settings};
 use crate::schedule::{Folder, Keep, Reader, Tally, checksum_of, legacy, names_in};
@@ -18,9 +18,21 @@ use std::path::Path;
 pub(super) const PAGE: &str = "report.html";
 pub(super) const SUMMARY: &str = "summary.json";
 
-/// Results that some releases did not write, so that a user may have taken their names.
-const LATER_RESULTS: [&str; 4] =
-    ["interfaces.csv", "crossing.csv", "figures/crossing.svg", "figures/crossing.csv"];
+/// The tables and the figures that some releases did not write, so that a user may have taken their names.
+const LATER_TABLES: [&str; 5] = ["interfaces", "crossing", "crossover", "clusters", "cluster_fits"];
+const LATER_FIGURES: [&str; 6] =
+    ["crossing", "rate_per_site", "log_survival", "cv", "avrami", "clusters"];
+
+/// A figure's name may go on with that of its system.
+fn is_later_result(name: &str) -> bool {
+    let stem = name.rsplit_once('.').map_or(name, |(stem, _)| stem);
+    let names =
+        |later: &str, figure: &str| figure == later || figure.starts_with(&format!("{later}_t"));
+    match stem.strip_prefix("figures/") {
+        Some(figure) => LATER_FIGURES.iter().any(|later| names(later, figure)),
+        None => LATER_TABLES.contains(&stem),
+    }
+}
 
 /// What `summary.json` says of the report that it belongs to.
 #[derive(Deserialize)]
@@ -72,13 +84,15 @@ pub(super) fn is_present(path: &Path) -> bool {
 
 /// The files of the folder's last report, but for its page and summary.
 fn listed_files(folder: &Path, summary: Option<Summary>) -> Vec<String> {
-    let listed = summary.into_iter().flat_map(|summary| summary.files);
+    let on_page =
+        || page::listed_files(&std::fs::read_to_string(folder.join(PAGE)).unwrap_or_default());
+    let listed = summary.map_or_else(on_page, |summary| summary.files).into_iter();
     let fields = legacy::unlisted_results(folder, |stem| rest_of_tag(stem) == Some(""));
     listed.filter(|name| could_be_a_result(name)).chain(fields).collect()
 }
 
 /// The results that are in the folder, with the summary last. Without a summary to list them, they
-/// are whatever has a name that a report on `scan` would use.
+/// also include whatever has a name that a report on `scan` would use.
 fn present_results<M: Reportable>(folder: &Path, scan: &Scan) -> Vec<String> {
     let summary = Summary::read(folder);
     let may_hold_unlisted = summary.is_none()
@@ -86,7 +100,7 @@ fn present_results<M: Reportable>(folder: &Path, scan: &Scan) -> Vec<String> {
     let mut names = listed_files(folder, summary);
     if may_hold_unlisted {
         let fewest = Report::fewest_files::<M>(scan).into_iter();
-        names.extend(fewest.filter(|name| !LATER_RESULTS.contains(&name.as_str())));
+        names.extend(fewest.filter(|name| !is_later_result(name)));
     }
     names.extend([PAGE, SUMMARY].map(String::from));
     names.retain(|name| is_present(&folder.join(name)));
@@ -96,9 +110,9 @@ fn present_results<M: Reportable>(folder: &Path, scan: &Scan) -> Vec<String> {
 /// Whether writing this result would replace a file that no report wrote.
 pub(super) fn is_users_file(folder: &Path, name: &str, result: &[u8]) -> bool {
     let path = folder.join(name);
-    LATER_RESULTS.contains(&name)
+    is_later_result(name)
         && is_present(&path)
-        && !Summary::read(folder).is_some_and(|last| last.files.iter().any(|file| file == name))
+        && !listed_files(folder, Summary::read(folder)).iter().any(|file| file == name)
         // Another job may have written it, and not yet its summary.
         && !std::fs::read(path).is_ok_and(|present| present == result)
 }

@@ -75,6 +75,9 @@ impl Report {
             "methods": self.method,
             "files": self.file_names(),
         });
+        if let Some(size) = thresholds::shared_cluster(scan, provenance.chosen) {
+            summary["thresholds"]["nucleation_cluster"] = size.into();
+        }
         for table in &self.estimates {
             summary[&table.name] = table.json();
         }

@@ -102,7 +102,21 @@ fn shown(axes: &Axes, limits: &[FieldLimit]) -> Table {
         .build()
 }
 
-/// The same table, to `\input`. The names of maps are plain, so nothing needs escaping.
+/// A feature's name may stand in quotes after it.
+fn latex_symbol(symbol: &str) -> String {
+    let (own, name) = symbol.split_at(symbol.find('"').unwrap_or(symbol.len()));
+    let escaped = |letter: char| match letter {
+        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{letter}"),
+        '\\' => "\\textbackslash{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        _ => letter.into(),
+    };
+    own.replace("$_{", "_\\mathrm{").replace('}', "}$").replace('ρ', "\\rho")
+        + &name.chars().map(escaped).collect::<String>()
+}
+
+/// The same table, to `\input`. The names of maps are plain, so they need no escaping.
 fn latex(axes: &Axes, limits: &[FieldLimit]) -> String {
     let tension = |f: Option<f64>| f.map_or("--".into(), |f| format!("${f:.5}$"));
     let setting = |key: Key, limit: &FieldLimit| match key.of(&limit.case.setup) {
@@ -114,8 +128,7 @@ fn latex(axes: &Axes, limits: &[FieldLimit]) -> String {
     let naming = axes.naming().filter(|key| *key != keys::H_B);
     let alignment = format!("l{}rrll", "r".repeat(naming.clone().count() - 1));
     for key in naming {
-        let heading =
-            key.symbol().replace("$_{", "_\\mathrm{").replace('}', "}$").replace('ρ', "\\rho");
+        let heading = latex_symbol(&axes.symbol(key));
         table = table.column(&heading, |limit| setting(key, limit));
     }
     let table = table

@@ -11,6 +11,7 @@ pub mod limit;
 mod methods;
 mod nucleus;
 pub mod page;
+mod per_site;
 pub mod picture;
 pub mod place;
 mod precision;
@@ -103,6 +104,8 @@ pub struct Report {
     /// CSV files too long for that.
     pub data: Vec<Table>,
     pub figures: Vec<Figure>,
+    /// The name of a figure that the page shows before the others. Python still takes the first for the main one.
+    pub first_on_page: Option<&'static str>,
     /// Pictures of the substrate, which are not results.
     pub substrates: Vec<Figure>,
     /// Any other files, by their path in the folder.

@@ -1,11 +1,11 @@
 //! One self-contained HTML page, with no script and nothing to fetch.
 
 use super::{Remark, Report, Severity, words};
-use crate::chart::Figure;
+use crate::chart::{Figure, outside_quotes};
 use crate::scan::Scan;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-/// The program's own text, with `τ_N`, `H_b^max` and `2e7` set in type. Never for a user's text.
+/// The program's own text, with `τ_N`, `H_b^max` and `2e7` set in type. What stands in double quotes is left as it is.
 pub fn symbols(text: &str) -> Markup {
     let text = words::with_powers(text, |mantissa, exponent| format!("{mantissa}10^{exponent}"));
     let signed = |word: &str| {
@@ -13,7 +13,7 @@ pub fn symbols(text: &str) -> Markup {
             .filter(|rest| rest.starts_with(char::is_numeric))
             .map_or(word.into(), |rest| format!("−{rest}"))
     };
-    let text: String = text.split_inclusive(' ').map(signed).collect();
+    let text = outside_quotes(&text, |own| own.split_inclusive(' ').map(signed).collect());
     let mut rest = text.as_str();
     let mut pieces = Vec::new();
     // A scan key in quotes, such as "observation_mcs", stays as it is typed.
@@ -59,7 +59,7 @@ pub fn contents<'a>(headings: impl IntoIterator<Item = &'a str>) -> Markup {
     html! { nav aria-label="Contents" { @for heading in headings { a href={ "#" (anchor(heading)) } { (heading) } } } }
 }
 
-pub fn gallery(figures: &[Figure], owner: &str) -> Markup {
+pub fn gallery<'a>(figures: impl IntoIterator<Item = &'a Figure>, owner: &str) -> Markup {
     html! { div.gallery { @for figure in figures { figure id=(figure.name) { (figure.svg(owner)) figcaption { (symbols(&figure.caption)) " " code { (figure.name) } } } } } }
 }
 
@@ -67,6 +67,8 @@ pub fn report(report: &Report, scan: &Scan, remarks: &[Remark]) -> String {
     let (warnings, notes) =
         remarks.split_at(remarks.partition_point(|remark| remark.severity == Severity::Warning));
     let list = |remarks: &[Remark]| html! { ul.warnings { @for remark in remarks { li { (symbols(&remark.text)) } } } };
+    let (leading, others): (Vec<&Figure>, Vec<&Figure>) =
+        report.figures.iter().partition(|figure| report.first_on_page == Some(&figure.name));
     let sections = [
         ("Warnings", !warnings.is_empty()),
         ("Figures", !report.figures.is_empty()),
@@ -86,7 +88,7 @@ pub fn report(report: &Report, scan: &Scan, remarks: &[Remark]) -> String {
         @if !report.figures.is_empty() {
             h2 #figures { "Figures" }
             p { "Bars and bands are 95% intervals. Each figure and its numbers are in " code { "figures/" } ", under the name in its caption." }
-            (gallery(&report.figures, &scan.name))
+            (gallery(leading.into_iter().chain(others), &scan.name))
         }
         h2 #tables { "Tables" }
         p { (words::TABLE_LEGEND) " A dash is a value that the data leave undetermined." }
@@ -103,8 +105,15 @@ pub fn report(report: &Report, scan: &Scan, remarks: &[Remark]) -> String {
         h2 #methods { "Methods" }
         p { (symbols(&report.method)) }
         details { summary { "The scan, with its defaults filled in" } pre { (scan.to_json()) } }
+        details { summary { "The files beside this page" } pre #files { (report.file_names().join("\n")) } }
     };
     document(&scan.name, body)
+}
+
+/// The files that a page lists, for a folder whose summary is lost.
+pub fn listed_files(page: &str) -> Vec<String> {
+    let list = page.rsplit_once(r#"<pre id="files">"#).and_then(|(_, rest)| rest.split_once('<'));
+    list.into_iter().flat_map(|(names, _)| names.lines()).map(String::from).collect()
 }
 
 #[cfg(test)]

@@ -68,6 +68,12 @@ impl Place {
         self.settings(axes).map(|own| marked_equation(axes, own)).collect::<Vec<_>>().join(", ")
     }
 
+    /// What follows the name of the figure with this number among its kind. The first has the plain name, so that a
+    /// script can count on it.
+    pub fn suffix(&self, number: usize, axes: &Axes) -> String {
+        if number == 0 { String::new() } else { format!("_{}", self.tag(axes)) }
+    }
+
     /// Part of a file's name: `t0.4_b51_h0.05_h_w3_0.8`, or `temperature1.5_b0_h0.1`. Where the
     /// further axes would make it too long, a hash stands in for them.
     pub fn tag(&self, axes: &Axes) -> String {
@@ -92,7 +98,7 @@ impl Place {
 }
 
 pub fn equation(axes: &Axes, key: Key, value: Setting) -> String {
-    format!("{} = {}", plain(&key.symbol()), words::named_value(axes, value))
+    format!("{} = {}", plain(&axes.symbol(key)), words::named_value(axes, value))
 }
 
 fn marked_equation(axes: &Axes, (key, value): (Key, Setting)) -> String {
@@ -102,7 +108,7 @@ fn marked_equation(axes: &Axes, (key, value): (Key, Setting)) -> String {
         value
     };
     let text = axes.map_name(value).map_or_else(|| typeset(&words::value(value)), String::from);
-    format!("{} = {text}", key.symbol())
+    format!("{} = {text}", axes.symbol(key))
 }
 
 /// For a figure: the heading for what all `places` share, and for each a label with the rest.

@@ -30,7 +30,7 @@ pub fn theory_curves(model: &Model, h_b: f64) -> [Option<TheoryCurve>; 2] {
         (sites * (1.0 + m_coex) / 2.0, free_energy / model.temperature())
     };
     let curves = match depinning_barriers(model, h_b) {
-        _ if model.walls.is_none() && model.substrate.is_bare() => in_bulk(model, h_b),
+        _ if model.is_homogeneous() => in_bulk(model, h_b),
         [None, _] => [None, None],
         _ if model.lattice.is_cubic() => [cap(model, h_b), None],
         _ => model

@@ -23,8 +23,10 @@ impl Warning for ThresholdWarning {}
 
 pub(super) const COLUMNS: [&str; 2] = ["nucleation_threshold", "growth_threshold"];
 
-fn densities(setup: &Setup) -> [f64; 2] {
-    [setup.thresholds().nucleation, setup.thresholds().growth]
+/// A size of cluster has none.
+fn densities(setup: &Setup) -> [Option<f64>; 2] {
+    [setup.nucleation, setup.growth]
+        .map(|own| own.cluster().is_none().then(|| own.density(&setup.model)))
 }
 
 /// Of nucleation and of growth, each if it is the same in every case.
@@ -41,7 +43,12 @@ fn shared<T: Copy + PartialEq>(
 }
 
 pub(super) fn shared_densities(scan: &Scan, chosen: ChosenThresholds) -> [Option<f64>; 2] {
-    shared(scan, chosen, densities)
+    shared(scan, chosen, densities).map(Option::flatten)
+}
+
+/// The size of cluster that marks nucleation, if every case has the same.
+pub(super) fn shared_cluster(scan: &Scan, chosen: ChosenThresholds) -> Option<u32> {
+    shared(scan, chosen, |setup| [setup.nucleation, setup.growth])[0]?.cluster()
 }
 
 pub(super) fn append_to(table: &mut Table, scan: &Scan, chosen: ChosenThresholds) {
@@ -51,8 +58,11 @@ pub(super) fn append_to(table: &mut Table, scan: &Scan, chosen: ChosenThresholds
         let own = |place: &Place| densities(&chosen.applied_to(&place.case.setup))[k];
         // A row that spans other keys than the field may span several densities too.
         table.append(heading, |place| {
-            shared.or(place.is_one_system().then(|| own(place))).map(Exact)
+            shared.or(place.is_one_system().then(|| own(place)).flatten()).map(Exact)
         });
+    }
+    if let Some(size) = shared_cluster(scan, chosen) {
+        table.append("nucleation_cluster", |_| size);
     }
 }
 
@@ -63,6 +73,7 @@ fn named(scan: &Scan, chosen: ChosenThresholds, symbol: &str) -> Vec<String> {
         Threshold::Density(density) if needs_symbol => format!("{symbol} = {density}"),
         Threshold::Density(density) => density.to_string(),
         Threshold::UpSpins(count) => format!("{count} up spins"),
+        Threshold::Cluster(size) => format!("a cluster of {size}"),
     };
     let follows_density = matches!(nucleation, Some(Threshold::Density(_)));
     let nucleation = nucleation.map(|own| format!("nucleation at {}", spelt(own, true)));
@@ -91,6 +102,7 @@ pub fn in_words(scan: &Scan, threshold: impl Fn(&Case) -> Threshold) -> String {
         Some(match threshold(case) {
             Threshold::Density(density) => format!("a density of {density}"),
             Threshold::UpSpins(count) => format!("{count} up spins"),
+            Threshold::Cluster(size) => format!("a cluster of {size} neighbouring up spins"),
         })
     })
 }

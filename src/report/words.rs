@@ -1,5 +1,6 @@
 //! Numbers and points as people read them.
 
+use crate::chart::outside_quotes;
 use crate::scan::keys::Setting;
 use crate::scan::{Axes, Scan};
 use crate::schedule::TimeLeft;
@@ -144,7 +145,9 @@ pub fn with_powers(text: &str, power: impl Fn(&str, &str) -> String) -> String {
             [&word[..start], &power(&mantissa, &exponent.replace('-', "−")), &word[end..]].concat(),
         )
     };
-    text.split_inclusive(' ').map(|word| rewrite(word).unwrap_or_else(|| word.into())).collect()
+    outside_quotes(text, |own| {
+        own.split_inclusive(' ').map(|word| rewrite(word).unwrap_or_else(|| word.into())).collect()
+    })
 }
 
 pub fn duration(seconds: f64) -> String {

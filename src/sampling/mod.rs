@@ -18,4 +18,4 @@ mod shoot;
 pub mod tests;
 pub mod threshold_test;
 
-pub use setup::{Setup, Threshold, Thresholds};
+pub use setup::{RecordLists, Setup, Threshold, Thresholds};

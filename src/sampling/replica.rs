@@ -1,7 +1,9 @@
 //! One lattice on an engine of its own: all spins down, equilibration at H_b = 0, and the quench.
 
 use super::Setup;
-use crate::lattice::engine::{Configuration, Engine, Stop, Stream, Until, WindowTerms};
+use crate::lattice::engine::{
+    Configuration, Engine, Observer, Stop, Stream, Unobserved, Until, WindowTerms,
+};
 use serde::{Deserialize, Serialize};
 
 /// About the number of events that an engine handles before it pauses, whether or not they are flips.
@@ -65,13 +67,18 @@ impl Replica {
 
     /// Runs the quenched replica. Before the quench it equilibrates instead, and returns a pause.
     pub fn run(&mut self, until: Until) -> Stop {
+        self.run_observed(until, &mut Unobserved)
+    }
+
+    /// The same, with an observer of the flips after the quench.
+    pub fn run_observed(&mut self, until: Until, observer: &mut impl Observer) -> Stop {
         if let Some(Quench { time, .. }) = self.pending_quench {
             if self.engine.run(Until::time(time)) == Stop::Time {
                 self.quench();
             }
             return Stop::Pause;
         }
-        let stop = self.engine.run(until);
+        let stop = self.engine.run_observed(until, observer);
         self.pauses += u64::from(stop == Stop::Pause);
         stop
     }

@@ -3,6 +3,7 @@
 use crate::lattice::engine::EngineKind;
 use crate::lattice::model::Model;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// The physical system and the protocol: all spins down, equilibration at H_b = 0, a quench to `h_b`,
 /// and then observation until the thresholds are reached.
@@ -18,6 +19,18 @@ pub struct Setup {
     /// The time from the quench until a density profile is averaged. `None` takes the default.
     pub settling_mcs: Option<f64>,
     pub engine: EngineKind,
+    pub record: Option<Arc<RecordLists>>,
+}
+
+/// What a scan asks its direct runs to record, besides what they always do. Each list is in rising order.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct RecordLists {
+    /// The first passages of the largest cluster to these sizes.
+    pub clusters: Vec<u32>,
+    /// The first passages to these densities.
+    pub densities: Vec<f64>,
+    /// The density at these times.
+    pub times: Vec<f64>,
 }
 
 impl Setup {
@@ -32,7 +45,19 @@ impl Setup {
         observation_mcs: 2e7,
         settling_mcs: None,
         engine: EngineKind::Fast,
+        record: None,
     };
+
+    pub fn record_lists(&self) -> &RecordLists {
+        static NONE: RecordLists =
+            RecordLists { clusters: Vec::new(), densities: Vec::new(), times: Vec::new() };
+        self.record.as_deref().unwrap_or(&NONE)
+    }
+
+    /// Whether a threshold or a record needs the largest cluster at every flip.
+    pub fn watches_clusters(&self) -> bool {
+        self.nucleation.cluster().is_some() || !self.record_lists().clusters.is_empty()
+    }
 
     pub fn at_field(&self, h_b: f64) -> Self {
         Self { h_b, ..self.clone() }
@@ -53,13 +78,22 @@ impl Setup {
 pub enum Threshold {
     Density(f64),
     UpSpins(u32),
+    /// The size of the largest cluster. Only direct runs can watch for it.
+    Cluster(u32),
 }
 
 impl Threshold {
+    pub fn cluster(self) -> Option<u32> {
+        if let Self::Cluster(size) = self { Some(size) } else { None }
+    }
+
+    /// For a cluster, it is the least density at which there can be one.
     pub fn density(self, model: &Model) -> f64 {
         match self {
             Self::Density(density) => density,
-            Self::UpSpins(count) => f64::from(count) / f64::from(model.free_sites()),
+            Self::UpSpins(count) | Self::Cluster(count) => {
+                f64::from(count) / f64::from(model.free_sites())
+            }
         }
     }
 }

@@ -1,6 +1,8 @@
 //! The keys that vary among some cases.
 
 use super::Case;
+use super::feature_titles::feature_title;
+use super::file::ScanFile;
 use super::keys::{self, Key, Setting};
 use crate::lattice::model::MapId;
 use crate::sort::OrderBy;
@@ -13,16 +15,33 @@ pub struct Axes {
     temperature: Key,
     /// The maps in the order of the scan file, with their names.
     maps: Vec<(MapId, String)>,
+    /// The place of each feature that varies, and what to call it.
+    features: Vec<(usize, String)>,
 }
 
 impl Axes {
-    pub fn of(cases: &[Case], temperature: Key, maps: Vec<(MapId, String)>) -> Self {
+    pub(super) fn of(cases: &[Case], temperature: Key, file: &ScanFile) -> Self {
         let varies = |key: &Key| {
             cases.windows(2).any(|pair| key.of(&pair[0].setup) != key.of(&pair[1].setup))
         };
         let given = Some(temperature).filter(|key| key.is_further());
         let candidates = given.into_iter().chain(keys::all(&cases[0].setup));
-        Self { varying: candidates.filter(varies).collect(), temperature, maps }
+        let varying: Vec<Key> = candidates.filter(varies).collect();
+        let mut features = Vec::from_iter(varying.iter().filter_map(|key| key.feature()));
+        features.dedup();
+        let first = cases[0].setup.model.substrate.features();
+        let titled =
+            |index: usize| (index, feature_title(first, &varying, &file.feature_names, index));
+        let features = features.into_iter().map(titled).collect();
+        Self { varying, temperature, maps: file.maps.names(), features }
+    }
+
+    /// In the markup of figures, as `$H$_{w3}` or `width of the pore`.
+    pub fn symbol(&self, key: Key) -> String {
+        match self.features.iter().find(|(index, _)| Some(*index) == key.feature()) {
+            Some((_, title)) => format!("{} of {title}", key.symbol()),
+            None => key.symbol().into(),
+        }
     }
 
     pub fn without(mut self, is_left_out: impl Fn(Key) -> bool) -> Self {

@@ -1,13 +1,14 @@
 //! A scan file as it was read. The doc comments of its keys are the JSON Schema's descriptions.
 
 use super::grid::Grid;
-use super::keys::Setting;
+use super::keys::{FEATURE_NAME, SUBSTRATE, Setting};
 use super::maps::Maps;
 use super::{Case, MeasureKind};
 use crate::lattice::engine::EngineKind;
+use crate::sampling::RecordLists;
 use crate::sampling::lifetime::Method;
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 /// A scan of ensemble: replicas of the Ising lattice gas at every combination of the values given.
@@ -47,12 +48,28 @@ pub struct ScanFile {
     /// For the kinetics measure: the fields over which ln τ_N is fitted against 1/H_b.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit_h_b: Option<FieldRange>,
+    /// For the kinetics measure: further sizes, densities and times to record.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "given_lists")]
+    #[schemars(with = "Option<Value>")]
+    pub record: Option<RecordLists>,
+    /// What the scan calls each feature of the substrate.
+    #[serde(skip)]
+    pub feature_names: Vec<Option<String>>,
     /// The keys that can be axes.
     #[serde(skip)]
     pub grid: Grid,
     /// The maps that the substrate names.
     #[serde(skip)]
     pub maps: Maps,
+}
+
+/// An empty list would be refused when the file is read again.
+fn given_lists<S: Serializer>(lists: &Option<RecordLists>, to: S) -> Result<S::Ok, S::Error> {
+    let mut lists = json!(lists);
+    if let Some(lists) = lists.as_object_mut() {
+        lists.retain(|_, list| *list != json!([]));
+    }
+    lists.serialize(to)
 }
 
 fn default_observation() -> f64 {
@@ -70,6 +87,11 @@ impl ScanFile {
         };
         let mut file = json!(self);
         self.grid.0.iter().for_each(|factor| file[factor.name] = factor.json(&spell));
+        for (index, name) in self.feature_names.iter().enumerate() {
+            if let Some(name) = name {
+                file[SUBSTRATE][index][FEATURE_NAME] = json!(name);
+            }
+        }
         file
     }
 }

@@ -32,7 +32,7 @@ impl Values {
         }
     }
 
-    fn all(&self) -> Vec<Setting> {
+    pub fn all(&self) -> Vec<Setting> {
         match *self {
             Self::One(value) => vec![value],
             Self::List(ref list) => list.clone(),

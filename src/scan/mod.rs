@@ -4,6 +4,7 @@ pub mod axes;
 mod case;
 mod check;
 mod examples;
+mod feature_titles;
 mod file;
 mod grid;
 mod identity;

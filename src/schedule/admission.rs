@@ -67,6 +67,9 @@ fn fixed_differences(there: &Scan, here: &Scan) -> Vec<String> {
         .filter(|(there, here)| there != here)
         .map(|((key, there), (_, here))| difference(key, &[there], &[here]))
         .collect();
+    if there.cases[0].setup.record != here.cases[0].setup.record {
+        found.push("\"record\" differs, and finished replicas cannot record anything else".into());
+    }
     let observations = [there, here].map(Scan::observation_mcs);
     if !here.measure().can_watch_longer() && observations[0] != observations[1] {
         let [there, here] = observations.map(|mcs| [json!(mcs)]);

@@ -20,7 +20,7 @@ use std::io::{BufRead, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-pub const FORMAT_VERSION: u32 = 5;
+pub const FORMAT_VERSION: u32 = 6;
 
 const OPENING: &[u8] = br#"{"crc32":""#;
 const MIDDLE: &[u8] = br#"","entry":"#;
@@ -72,9 +72,13 @@ pub fn checksum_of(case: &Case) -> u32 {
         json!(observation),
         json!(settling),
     ];
-    // The default leaves the checksums of folders without that key as they are.
+    // The defaults leave the checksums of folders without these keys as they are.
     if method != Method::Auto {
         fixed.push(json!(method));
+    }
+    if let Some(lists) = &case.setup.record {
+        let bits = |numbers: &[f64]| Vec::from_iter(numbers.iter().map(|own| own.to_bits()));
+        fixed.push(json!([lists.clusters, bits(&lists.densities), bits(&lists.times)]));
     }
     crc32fast::hash(json!(fixed).to_string().as_bytes())
 }

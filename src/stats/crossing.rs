@@ -5,6 +5,7 @@
 //! and for an exponential one e^η is the rate over the rate that is sought. Near the answer η is
 //! taken to be a parabola, so neither its curvature nor the choice of x biases the result.
 
+use super::linear::solve;
 use super::{Estimate, Reason, Replicates};
 use std::f64::consts::LN_2;
 
@@ -114,18 +115,6 @@ fn maximise_likelihood(points: &[Measurement], stiffness: f64) -> Option<[f64; 3
         }
     }
     None
-}
-
-/// By Gauss and Jordan's elimination, which needs no pivoting for a positive matrix.
-fn solve(mut matrix: [[f64; 3]; 3], mut vector: [f64; 3]) -> [f64; 3] {
-    for pivot in 0..3 {
-        for row in (0..3).filter(|&row| row != pivot) {
-            let (factor, pivot_row) = (matrix[row][pivot] / matrix[pivot][pivot], matrix[pivot]);
-            (0..3).for_each(|column| matrix[row][column] -= factor * pivot_row[column]);
-            vector[row] -= factor * vector[pivot];
-        }
-    }
-    std::array::from_fn(|k| vector[k] / matrix[k][k])
 }
 
 /// The line through the probes near the answer.

@@ -68,6 +68,10 @@ impl<T> Replicates<T> {
         Self { whole: function(&mut units.iter()), without: (0..groups).map(without).collect() }
     }
 
+    pub fn left_out(&self) -> &[T] {
+        &self.without
+    }
+
     pub fn map<V>(&self, f: impl Fn(&T) -> V) -> Replicates<V> {
         Replicates { whole: f(&self.whole), without: self.without.iter().map(f).collect() }
     }

@@ -1,14 +1,19 @@
 //! Estimators, each with a 95% interval. They know nothing of lattices or files.
 
+mod avrami;
 mod batches;
 mod crossing;
 pub mod estimate;
 mod histogram;
+mod interpolation;
 mod jackknife;
+mod linear;
 mod markov;
+mod passage_curve;
 mod peak;
 mod regression;
 pub mod root;
+mod shape_of_times;
 mod shapes;
 mod share;
 mod steps;
@@ -17,16 +22,19 @@ mod tail;
 #[cfg(test)]
 pub mod tests;
 
+pub use avrami::{avrami_line, extended_share};
 pub use batches::{FEWEST_GROUPS, design_effect, design_effect_of_times};
 pub use crossing::{Response, crossing};
 pub use histogram::Density;
+pub use interpolation::{fall_through, slope_at};
 pub use jackknife::{Replicates, jackknife};
 pub use markov::MarkovChain;
+pub use passage_curve::PassageFit;
 pub use peak::peak;
 pub use regression::{BENDING_P, Line, line};
 pub use share::share;
 pub use survival::{Observation, Survival};
-pub use tail::{Tail, lifetime_at_least, tail};
+pub use tail::{Tail, lifetime_at_least, poisson_p_value, tail};
 
 use estimate::{Estimate, Reason, Z_95};
 use statrs::distribution::{ContinuousCDF, StudentsT};

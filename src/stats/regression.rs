@@ -49,7 +49,9 @@ pub fn line(points: &[(f64, Estimate)]) -> Option<Line> {
 }
 
 /// The intercept and slope for (x, y, weight).
-fn least_squares(points: impl Iterator<Item = (f64, f64, f64)> + Clone) -> Option<(f64, f64)> {
+pub(super) fn least_squares(
+    points: impl Iterator<Item = (f64, f64, f64)> + Clone,
+) -> Option<(f64, f64)> {
     let (total, x_sum, y_sum) =
         points.clone().fold((0.0, 0.0, 0.0), |s, (x, y, w)| (s.0 + w, s.1 + w * x, s.2 + w * y));
     let (x_mean, y_mean) = (x_sum / total, y_sum / total);

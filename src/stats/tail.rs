@@ -4,7 +4,7 @@
 
 use super::root::root;
 use super::shapes::{Family, ScaledTimes};
-use super::{Estimate, Moments, Observation, Reason, Survival};
+use super::{Estimate, Moments, Observation, Reason, Survival, Z_95};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 /// A tail needs this many events, after the first.
@@ -30,6 +30,8 @@ const DELAYS_WATCHED: f64 = 4.0;
 pub struct Tail {
     pub wait: Option<f64>,
     pub tau: Estimate,
+    /// The time at which that law, followed backwards, has S = 1.
+    pub delay: Estimate,
     /// The events after the waiting time.
     pub events: usize,
     /// Anderson and Darling's p-value for those events being exponential.
@@ -38,7 +40,8 @@ pub struct Tail {
 
 impl Tail {
     pub fn unfitted(tau: Estimate) -> Self {
-        Self { wait: None, tau, events: 0, p_value: None }
+        let delay = Estimate::Undetermined(tau.reason().unwrap_or(Reason::NoData));
+        Self { wait: None, tau, delay, events: 0, p_value: None }
     }
 }
 
@@ -173,9 +176,39 @@ pub fn tail(survival: &Survival) -> Tail {
     Tail {
         wait: Some(history.steps[start].time),
         tau: Estimate::from_parts([Some(tau), low, high], Reason::NotConverged),
+        delay: delay(survival, history.steps[start].time, tau, events),
         events,
-        p_value: (!uniforms.is_empty()).then(|| anderson_darling(&uniforms)),
+        p_value: (!uniforms.is_empty()).then(|| anderson_darling(&uniforms, 1.0)),
     }
+}
+
+/// The waiting time less `tau` times the cumulative hazard up to it, which is independent of the later `events`.
+fn delay(survival: &Survival, wait: f64, tau: f64, events: usize) -> Estimate {
+    let early = survival.sorted.iter().enumerate().take_while(|(_, own)| own.time() <= wait);
+    let steps = early.filter(|(_, own)| own.is_event());
+    let steps = steps.map(|(passed, _)| ((survival.replicas() - passed) as f64).recip());
+    let (hazard, variance) =
+        steps.fold((0.0, 0.0), |sums, step| (sums.0 + step, sums.1 + step * step));
+    let relative_variance = variance / (hazard * hazard) + (events as f64).recip();
+    let factor = (Z_95 * (survival.design_effect * relative_variance).sqrt()).exp();
+    let [value, low, high] = [1.0, factor, factor.recip()].map(|own| wait - own * tau * hazard);
+    Estimate::new(value, low, high)
+}
+
+/// The p-value for all of the times being one exponential from time 0, however they were censored.
+///
+/// Measured in the total time for which all replicas have been watched, the events are then a Poisson stream, and
+/// so lie uniformly. That is put to Anderson and Darling's test.
+pub fn poisson_p_value(survival: &Survival) -> Option<f64> {
+    /// The limiting distribution of A² is good from so many values on.
+    const FEWEST_VALUES: usize = 3;
+    if survival.share_at_zero().is_some() {
+        return Some(0.0);
+    }
+    let history = History::new(survival);
+    let shares = history.steps.iter().map(|step| step.on_test / history.on_test);
+    let uniforms: Vec<f64> = shares.filter(|&u| u < 1.0).collect();
+    (uniforms.len() >= FEWEST_VALUES).then(|| anderson_darling(&uniforms, survival.design_effect))
 }
 
 /// A second step of similar length keeps the hazard rising for ever, too slowly for a test of the tail alone to
@@ -213,11 +246,12 @@ fn gamma_quantile(shape: f64, p: f64) -> Option<f64> {
 
 /// The p-value for sorted values being uniform, by the limiting distribution of A² as approximated
 /// by Marsaglia and Marsaglia (J. Stat. Softw. 9, 2, 2004).
-fn anderson_darling(sorted: &[f64]) -> f64 {
+fn anderson_darling(sorted: &[f64], design_effect: f64) -> f64 {
     let n = sorted.len() as f64;
     let pairs = sorted.iter().zip(sorted.iter().rev()).enumerate();
     let a2 =
         -n - pairs.map(|(i, (u, v))| (2 * i + 1) as f64 * (u * (1.0 - v)).ln()).sum::<f64>() / n;
+    let a2 = a2 / design_effect;
     let polynomial =
         |coefficients: [f64; 6]| coefficients.iter().rev().fold(0.0, |sum, c| sum * a2 + c);
     if a2 < 2.0 {
@@ -231,7 +265,7 @@ fn anderson_darling(sorted: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stats::tests::{assert_agree, exponential};
+    use crate::stats::tests::{assert_agree, assert_covers, exponential, staggered};
     use rand::SeedableRng;
     use rand_chacha::ChaCha8Rng;
 
@@ -242,7 +276,7 @@ mod tests {
             let times = (0..80).map(|_| exponential(&mut generator).powf(shape.recip()));
             let history = History::new(&Survival::new(times.map(Observation::Event)));
             let uniforms: Vec<f64> = history.uniforms_after(0).filter(|&u| u < 1.0).collect();
-            anderson_darling(&uniforms) < 0.05
+            anderson_darling(&uniforms, 1.0) < 0.05
         };
         (0..samples).filter(is_rejected).count() as f64 / f64::from(samples)
     }
@@ -252,6 +286,34 @@ mod tests {
         assert_agree(share_rejected(1.0, 4000), 0.05, f64::sqrt(0.05 * 0.95 / 4000.0));
         for shape in [0.7, 1.5] {
             assert!(share_rejected(shape, 400) > 0.8, "{shape}");
+        }
+    }
+
+    #[test]
+    fn the_test_of_one_exponential_keeps_its_false_alarms_under_staggered_censoring() {
+        const SAMPLES: u32 = 3000;
+        let share_rejected = |count, shape, watched| {
+            let p_value =
+                |seed: u32| poisson_p_value(&staggered(seed.into(), count, shape, watched));
+            let p_values = Vec::from_iter((0..SAMPLES).filter_map(p_value));
+            p_values.iter().filter(|&&p| p < 0.05).count() as f64 / p_values.len() as f64
+        };
+        for (count, watched) in [(10, f64::MAX), (20, 2.0), (300, 0.1), (100, 3.0)] {
+            let error = (0.05 * 0.95 / f64::from(SAMPLES)).sqrt();
+            assert_agree(share_rejected(count, 1.0, watched), 0.05, error);
+        }
+        assert!(share_rejected(80, 0.7, f64::MAX) > 0.88);
+    }
+
+    #[test]
+    #[ignore = "slow; CI runs it"]
+    fn the_delay_covers_after_a_sharp_rise_and_after_none() {
+        for truth in [0.0, 0.3] {
+            assert_covers(truth, 600, |seed| {
+                let mut generator = ChaCha8Rng::seed_from_u64(seed);
+                let time = |_| Observation::Event(truth + exponential(&mut generator)).until(4.0);
+                tail(&Survival::new((0..200).map(time))).delay
+            });
         }
     }
 }

@@ -5,6 +5,16 @@ use crate::parallel::map_indices;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+/// Weibull times of this shape, each watched for a time that is uniform up to `watched`.
+pub fn staggered(seed: u64, count: usize, shape: f64, watched: f64) -> Survival {
+    let mut generator = ChaCha8Rng::seed_from_u64(seed);
+    let observe = |_| {
+        let time = exponential(&mut generator).powf(shape.recip());
+        Observation::Event(time).until(watched * generator.random::<f64>())
+    };
+    Survival::new((0..count).map(observe))
+}
+
 /// Four standard errors: one false alarm in 16,000 checks.
 #[track_caller]
 pub fn assert_agree(value: f64, expected: f64, standard_error: f64) {
@@ -42,7 +52,7 @@ pub fn assert_covers(truth: f64, trials: u32, estimate: impl Fn(u64) -> Estimate
 }
 
 #[track_caller]
-fn assert_intervals_cover(truth: f64, estimates: &[Estimate]) {
+pub fn assert_intervals_cover(truth: f64, estimates: &[Estimate]) {
     let trials = estimates.len();
     let covers = |estimate: &Estimate| {
         let [_, low, high] = estimate.parts();

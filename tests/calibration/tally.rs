@@ -32,6 +32,20 @@ pub enum Row {
     Share,
     StepTime,
     BackChance,
+    RelativeSpread,
+    RatePerSite,
+    Delay,
+    WeibullShape,
+    PoissonTest,
+    MeanToCluster,
+    RatePerSiteOfRate,
+    RatePerSiteWithGrowth,
+    ExcessSize,
+    FittedSize,
+    FittedZeldovich,
+    FittedLifetime,
+    Avrami,
+    Crossover,
     OtherBounds,
 }
 
@@ -58,6 +72,20 @@ impl Row {
             Self::Share => "A channel's share",
             Self::StepTime => "A step's time",
             Self::BackChance => "A step's chance of going back",
+            Self::RelativeSpread => "σ/⟨τ⟩",
+            Self::RatePerSite => "J of `kinetics`",
+            Self::Delay => "The delay",
+            Self::WeibullShape => "The Weibull shape",
+            Self::PoissonTest => "`poisson_p` above 0.05, for one exponential",
+            Self::MeanToCluster => "Mean time to a cluster",
+            Self::RatePerSiteOfRate => "J of `rate`",
+            Self::RatePerSiteWithGrowth => "J of `rate`, where growth matters",
+            Self::ExcessSize => "The excess size",
+            Self::FittedSize => "n* from first passages",
+            Self::FittedZeldovich => "Its Zeldovich factor",
+            Self::FittedLifetime => "Its τ",
+            Self::Avrami => "The Avrami exponent",
+            Self::Crossover => "The crossover field",
             Self::OtherBounds => "Any other bound",
         }
     }
@@ -131,9 +159,15 @@ impl Tally {
         }
         for question in &trial.questions {
             let is_chosen = |cells: &&Value| {
-                question.chosen_by.is_none_or(|(column, value)| cells[column] == value)
+                question
+                    .chosen_by
+                    .is_none_or(|(column, value)| cells[column].as_f64() == Some(value))
             };
             let cells = rows.iter().find(is_chosen);
+            if question.row == Row::PoissonTest {
+                self.judge_test(question.row, rows[0][question.column].as_f64(), &trial.scan);
+                continue;
+            }
             let answer = cells.map_or(Answer::NONE, |cells| Answer::read(cells, question.column));
             if !answer.is_estimate() && !is_explained {
                 self.failures.push(format!("no warning for {}: {}", question.column, trial.scan));
@@ -147,6 +181,17 @@ impl Tally {
                 _ => question.row,
             };
             self.judge(row, question, answer, &trial.scan);
+        }
+    }
+
+    /// A false alarm at the 5% level counts as a miss.
+    fn judge_test(&mut self, row: Row, p_value: Option<f64>, scan: &Value) {
+        let count = self.rows.entry(row).or_default();
+        let Some(p_value) = p_value else { return count.withheld += 1 };
+        count.answers += 1;
+        count.cubic += usize::from(scan["lattice"]["depth"].is_number());
+        if p_value < 0.05 {
+            count.misses.push(format!("p = {p_value}: {scan}"));
         }
     }
 

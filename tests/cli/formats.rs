@@ -17,6 +17,9 @@ const NUCLEUS: (&str, &str) = ("nucleus", "nuclei.csv");
 /// These came with format 5.
 const DIRECT_RUNS: (&str, &str) = ("direct", "rates.csv");
 
+/// These came with format 6.
+const CLUSTERS: (&str, &str) = ("clusters", "clusters.csv");
+
 fn with_fixture(format: u32, measure: &str) -> Workspace {
     let workspace = Workspace::new("");
     let fixture = format!("tests/fixtures/format-{format}/{measure}");
@@ -39,7 +42,7 @@ fn rewrite_journal(workspace: &Workspace, from: &str, to: &str) {
 fn every_format_opens_and_gives_the_columns_that_it_gave() {
     let fixtures = [1, 2, 3, 4, 5].into_iter().flat_map(|format| FIXTURES.map(|one| (format, one)));
     for (format, (measure, file)) in
-        fixtures.chain([(3, NUCLEUS), (4, NUCLEUS), (5, NUCLEUS), (5, DIRECT_RUNS)])
+        fixtures.chain([(3, NUCLEUS), (4, NUCLEUS), (5, NUCLEUS), (5, DIRECT_RUNS), (6, CLUSTERS)])
     {
         let (workspace, file) = (with_fixture(format, measure), format!("old/{file}"));
         let stored = workspace.rows(&file);
@@ -54,6 +57,8 @@ fn every_format_opens_and_gives_the_columns_that_it_gave() {
                     _ if column.starts_with("theta_eff") && format == 1 => {
                         rebuilt[column].is_empty()
                     }
+                    // It was given only for homogeneous systems.
+                    _ if column.starts_with("barrier_per_site") && value.is_empty() => true,
                     // A whole number can be an end of its own interval.
                     (Some(low), Some(high), Ok(value)) if value.fract() == 0.0 => {
                         (low..=high).contains(&value)
@@ -87,10 +92,9 @@ fn is_end_near(stored: &BTreeMap<String, String>, column: &str, new: f64) -> boo
 #[ignore = "slow; CI runs it"]
 fn todays_streams_draw_the_same_numbers_as_ever() {
     let times = ["kinetics", "hot", "lanes"].map(|name| (name, "replicas.csv"));
-    for (measure, file) in
-        times.into_iter().chain(FIXTURES.into_iter().skip(1)).chain([NUCLEUS, DIRECT_RUNS])
-    {
-        let workspace = with_fixture(5, measure);
+    let older = times.into_iter().chain(FIXTURES.into_iter().skip(1)).chain([NUCLEUS, DIRECT_RUNS]);
+    for (format, (measure, file)) in older.map(|one| (5, one)).chain([(6, CLUSTERS)]) {
+        let workspace = with_fixture(format, measure);
         workspace.expect(0, "scan old/scan.json --out new");
         workspace.expect(0, "report old");
         assert_eq!(workspace.rows(&format!("new/{file}")), workspace.rows(&format!("old/{file}")));
@@ -131,6 +135,18 @@ fn a_new_result_never_replaces_a_users_file_in_an_old_folder() {
     edit_scan(&workspace, "/replicas", 4.into());
     workspace.expect(0, "scan s.json --out old");
     assert_eq!(workspace.read("old/interfaces.csv"), "mine");
+}
+
+#[test]
+fn a_new_figure_never_replaces_a_users_file_in_an_old_folder() {
+    let workspace = with_fixture(3, "kinetics");
+    std::fs::create_dir_all(workspace.path("old/figures")).unwrap();
+    let names = ["old/figures/log_survival.svg", "old/crossover.csv"];
+    names.iter().for_each(|name| workspace.write(name, "mine"));
+    for _ in 0..2 {
+        workspace.expect(0, "report old");
+        assert_eq!(names.map(|name| workspace.read(name)), ["mine"; 2]);
+    }
 }
 
 #[test]

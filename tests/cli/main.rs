@@ -1,6 +1,7 @@
 //! The program, as a user runs it.
 
 mod axes;
+mod clusters;
 mod direct_runs;
 mod figures;
 mod folders;
@@ -22,6 +23,7 @@ mod results;
 mod shards;
 mod signals;
 mod slurm;
+mod standard_results;
 mod submit;
 mod substrates;
 mod terminal;

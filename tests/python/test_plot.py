@@ -92,3 +92,61 @@ def test_without_matplotlib_the_message_says_how_to_get_it(kinetics, monkeypatch
         patch.setitem(sys.modules, "matplotlib", None)
         with pytest.raises(ImportError, match="pip install matplotlib"):
             kinetics.plot()
+
+
+def legend_of(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_two_results_on_one_axes_differ_in_colour_marker_and_label(kinetics, tmp_path):
+    other = ne.scan({**QUICK, "b": 11}, tmp_path)
+    ax = kinetics.plot("tau_g", series="means")
+    other.plot("tau_g", ax, series=["means"])
+    first, second = (bars.lines[0] for bars in ax.containers)
+    assert first.get_color() != second.get_color()
+    assert first.get_marker() != second.get_marker()
+    assert legend_of(ax)[:2] == ["$b$ = 13, means", "$b$ = 11, means"]
+    assert "$b$" not in ax.get_title()
+    # The same settings leave only the scans' names, and then their order.
+    ax.clear()
+    for _ in range(2):
+        other.plot("tau_g", ax, series="means")
+    assert legend_of(ax) == [f"{tmp_path.name} ({number}), means" for number in (1, 2)]
+
+
+def test_series_can_be_named_coloured_and_chosen(kinetics):
+    ax = kinetics.plot("tau_g", label="$b$ small", color="tab:red", series="peaks")
+    assert legend_of(ax) == ["$b$ small"]
+    assert ax.containers[0].lines[0].get_color() == "#d62728ff"
+    ax = kinetics.plot("survival", label="mine", series=["H_b = 0.12", "H_b = 0.2"])
+    assert [text.split(",")[0] for text in legend_of(ax)] == ["mine", "mine"]
+    plt.close("all")
+    with pytest.raises(ne.ScanError, match="choose among 'means'"):
+        kinetics.plot("tau_g", series="mean")
+    with pytest.raises(ne.ScanError, match="one matplotlib colour"):
+        kinetics.plot(color="no colour")
+    assert not plt.get_fignums()
+
+
+def test_the_page_leads_with_the_rate_per_site_and_plot_with_the_times(tmp_path):
+    scan = {
+        "temperature": 1.5,
+        "h_b": [0.25, 0.3],
+        "walls": "periodic",
+        "lattice": {"width": 16, "height": 16},
+        "equilibration_mcs": 0,
+        "thresholds": {"nucleation": 0.5},
+        "record": {"clusters": np.arange(4, 80, 4)},
+    }
+    results = ne.scan(scan, tmp_path)
+    assert next(iter(results.figures)) == "tau_n"
+    for name in ("rate_per_site", "log_survival", "cv", "clusters"):
+        results.plot(name).figure.savefig(io.BytesIO(), format="pdf")
+    assert results.cluster_fits.n_star.is_monotonic_decreasing
+
+
+def test_a_features_name_is_not_taken_for_mathematics(tmp_path):
+    feature = {"name": r"$\oops$", "width": [1, 2], "height": 1, "field": 1}
+    ax = ne.scan({**QUICK, "h_b": 0.2, "substrate": [feature]}, tmp_path).plot()
+    ax.figure.savefig(io.BytesIO(), format="pdf")
+    assert ax.get_xlabel() == r'width of "\$\oops\$" (sites)'

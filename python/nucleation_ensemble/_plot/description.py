@@ -17,6 +17,7 @@ class Axis(TypedDict):
 
 class Series(TypedDict):
     label: Label
+    name: str  # As in the figure's CSV file.
     style: str
     colour: str
     marker: int

@@ -21,6 +21,7 @@ SIGNS = {
     "°": r"{}^\circ",
     "½": "1/2",
 }
+TEX_SPELLINGS = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
 # numpy's 0.060000000000000005 is exact in the tables, and 0.06 in a figure.
 LONG_DECIMAL = re.compile(r"\d+\.\d{10,}")
 
@@ -70,5 +71,12 @@ def typeset(label: Label) -> str:
     return "".join(f"${text}$" if is_math else text for text, is_math in stretches)
 
 
+def as_text(text: str) -> str:
+    """A user's words, with nothing in them taken for mathematics."""
+    return "".join(map(_plain, text))
+
+
 def _plain(letter: str) -> str:
-    return f"\\{letter}" if mpl.rcParams["text.usetex"] and letter in "%#&_" else letter
+    if not mpl.rcParams["text.usetex"]:
+        return r"\$" if letter == "$" else letter
+    return f"\\{letter}" if letter in "%#&_${}" else TEX_SPELLINGS.get(letter, letter)

@@ -6,21 +6,21 @@ from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.transforms import ScaledTranslation
 
-from .description import Description
-from .labels import typeset
+from .overlay import Layer
 from .series import arrow
 
 
-def draw(ax: Axes, figure: Description, *, offset: float | None) -> Legend | None:
+def draw(ax: Axes, layers: list[Layer], *, offset: float | None) -> Legend | None:
     """Beside the panel by `offset` points or, with none, where it covers least."""
-    for meaning, sense in figure["arrows"]:
-        ax.plot([], [], color="black", label=meaning, **arrow(sense, start=-0.5))
-    # matplotlib lists all lines before all error bars, which would part a fit from its points.
-    order = [typeset(series["label"]) for series in figure["series"]]
-    order += [meaning for meaning, _ in figure["arrows"]]
+    arrows = {meaning: sense for layer in layers for meaning, sense in layer.figure["arrows"]}
+    for meaning, sense in arrows.items():
+        if meaning not in ax.get_legend_handles_labels()[1]:
+            ax.plot([], [], color="black", label=meaning, **arrow(sense, start=-0.5))
+    # The user's own entries come first, and the arrows last.
+    places = {id(own): k for k, (own, _) in enumerate(e for it in layers for e in it.entries)}
     entries = sorted(
         zip(*ax.get_legend_handles_labels(), strict=True),
-        key=lambda entry: order.index(entry[1]) if entry[1] in order else -1,
+        key=lambda entry: places.get(id(entry[0]), len(places) if entry[1] in arrows else -1),
     )
     if not entries:
         return None

@@ -1,6 +1,7 @@
 //! The closed forms that `ensemble theory` lists.
 
 use crate::lattice::model::WallFields;
+use crate::lattice::theory::homogeneous::ClassicalNucleus;
 use crate::lattice::theory::{
     Coexistence, PAPER_T_WETTING, PinnedDroplet, SphericalCap, t_wetting, volmer_turnbull,
 };
@@ -19,11 +20,17 @@ pub struct Group {
     pub title: &'static str,
     pub range: &'static str,
     pub formulas: Vec<Formula>,
+    /// Whether a system with no patch has no use for it.
+    pub is_of_patch: bool,
 }
 
 impl Group {
     fn new(title: &'static str, range: &'static str) -> Self {
-        Self { title, range, formulas: Vec::new() }
+        Self { title, range, formulas: Vec::new(), is_of_patch: false }
+    }
+
+    fn of_patch(title: &'static str, range: &'static str) -> Self {
+        Self { is_of_patch: true, ..Self::new(title, range) }
     }
 
     fn with(
@@ -50,8 +57,16 @@ pub struct Formulas {
 }
 
 impl Formulas {
-    pub fn groups(&self) -> [Group; 6] {
-        [self.bulk(), self.wetting(), self.fields(), self.nucleation(), self.pinned(), self.cap()]
+    pub fn groups(&self) -> [Group; 7] {
+        [
+            self.bulk(),
+            self.homogeneous(),
+            self.wetting(),
+            self.fields(),
+            self.nucleation(),
+            self.pinned(),
+            self.cap(),
+        ]
     }
 
     fn papers_angle(&self) -> Option<f64> {
@@ -75,10 +90,32 @@ impl Formulas {
             )
     }
 
+    fn homogeneous(&self) -> Group {
+        let Self { ref phases, h_b, .. } = *self;
+        let (circle, wulff) =
+            (phases.nucleation_barrier(h_b, PI), phases.nucleation_barrier_wulff(h_b, None));
+        let corrected =
+            |part: fn(ClassicalNucleus) -> f64| ClassicalNucleus::square(phases, h_b).map(part);
+        let group = Group::new("Homogeneous nucleation", "--h-b above 0, and a barrier")
+            .with("r_star", "critical radius R*", phases.critical_radius(h_b))
+            .with("barrier_homogeneous", "ΔF*/T, circle", self.per_t(circle))
+            .with("barrier_homogeneous_wulff", "ΔF*/T, Wulff shape", self.per_t(wulff))
+            .with(
+                "n_star",
+                "critical size, Wulff shape with the logarithmic correction",
+                corrected(|own| own.size),
+            )
+            .with("barrier_per_site", "its F(n*)/T", corrected(|own| own.barrier))
+            .with("ln_rate_per_site", "ln J, per site and MCS", corrected(|own| own.ln_rate));
+        let Some(radius) = self.radius else { return group };
+        let energy = self.per_t(Some(phases.droplet_free_energy(radius, h_b, PI)));
+        group.with("free_energy_homogeneous", "ΔF(R)/T, circle", energy)
+    }
+
     fn wetting(&self) -> Group {
         let (paper, exact) = (self.papers_angle(), self.phases.theta_c_exact(self.h_w3));
         let printed = (self.h_w3 == WallFields::PAPER.h_w3).then_some(PAPER_T_WETTING);
-        Group::new(
+        Group::of_patch(
             "Wetting",
             "0 < H_w3 < 1 and t < t_wetting; the paper's also t > 0.24, H_w3 = 0.9",
         )
@@ -101,7 +138,7 @@ impl Formulas {
     fn fields(&self) -> Group {
         let Self { ref phases, b, h_w3, .. } = *self;
         let circle = self.papers_angle().and_then(|theta| phases.h_crit(b, theta));
-        Group::new("Fields of the patch", "b > 0, and a contact angle")
+        Group::of_patch("Fields of the patch", "b > 0, and a contact angle")
             .with("h_spin", "H_b^spin, above which nothing is pinned", phases.h_spin(b))
             .with("h_crit_paper", "H_b^crit, circle with the paper's angle", circle)
             .with(
@@ -115,10 +152,7 @@ impl Formulas {
         let (&Self { ref phases, h_b, h_w3, .. }, paper) = (self, self.papers_angle());
         let circle = |theta: Option<f64>| self.per_t(phases.nucleation_barrier(h_b, theta?));
         let wulff = |h_w: Option<f64>| self.per_t(phases.nucleation_barrier_wulff(h_b, h_w));
-        let group = Group::new("Nucleation", "--h-b above 0, and a contact angle")
-            .with("r_star", "critical radius R*", phases.critical_radius(h_b))
-            .with("barrier_homogeneous", "ΔF*/T in the bulk, circle", circle(Some(PI)))
-            .with("barrier_homogeneous_wulff", "ΔF*/T in the bulk, Wulff shape", wulff(None))
+        let group = Group::of_patch("Nucleation on a wall", "--h-b above 0, and a contact angle")
             .with(
                 "barrier_heterogeneous_paper",
                 "ΔF*/T on the wall, circle with the paper's angle",
@@ -143,7 +177,7 @@ impl Formulas {
             (droplet.free_energy - b * phases.wall_gain(h_w3)) / phases.temperature()
         };
         let barrier = |droplet: PinnedDroplet| droplet.barrier / phases.temperature();
-        Group::new("Pinned droplet", "--h-b above 0 and up to H_b^spin")
+        Group::of_patch("Pinned droplet", "--h-b above 0 and up to H_b^spin")
             .with("theta_min_deg", "its angle, circle", circle.map(least))
             .with("theta_max_deg", "the angle at the top of the barrier, circle", circle.map(most))
             .with("area_circle", "its area, circle", circle.map(|droplet| droplet.area))
@@ -167,7 +201,7 @@ impl Formulas {
     fn cap(&self) -> Group {
         let cap =
             self.phases.h_spin(self.b).and_then(|h_spin| SphericalCap::at(self.h_b / h_spin / 2.0));
-        Group::new(
+        Group::of_patch(
             "Cap in three dimensions, on a disc of radius r = b/2",
             "--h-b above 0 and up to 2 H_b^spin",
         )

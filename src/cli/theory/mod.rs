@@ -4,7 +4,7 @@ mod formulas;
 
 use super::console;
 use crate::lattice::model::{Lattice, Model, WallFields};
-use crate::lattice::theory::Coexistence;
+use crate::lattice::theory::{CRITICAL_TEMPERATURE, Coexistence};
 use crate::report::comparison::regime;
 use crate::report::words;
 use crate::scan::BadInput;
@@ -18,7 +18,10 @@ pub struct Arguments {
     /// The reduced temperature T/T_c
     #[arg(long, default_value_t = 0.4)]
     t: f64,
-    /// The length of the patch
+    /// Instead of --t: the temperature k_B T/J
+    #[arg(long, conflicts_with = "t")]
+    temperature: Option<f64>,
+    /// The length of the patch; 0 for a system with none
     #[arg(long, default_value_t = 51)]
     b: u32,
     /// The bulk field
@@ -35,6 +38,12 @@ pub struct Arguments {
     json: bool,
 }
 
+impl Arguments {
+    fn t(&self) -> f64 {
+        self.temperature.map_or(self.t, |temperature| temperature / CRITICAL_TEMPERATURE)
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
     if arguments.json {
         console::print_verbatim(&format!("{:#}\n", json(arguments)?))
@@ -45,8 +54,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 /// The regime, if there is a field, and the formulas' values.
 fn evaluate(arguments: &Arguments) -> Result<(Option<&'static str>, Vec<Group>)> {
-    let Arguments { t, b, h_b, h_w3, .. } = *arguments;
-    let phases = Coexistence::at(t).ok_or_else(|| BadInput(format!("--t is {t}, but liquid and vapour coexist only below T_c; give t = T/T_c from 0.01 to below 1")))?;
+    let (&Arguments { b, h_b, h_w3, .. }, t) = (arguments, arguments.t());
+    let phases = Coexistence::at(t).ok_or_else(|| {
+        BadInput(match arguments.temperature {
+            Some(temperature) => format!("--temperature is {temperature}, but liquid and vapour coexist only below T_c; give k_B T/J from 0.023 to below {CRITICAL_TEMPERATURE:.6}"),
+            None => format!("--t is {t}, but liquid and vapour coexist only below T_c; give t = T/T_c from 0.01 to below 1"),
+        })
+    })?;
     for (flag, value) in
         [("--h-b", h_b), ("--radius", arguments.radius), ("--h-w3", Some(h_w3.abs()))]
     {
@@ -67,9 +81,10 @@ fn evaluate(arguments: &Arguments) -> Result<(Option<&'static str>, Vec<Group>)>
     Ok((h_b.map(|h_b| regime(&model, h_b)), groups.into()))
 }
 
-pub fn json(arguments @ &Arguments { t, b, h_b, h_w3, .. }: &Arguments) -> Result<Value> {
+pub fn json(arguments @ &Arguments { b, h_b, h_w3, .. }: &Arguments) -> Result<Value> {
     let (regime, groups) = evaluate(arguments)?;
-    let mut object = json!({"t": t, "b": b, "h_b": h_b, "h_w3": h_w3, "regime": regime});
+    let mut object =
+        json!({"t": arguments.t(), "b": b, "h_b": h_b, "h_w3": h_w3, "regime": regime});
     for formula in groups.iter().flat_map(|group| &group.formulas) {
         object[formula.key] = json!(formula.value);
     }
@@ -80,12 +95,17 @@ pub fn json(arguments @ &Arguments { t, b, h_b, h_w3, .. }: &Arguments) -> Resul
     Ok(object)
 }
 
-fn text(arguments @ &Arguments { t, b, h_b, h_w3, .. }: &Arguments) -> Result<String> {
+fn text(arguments @ &Arguments { b, h_b, h_w3, .. }: &Arguments) -> Result<String> {
     let (regime, groups) = evaluate(arguments)?;
     let field =
         h_b.zip(regime).map_or(String::new(), |(h_b, regime)| format!(", H_b = {h_b} ({regime})"));
-    let mut text = format!("t = {t}, b = {b}, H_w3 = {h_w3}{field}\n");
-    for group in groups {
+    let temperature = match arguments.temperature {
+        Some(temperature) => format!("T = {temperature} (t = {})", words::digits(arguments.t(), 6)),
+        None => format!("t = {}", arguments.t),
+    };
+    let patch = if b > 0 { format!(", b = {b}, H_w3 = {h_w3}") } else { String::new() };
+    let mut text = format!("{temperature}{patch}{field}\n");
+    for group in groups.iter().filter(|group| b > 0 || !group.is_of_patch) {
         text += &format!("\n{}\n", group.title);
         if group.formulas.iter().any(|formula| formula.value.is_some()) {
             let entries = group.formulas.iter().map(|formula| {

@@ -5,6 +5,7 @@ mod chacha;
 mod clock;
 mod cluster;
 mod cluster_finder;
+mod cluster_watch;
 mod draws;
 mod fast;
 mod kind;
@@ -24,6 +25,7 @@ mod window;
 
 pub use cluster::{differences, for_each_cluster, largest_cluster};
 pub use cluster_finder::ClusterFinder;
+pub use cluster_watch::{ClusterWatch, Observer, Unobserved};
 pub use kind::EngineKind;
 pub use lanes::{Lane, Lanes, LanesStop, MOST_SITES, PICKS_PER_FLIP, SpinSums};
 pub use region::Region;
@@ -67,8 +69,8 @@ impl Until {
         Self { at_least, ..self }
     }
 
-    fn reached(&self, up_spins: u32) -> Option<Stop> {
-        if up_spins >= self.at_least {
+    fn reached(&self, up_spins: u32, observer: &impl Observer) -> Option<Stop> {
+        if up_spins >= self.at_least || observer.wants_stop() {
             Some(Stop::Above)
         } else {
             (up_spins < self.below).then_some(Stop::Below)
@@ -186,7 +188,16 @@ impl Engine {
     }
 
     pub fn run(&mut self, until: Until) -> Stop {
-        either!(self, engine => engine.run(until))
+        self.run_observed(until, &mut Unobserved)
+    }
+
+    /// The same, but it also stops with [`Stop::Above`] when the `observer` wants it to.
+    pub fn run_observed(&mut self, until: Until, observer: &mut impl Observer) -> Stop {
+        either!(self, engine => engine.run(until, observer))
+    }
+
+    pub fn model(&self) -> &Model {
+        either!(self, engine => engine.model())
     }
 
     /// [`Self::run`], without pauses.

@@ -3,8 +3,8 @@
 //!
 //! A pick of a site that is not free does nothing, so each free one still attempts once per MCS.
 
-use super::{Configuration, Region, Stop, Stream, Until, fixed_point};
-use crate::lattice::model::{Layout, RateClasses};
+use super::{Configuration, Observer, Region, Stop, Stream, Until, fixed_point};
+use crate::lattice::model::{Layout, Model, RateClasses};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
@@ -64,11 +64,15 @@ impl Reference {
         (self.h_b, self.attempts) = (h_b, 0);
     }
 
-    pub fn run(&mut self, until: Until) -> Stop {
+    pub fn model(&self) -> &Model {
+        &self.rate_classes.model
+    }
+
+    pub fn run(&mut self, until: Until, observer: &mut impl Observer) -> Stop {
         let last_attempt = (until.time * self.sites.len() as f64).ceil() as u64;
         let mut blocks = 0;
         loop {
-            if let Some(stop) = until.reached(self.up_spins) {
+            if let Some(stop) = until.reached(self.up_spins, observer) {
                 return stop;
             }
             if self.attempts >= last_attempt {
@@ -90,6 +94,7 @@ impl Reference {
             if let Some(site) = accepted {
                 self.flip(site);
                 self.flips += 1;
+                observer.see_site(site, self.sites[site as usize] & UP != 0);
             }
         }
     }

@@ -6,8 +6,8 @@
 
 use super::draws::{BLOCK, Draws};
 use super::neighbour_steps::{NeighbourSteps, neighbour_steps};
-use super::{Configuration, Region, Stop, Stream, Until};
-use crate::lattice::model::{Layout, RateClasses, SOLID};
+use super::{Configuration, Observer, Region, Stop, Stream, Until};
+use crate::lattice::model::{Layout, Model, RateClasses, SOLID};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error};
 
 const PICKS_PER_PAUSE: u32 = 1 << 18;
@@ -172,9 +172,13 @@ impl RejectionFree {
         (self.last_pick, self.now) = (time, time);
     }
 
-    pub fn run(&mut self, until: Until) -> Stop {
+    pub fn model(&self) -> &Model {
+        &self.rate_classes.model
+    }
+
+    pub fn run(&mut self, until: Until, observer: &mut impl Observer) -> Stop {
         for _ in 0..PICKS_PER_PAUSE {
-            if let Some(stop) = until.reached(self.up_spins) {
+            if let Some(stop) = until.reached(self.up_spins, observer) {
                 return stop;
             }
             if self.draws.next == BLOCK {
@@ -187,12 +191,12 @@ impl RejectionFree {
                 return Stop::Time;
             }
             (self.last_pick, self.now) = (due, self.now.max(due));
-            self.pick(total);
+            self.pick(total, observer);
         }
-        until.reached(self.up_spins).unwrap_or(Stop::Pause)
+        until.reached(self.up_spins, observer).unwrap_or(Stop::Pause)
     }
 
-    fn pick(&mut self, total: f64) {
+    fn pick(&mut self, total: f64, observer: &mut impl Observer) {
         // The low bits of this word gave the wait.
         let share_of_list = u128::from(self.draws.word() >> 23);
         let slot = |length: usize| ((share_of_list * length as u128) >> 41) as usize;
@@ -220,6 +224,7 @@ impl RejectionFree {
         {
             self.toggle(site);
             self.flips += 1;
+            observer.see_site(site, state & UP == 0);
         }
     }
 

@@ -6,6 +6,7 @@
 
 use super::{Region, for_each_cluster};
 use crate::lattice::model::{Lattice, Model};
+use crate::lattice::theory::Coexistence;
 use libm::exp;
 use serde::{Deserialize, Serialize};
 
@@ -115,6 +116,23 @@ fn vapour_density(model: &Model, h_w: Option<f64>, h_b: f64) -> f64 {
     u * u * y * wall * (1.0 + 2.0 * u * y * (wall + 1.0))
 }
 
+/// MCS for which the bulk and the plain walls are unlikely to cross the `barrier`, which is given a wall's field.
+fn safe_mcs(
+    model: &Model,
+    barrier: impl Fn(&Coexistence, Option<f64>) -> Option<f64>,
+) -> Option<f64> {
+    let (walls, phases, lattice) = (model.lone_patch()?, model.coexistence()?, model.lattice);
+    // One try per site and MCS over Winterbottom's barrier: measured prefactors are far lower.
+    let ceiling = |sites: u32, h_w: Option<f64>| {
+        let barrier = barrier(&phases, h_w).unwrap_or(f64::INFINITY);
+        f64::from(sites) * exp(-barrier / phases.temperature())
+    };
+    let rate = ceiling(lattice.sites(), None)
+        + ceiling(lattice.width, Some(walls.h_w1))
+        + ceiling(lattice.width, Some(walls.h_w2));
+    Some(MISSED_NUCLEATION / rate)
+}
+
 /// Permission to use a window.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct WindowTerms {
@@ -128,19 +146,8 @@ impl WindowTerms {
     /// The terms for a quench to `h_b`, or `None` wherever the rest of the lattice could nucleate,
     /// or could matter to the lowest threshold, which is a count of up spins.
     pub fn new(model: &Model, h_b: f64, lowest_threshold: u32) -> Option<Self> {
-        let walls = model.lone_patch()?;
-        let phases = model.coexistence()?;
+        let expiry = safe_mcs(model, |phases, h_w| phases.nucleation_barrier_wulff(h_b, h_w))?;
         let (lattice, region) = (model.lattice, Region::around_patch(model, MARGIN, MARGIN + 1));
-
-        // One try per site and MCS over Winterbottom's barrier: measured prefactors are far lower.
-        let ceiling = |sites: u32, h_w: Option<f64>| {
-            let barrier = phases.nucleation_barrier_wulff(h_b, h_w).unwrap_or(f64::INFINITY);
-            f64::from(sites) * exp(-barrier / phases.temperature())
-        };
-        let nucleation_rate = ceiling(lattice.sites(), None)
-            + ceiling(lattice.width, Some(walls.h_w1))
-            + ceiling(lattice.width, Some(walls.h_w2));
-        let expiry = MISSED_NUCLEATION / nucleation_rate;
 
         let roomy = lattice.width >= 2 * region.width() && lattice.height >= 4 * region.top;
         let dilute = vapour_density(model, None, h_b) < DILUTE;
@@ -149,6 +156,13 @@ impl WindowTerms {
             f64::from(lowest_threshold) >= outside + THRESHOLD_CLEARANCE * outside.sqrt().max(1.0)
         };
         (roomy && dilute && expiry >= SHORTEST_LIFE && clear()).then_some(Self { region, expiry })
+    }
+
+    /// The same terms, if the rest of the lattice may not form a cluster of this size either.
+    pub fn below_cluster(self, model: &Model, h_b: f64, size: u32) -> Self {
+        let safe =
+            safe_mcs(model, |phases, h_w| phases.barrier_to_size_wulff(h_b, h_w, size.into()));
+        Self { expiry: self.expiry.min(safe.unwrap_or(0.0)), ..self }
     }
 
     /// The same terms, starting from a window that includes `region`.

@@ -175,6 +175,21 @@ impl Model {
         self.walls.is_none_or(|walls| walls.h_w1 <= 0.0 && walls.h_w2 <= 0.0)
     }
 
+    /// Whether it is periodic and has no substrate, so that all sites are alike.
+    pub fn is_homogeneous(&self) -> bool {
+        self.walls.is_none() && self.substrate.is_bare()
+    }
+
+    /// Whether all places are alike on average: any features are spread at random over a periodic lattice.
+    pub fn is_uniform(&self) -> bool {
+        let is_everywhere = |feature: &Feature| {
+            feature.form == Form::Box
+                && feature.bounds(self.lattice).1 == self.lattice.sides()
+                && feature.sites_map.or(feature.fields_map).is_none()
+        };
+        self.walls.is_none() && self.substrate.features().iter().all(is_everywhere)
+    }
+
     /// Whether it can hold any droplet but one on the patch.
     pub fn is_uneven(&self) -> bool {
         !self.substrate.is_bare() || !self.has_dry_walls()

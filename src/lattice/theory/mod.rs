@@ -15,6 +15,7 @@
 mod cap;
 mod circle;
 pub(crate) mod cubic;
+pub(crate) mod homogeneous;
 mod onsager;
 #[cfg(test)]
 mod tests;

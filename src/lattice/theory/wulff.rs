@@ -55,6 +55,23 @@ impl Coexistence {
         Some(self.temperature * self.wulff_scale(h_b)? * area)
     }
 
+    /// The highest free energy on the way to a Wulff droplet of this area, in the same places.
+    pub(crate) fn barrier_to_size_wulff(
+        &self,
+        h_b: f64,
+        h_w: Option<f64>,
+        area: f64,
+    ) -> Option<f64> {
+        let (surface, gain) = (self.wulff_surface_cost(h_w)?, 2.0 * self.m_coex * h_b);
+        let side = area.sqrt().min(surface / (2.0 * gain));
+        Some(surface * side - gain * side * side)
+    }
+
+    /// The cost of a Wulff droplet's surface, over the square root of its area.
+    pub(crate) fn wulff_surface_cost(&self, h_w: Option<f64>) -> Option<f64> {
+        Some((8.0 * self.m_coex * self.nucleation_barrier_wulff(1.0, h_w)?).sqrt())
+    }
+
     /// H_b^crit for the Wulff shape with the exact contact angle: T x_w/(m b), below T_w.
     pub fn h_crit_wulff(&self, b: f64, h_w: f64) -> Option<f64> {
         positive(h_w)?;

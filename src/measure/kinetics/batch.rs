@@ -62,9 +62,7 @@ mod tests {
             let [lanes, fast] = ["lanes", "fast"].map(|engine| {
                 run::<Kinetics>(&format!(r#"{{{keys}, "engine": "{engine}", "replicas": 1536}}"#))
             });
-            for threshold_index in
-                0..RecordedThresholds::new(lanes.case.setup.thresholds()).densities.len()
-            {
+            for threshold_index in 0..RecordedThresholds::new(&lanes.case.setup).densities.len() {
                 let [lanes, fast] = [&lanes, &fast].map(|sample| {
                     Vec::from_iter(sample.records().map(|own| own.passages[threshold_index]))
                 });

@@ -4,7 +4,9 @@
 //! halt, and then wait for a time like τ_N again.
 
 use super::Record;
-use crate::sampling::first_passage::{CRITERIA, RecordedThresholds, ThresholdIndices};
+use crate::sampling::first_passage::{
+    CRITERIA, RecordedThresholds, ThresholdIndex, ThresholdIndices,
+};
 use crate::schedule::unit::Sample;
 use crate::stats::{Moments, Observation, Survival, proportion};
 
@@ -14,12 +16,18 @@ pub fn is_before_barrier(
     indices: ThresholdIndices,
     tau_n: &Survival,
 ) -> bool {
-    let twice = recorded
-        .densities
-        .iter()
-        .position(|&own| own >= 2.0 * recorded.densities[indices.nucleation]);
-    let stretch =
-        ThresholdIndices { growth: twice.unwrap_or(indices.growth).min(indices.growth), ..indices };
+    let twice = match indices.nucleation {
+        ThresholdIndex::Density(k) => {
+            recorded.densities.iter().position(|&own| own >= 2.0 * recorded.densities[k])
+        }
+        // The vapour alone may have twice the spins of a cluster.
+        ThresholdIndex::Cluster(_) => None,
+    };
+    let growth = match (twice, indices.growth) {
+        (Some(twice), ThresholdIndex::Density(end)) => ThresholdIndex::Density(twice.min(end)),
+        (_, end) => end,
+    };
+    let stretch = ThresholdIndices { growth, ..indices };
     let growth = Survival::new(sample.records().filter_map(|record| record.times(stretch).tau_g));
     let waits = Moments::of(tau_n.events());
     let quick =

@@ -1,25 +1,34 @@
 //! From one point's records to the distributions of τ_N and τ_G.
 
 use super::Record;
+use super::avrami::Avrami;
 use super::bound::{is_unsettled, lifetime_bound};
 use super::early_threshold::is_before_barrier;
+use super::largest_cluster::ClusterCurve;
 use super::relapse::Relapse;
-use crate::sampling::first_passage::{CRITERIA, RecordedThresholds, ThresholdIndices, Times};
+use crate::measure::per_site::rate_per_site_of_runs;
+use crate::sampling::first_passage::{
+    CRITERIA, RecordedThresholds, ThresholdIndex, ThresholdIndices, Times,
+};
 use crate::scan::{Case, ChosenThresholds};
 use crate::schedule::legacy;
 use crate::schedule::unit::{Precision, Recorded, Sample};
 use crate::sort::OrderBy;
 use crate::stats::estimate::{Estimate, Reason, UNSEEN_EVENTS, Z_95};
 use crate::stats::{
-    Moments, Observation, Survival, Tail, design_effect, design_effect_of_times, peak, tail,
+    Moments, Observation, Survival, Tail, design_effect, design_effect_of_times, peak,
+    poisson_p_value, tail,
 };
 use std::borrow::Cow;
+
+/// The σ/⟨τ⟩ that marks the crossover from one droplet to many (Rikvold and others, arXiv:cond-mat/9401076).
+pub const CROSSOVER_SPREAD: f64 = 0.5;
 
 impl Sample<Record> {
     /// The case's recorded thresholds, and which two of them were chosen.
     pub fn indices(&self, chosen: ChosenThresholds) -> (RecordedThresholds, ThresholdIndices) {
-        let recorded = RecordedThresholds::new(self.case.setup.thresholds());
-        let indices = recorded.indices(chosen.applied_to(&self.case.setup).thresholds());
+        let recorded = RecordedThresholds::new(&self.case.setup);
+        let indices = recorded.indices(&chosen.applied_to(&self.case.setup));
         (recorded, indices)
     }
 
@@ -30,11 +39,13 @@ impl Sample<Record> {
             [ChosenThresholds::default(), chosen].map(|chosen| self.indices(chosen).1.nucleation);
         let (mut sample, observation_mcs) = (Cow::Borrowed(self), self.case.setup.observation_mcs);
         if threshold_index != own_index
-            && self.records().any(|record| record.passages.len() <= own_index)
+            && self.records().any(|record| !record.passage(own_index).is_event())
         {
             let Self { finished, in_flight, .. } = sample.to_mut();
             for Recorded { record, .. } in finished.iter_mut().chain(in_flight) {
                 record.passages.retain(|&time| time <= observation_mcs);
+                let in_time = record.clusters.partition_point(|&time| time <= observation_mcs);
+                record.clusters = record.clusters[..in_time].into();
                 if record.watched > observation_mcs {
                     record.watched = observation_mcs;
                     let last = record.passages.len().checked_sub(1);
@@ -133,6 +144,14 @@ pub struct CaseTimes {
     pub ratio_of_means: Estimate,
     /// Each recorded density, and the mean first passage to it.
     pub passages: Vec<(f64, Estimate)>,
+    pub rate_per_site: Estimate,
+    /// σ/⟨τ⟩ of τ_N.
+    pub spread: Estimate,
+    /// For τ_N being one exponential from time 0.
+    pub poisson_p: Option<f64>,
+    pub weibull_shape: Estimate,
+    pub avrami: Avrami,
+    pub clusters: ClusterCurve,
 }
 
 impl CaseTimes {
@@ -179,21 +198,42 @@ impl CaseTimes {
             Tail::unfitted(unsettled)
         });
         let passage = |threshold_index: usize| {
-            let times = sample.survival(|record| Some(record.passage(threshold_index)));
-            let is_early =
-                threshold_index < indices.nucleation && times.events().all(|time| time == 0.0);
+            let times = sample
+                .survival(|record| Some(record.passage(ThresholdIndex::Density(threshold_index))));
+            let is_early = ThresholdIndex::Density(threshold_index) != indices.nucleation
+                && times.events().all(|time| time == 0.0);
             match times.mean() {
                 mean if is_early => mean.explaining(Reason::NoSpread, Reason::PassedAtQuench),
                 mean => mean,
             }
         };
+        let is_before_barrier = is_before_barrier(sample, recorded, indices, &tau_n.survival);
+        let spread = tau_n.survival.relative_spread();
+        // Times that hardly spread often show no tail either, but that is not the cause.
+        let wait = match tail.tau.value().is_none()
+            && spread.high().is_some_and(|high| high < CROSSOVER_SPREAD)
+        {
+            true => Estimate::Undetermined(Reason::MostlyGrowth),
+            false => tail.tau,
+        };
         Self {
             case: sample.case.clone(),
+            rate_per_site: rate_per_site_of_runs(
+                &sample.case.setup,
+                wait,
+                tail.delay.value(),
+                is_before_barrier,
+            ),
+            spread,
+            poisson_p: poisson_p_value(&tau_n.survival),
+            weibull_shape: tau_n.survival.weibull_shape(),
+            avrami: Avrami::new(sample, recorded),
+            clusters: ClusterCurve::new(sample, recorded),
             tail,
             ratio_of_peaks: tau_g.peak.over(tau_n.peak),
             ratio_of_means: relapse.in_units_of(tau_n.mean).widen(ratio_of_means),
             passages: recorded.densities.iter().copied().zip((0..).map(passage)).collect(),
-            is_before_barrier: is_before_barrier(sample, recorded, indices, &tau_n.survival),
+            is_before_barrier,
             tau_n,
             tau_g,
             grown,
@@ -212,7 +252,7 @@ fn settled_tail(
     if 2 * tau_n.events().count() >= tau_n.replicas() {
         Some(tail)
     } else if matches!(tail.tau.reason(), Some(Reason::NoEvent | Reason::FewEvents)) {
-        Some(Tail { tau: lifetime_bound(sample, indices, tau_n), ..tail })
+        Some(Tail { events: tail.events, ..Tail::unfitted(lifetime_bound(sample, indices, tau_n)) })
     } else {
         (!is_unsettled(sample, indices, tau_n)).then_some(tail)
     }

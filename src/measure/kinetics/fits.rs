@@ -1,9 +1,9 @@
 //! How the times depend on the field, in one system: the paper's Fig. 16.
 
-use super::{CaseTimes, Distribution};
+use super::{CROSSOVER_SPREAD, CaseTimes, Distribution};
 use crate::scan::{Case, FieldRange};
 use crate::stats::estimate::{Estimate, Reason};
-use crate::stats::{Line, line};
+use crate::stats::{Line, fall_through, line};
 
 /// The paper fits H_b > 0.04 at b = 51. This multiple of H_b^spin is the same range for any b.
 const ABOVE_SPINODAL: f64 = 1.134;
@@ -120,4 +120,11 @@ pub fn ladder_fits(points: &[CaseTimes], range: Option<FieldRange>) -> Vec<(f64,
         .enumerate()
         .map(|(threshold_index, &(density, _))| (density, fit(threshold_index)))
         .collect()
+}
+
+/// The field at which σ/⟨τ⟩ falls through [`CROSSOVER_SPREAD`]. It is interpolated in ln H_b.
+pub fn crossover_field(points: &[CaseTimes]) -> Estimate {
+    let positive = points.iter().filter(|point| point.case.setup.h_b > 0.0);
+    let spreads = Vec::from_iter(positive.map(|point| (point.case.setup.h_b.ln(), point.spread)));
+    fall_through(&spreads, CROSSOVER_SPREAD).map(f64::exp)
 }

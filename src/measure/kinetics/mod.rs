@@ -1,11 +1,13 @@
 //! `kinetics`: a unit is one replica, watched from the quench until it has grown.
 
+mod avrami;
 mod batch;
 mod bound;
 mod early_threshold;
 mod estimates;
 pub mod expectation;
 mod fits;
+mod largest_cluster;
 mod relapse;
 mod rough_rates;
 mod series;
@@ -13,9 +15,9 @@ mod series;
 mod tests;
 mod timing;
 
-pub use estimates::{CaseTimes, Distribution};
-pub use fits::{Fit, FitKind, Statistic, fits, ladder_fits, slope_range};
-pub use series::SeriesMean;
+pub use estimates::{CROSSOVER_SPREAD, CaseTimes, Distribution};
+pub use fits::{Fit, FitKind, Statistic, crossover_field, fits, ladder_fits, slope_range};
+pub use series::{SeriesMean, replica_series};
 
 use crate::lattice::engine::Until;
 use crate::sampling::first_passage::{
@@ -72,11 +74,12 @@ impl Measure for Kinetics {
     }
 
     fn cut_short(case: &Case, record: &Record, observation_mcs: f64) -> Option<f64> {
-        let recorded = RecordedThresholds::new(case.setup.thresholds());
-        let tau_n = record.passage(recorded.indices(case.setup.thresholds()).nucleation).time();
+        let recorded = RecordedThresholds::new(&case.setup);
+        let tau_n = record.passage(recorded.indices(&case.setup).nucleation).time();
         // Strictly in time: the reference engine's last attempt can step past the end, and is then
         // recorded at it.
         let is_whole = record.passages.len() == recorded.densities.len()
+            && record.clusters.len() == recorded.sizes.len()
             && tau_n < observation_mcs
             && record.watched < tau_n + observation_mcs;
         (!is_whole).then_some(record.watched)
@@ -91,7 +94,11 @@ impl Measure for Kinetics {
     }
 
     fn bytes_per_site(case: &Case) -> u64 {
-        if case.batch_size() > 1 { 210 } else { 14 }
+        match (case.batch_size(), case.setup.watches_clusters()) {
+            (2.., _) => 210,
+            (_, true) => 27,
+            (_, false) => 14,
+        }
     }
 
     fn timing(case: &Case, units: u32) -> Box<dyn Timing> {

@@ -4,7 +4,9 @@
 //! a sample need not hold any. Their share is judged from a lower threshold, where it is far larger.
 
 use super::Record;
-use crate::sampling::first_passage::{CRITERIA, RecordedThresholds, ThresholdIndices};
+use crate::sampling::first_passage::{
+    CRITERIA, RecordedThresholds, ThresholdIndex, ThresholdIndices,
+};
 use crate::schedule::unit::Sample;
 use crate::stats::estimate::{Estimate, UNSEEN_EVENTS};
 use crate::stats::{Moments, Survival};
@@ -24,16 +26,15 @@ impl Relapse {
         tau_n: &Survival,
     ) -> Self {
         let waits = Moments::of(tau_n.events());
-        let highest = CRITERIA.lower_threshold_share * recorded.densities[indices.nucleation];
         // A wait that is repeated with a chance p has about p times its variance.
-        let share_from = |threshold_index: usize| {
+        let share_from = |threshold_index: ThresholdIndex| {
             let stretch =
                 ThresholdIndices { nucleation: threshold_index, growth: indices.nucleation };
             let times = sample.records().filter_map(|record| record.times(stretch).tau_g);
             let times = Moments::of(times.filter(|time| time.is_event()).map(|time| time.time()));
             (times.deviation() / waits.deviation()).powi(2)
         };
-        let lower = recorded.densities.iter().rposition(|&density| density <= highest);
+        let lower = recorded.within_share_of(indices.nucleation, CRITERIA.lower_threshold_share);
         // Falling back from nearly twice as far is at most as likely as doing so twice.
         let share = lower.map_or(1.0, share_from).powi(2).min(UNSEEN_EVENTS / waits.count as f64);
         // With censoring, the waits that were seen are short by about the share that ended.

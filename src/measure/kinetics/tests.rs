@@ -1,6 +1,6 @@
 use super::*;
 use crate::sampling::first_passage::series::{self, grid_time};
-use crate::sampling::first_passage::{SeriesSites, ThresholdIndices, Times};
+use crate::sampling::first_passage::{SeriesSites, ThresholdIndex, ThresholdIndices, Times};
 use crate::sampling::tests::finish;
 use crate::schedule::unit::Recorded;
 use crate::schedule::unit::tests::run;
@@ -8,6 +8,11 @@ use crate::stats::Observation::{Censored, Event};
 use crate::stats::estimate::{Estimate, Reason};
 use crate::stats::tests::{assert_agree, exponential};
 use rand::{Rng, SeedableRng};
+
+fn densities(nucleation: usize, growth: usize) -> ThresholdIndices {
+    let [nucleation, growth] = [nucleation, growth].map(ThresholdIndex::Density);
+    ThresholdIndices { nucleation, growth }
+}
 
 #[test]
 fn nucleation_time_is_the_master_equations() {
@@ -58,8 +63,7 @@ fn keeping_a_series_changes_no_passage() {
 /// 200 workers run replicas with τ = 1, whose growth costs them as much again, and are stopped.
 #[test]
 fn unfinished_scan_is_unbiased_where_its_finished_replicas_are_not() {
-    let (mut rng, indices) =
-        (rand_chacha::ChaCha8Rng::seed_from_u64(1), ThresholdIndices { nucleation: 0, growth: 1 });
+    let (mut rng, indices) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), densities(0, 1));
     let (mut events, mut on_test, mut finished_times) = (0.0, 0.0, Vec::new());
     for _ in 0..4000 {
         let mut sample = Sample::of(&Case::DEFAULT, Vec::new());
@@ -80,7 +84,7 @@ fn unfinished_scan_is_unbiased_where_its_finished_replicas_are_not() {
                 list.push(Recorded {
                     index: 0,
                     stream_version: 1,
-                    record: Record { passages, watched, series: None, gaps: None },
+                    record: Record { passages, watched, ..Record::default() },
                 });
             }
         }
@@ -155,8 +159,8 @@ fn growth_time_keeps_its_digits_after_any_wait() {
 fn mean_growth_time_leaves_room_for_relapses_that_the_sample_lacks() {
     const SAMPLES: usize = 300;
     let (lifetime, growth) = (400.0, 1.0);
-    let recorded = RecordedThresholds { densities: vec![0.052, 0.1, 0.5] };
-    let indices = ThresholdIndices { nucleation: 1, growth: 2 };
+    let recorded = RecordedThresholds { densities: vec![0.052, 0.1, 0.5], sizes: Vec::new() };
+    let indices = densities(1, 2);
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
     let mut estimates = |chance: f64| {
         let finished = (0..200).map(|index| {
@@ -166,8 +170,7 @@ fn mean_growth_time_leaves_room_for_relapses_that_the_sample_lacks() {
                 time += mean * exponential(&mut rng);
                 time
             });
-            let record =
-                Record { passages: passages.into(), watched: time, series: None, gaps: None };
+            let record = Record { passages: passages.into(), watched: time, ..Record::default() };
             Recorded { index, stream_version: 2, record }
         });
         let sample = Sample::of(&Case::DEFAULT, finished.collect());

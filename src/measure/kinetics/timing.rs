@@ -31,6 +31,8 @@ const SECONDS_BEFORE_FLUX: f64 = 0.1;
 const SLOWEST_FLIP_SECONDS: f64 = 5e-8;
 /// A window that hugs 256 droplets has about this many times the sites that it starts with.
 const WINDOW_GROWTH: f64 = 3.5;
+/// Following the largest cluster makes a flip about this many times as expensive.
+const CLUSTER_COST: f64 = 1.5;
 
 #[derive(Clone, Copy, Default)]
 struct Spent {
@@ -62,10 +64,15 @@ pub struct ReplicaTiming {
 
 impl ReplicaTiming {
     pub fn new(case: &Case, replicas: u32) -> Self {
+        let mut setup = case.setup.clone();
+        // These runs do not follow the clusters, so their wait ends with the growth.
+        if setup.nucleation.cluster().is_some() {
+            setup.nucleation = setup.growth;
+        }
         Self {
             case: case.clone(),
             replicas,
-            setup: case.setup.clone(),
+            setup,
             replica: None,
             begun: 0,
             ended: 0,
@@ -82,7 +89,7 @@ impl ReplicaTiming {
 
     /// The count of up spins that ends the wait. In a window, a droplet leaves its vector soon after the lowest threshold.
     fn end_of_wait(&self) -> u32 {
-        let lowest = RecordedThresholds::new(self.setup.thresholds()).densities[0];
+        let lowest = RecordedThresholds::new(&self.setup).densities[0];
         window(&self.setup)
             .map_or(self.setup.nucleation_spins(), |_| self.setup.model.spins_at(lowest))
     }
@@ -227,16 +234,17 @@ impl Timing for ReplicaTiming {
         let equilibration = self.equilibration.per_mcs() * setup.equilibration_mcs;
         let growth = (1.0 - wait.survival(setup.observation_mcs)) * self.growth.seconds
             / f64::from(self.grown.max(1));
-        let alone = set_up
-            + equilibration
-            + self.wait.per_mcs() * wait.mean_until(setup.observation_mcs)
-            + growth;
+        let last_time = setup.record_lists().times.last().copied().unwrap_or(0.0);
+        let waiting_mcs = wait.mean_until(setup.observation_mcs).max(last_time);
+        let factor = if setup.watches_clusters() { CLUSTER_COST } else { 1.0 };
+        let alone = set_up + equilibration + factor * (self.wait.per_mcs() * waiting_mcs + growth);
         let unit_seconds =
             self.vector_seconds.map_or(alone, |vector| self.in_batch(wait, vector, growth, set_up));
 
         let mut alternatives =
             vec![("equilibration_mcs", unit_seconds * (1.0 - equilibration / alone))];
-        let is_alone = matches!(setup.engine, EngineKind::Fast | EngineKind::Full);
+        let is_alone = matches!(setup.engine, EngineKind::Fast | EngineKind::Full)
+            && !setup.watches_clusters();
         if is_alone && setup.model.lattice.sites() <= MOST_SITES && self.wait.flips > 0.0 {
             // By counts, since a vector of a large lattice would take too long to set up.
             let in_window = |terms: WindowTerms| WINDOW_GROWTH * f64::from(terms.sites());

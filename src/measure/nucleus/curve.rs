@@ -5,6 +5,7 @@ use super::classical::Classical;
 use super::committors::Committors;
 use crate::lattice::model::Model;
 use crate::measure::Stopped;
+use crate::measure::per_site::rate_per_site;
 use crate::sampling::free_energy::CRITERIA;
 use crate::sampling::free_energy::becker_doring::{BeckerDoring, clusters, highest, is_barrier};
 use crate::sampling::free_energy::counts::ClusterCounts;
@@ -30,8 +31,8 @@ pub struct Curve {
     pub barrier: Estimate,
     /// F at n*.
     pub free_energy_star: Estimate,
-    /// That, plus the logarithm of the number of free sites. `None` where the sites are not all alike.
-    pub barrier_per_site: Option<Estimate>,
+    /// That, plus the logarithm of the number of free sites.
+    pub barrier_per_site: Estimate,
     /// The number of up spins that counted as part of the substrate.
     pub fixed_sites: u32,
     pub committors: Committors,
@@ -80,15 +81,11 @@ fn basin(free_energies: &[f64], top: usize) -> Option<usize> {
     (1..top).filter(is_basin).min_by(|&a, &b| free_energies[a].total_cmp(&free_energies[b]))
 }
 
-fn is_homogeneous(model: &Model) -> bool {
-    model.walls.is_none() && model.substrate.is_bare()
-}
-
 /// Whether clusters at the top are rare in a volume that is a few times their own.
 fn is_barrier_per_site(free_energies: &[f64], top: usize, model: &Model) -> bool {
     let shift =
         (f64::from(model.free_sites()) / (CRITERIA.sites_per_critical_spin * top as f64)).ln();
-    is_homogeneous(model)
+    model.is_homogeneous()
         && is_barrier(&Vec::from_iter(free_energies.iter().map(|own| own + shift)), top)
 }
 
@@ -102,6 +99,11 @@ fn contradicts(units: &[&ClusterCounts], ln_tau: f64) -> bool {
 impl Curve {
     pub fn new(sample: &Sample<Record>) -> Self {
         Self::of(sample, true)
+    }
+
+    /// The classical theory's, from this F(n) and this attachment rate.
+    pub fn rate_per_site(&self) -> Estimate {
+        rate_per_site(&self.case.setup.model, self.classical.ln_tau.map(f64::exp))
     }
 
     pub(super) fn without_trials(sample: &Sample<Record>) -> Self {
@@ -131,7 +133,7 @@ impl Curve {
             n_star: absent,
             barrier: absent,
             free_energy_star: absent,
-            barrier_per_site: is_homogeneous(&sample.case.setup.model).then_some(absent),
+            barrier_per_site: absent,
             fixed_sites: 0,
             committors: Committors::absent(reason),
             classical: Classical::absent(reason),
@@ -195,8 +197,7 @@ impl Curve {
         if !is_barrier(values, top) {
             if top + 1 < values.len() && is_barrier_per_site(values, top, model) {
                 self.withhold(Reason::ManyNuclei);
-                (self.n_star, self.barrier_per_site) =
-                    (size_at_top(&curves, from, top), Some(per_site));
+                (self.n_star, self.barrier_per_site) = (size_at_top(&curves, from, top), per_site);
                 return;
             }
             return self.withhold(Reason::NoBarrier);
@@ -210,7 +211,7 @@ impl Curve {
             return;
         }
         (self.barrier, self.free_energy_star) = (barrier, free_energy(top));
-        self.barrier_per_site = self.barrier_per_site.and(Some(per_site));
+        self.barrier_per_site = per_site;
         self.n_star = size_at_top(&curves, from, top);
         let too_long =
             units.iter().filter(|unit| unit.shots.is_none()).map(|_| Reason::TrialsTooLong);
@@ -230,7 +231,7 @@ impl Curve {
     /// Withholds everything that needs a top.
     fn withhold(&mut self, reason: Reason) {
         [self.n_star, self.barrier, self.free_energy_star] = [Estimate::Undetermined(reason); 3];
-        self.barrier_per_site = self.barrier_per_site.and(Some(self.barrier));
+        self.barrier_per_site = self.barrier;
         (self.committors, self.classical) = (Committors::absent(reason), Classical::absent(reason));
     }
 }

@@ -1,7 +1,9 @@
 //! From one point's runs to its mean lifetime.
 
 use super::Record;
+use super::transit::transit_sums;
 use super::working::Working;
+use crate::measure::per_site::rate_per_site_of_runs;
 use crate::measure::stopped::Stopped;
 use crate::sampling::forward_flux::{CRITERIA, Obstacle, PooledRuns, RunFindings};
 use crate::sampling::replica::window_for_nucleation;
@@ -10,11 +12,12 @@ use crate::schedule::legacy::AuditVerdict;
 use crate::schedule::legacy::rows::{self, RowRun};
 use crate::schedule::unit::{Recorded, Sample};
 use crate::stats::estimate::{Estimate, Reason};
-use crate::stats::{jackknife, proportion};
+use crate::stats::{Replicates, proportion};
 
 pub struct Lifetime {
     pub case: Case,
     pub ln_tau: Estimate,
+    pub rate_per_site: Estimate,
     /// The number of units that count.
     pub units: usize,
     /// The number of those that sampled the way out of a basin. The others saw only direct escapes.
@@ -66,15 +69,23 @@ impl Lifetime {
         let pooled = PooledRuns::new(&runs, &sample.case.setup.model);
         let rows =
             RowRun::sorted_into_basins(records.iter().map(|record| record.as_row()).collect());
-        let mut ln_tau = jackknife(&Vec::from_iter(0..runs.len()), |chosen| {
+        let transits = Vec::from_iter(records.iter().map(|record| transit_sums(record)));
+        // The mean lifetime, and the mean transit.
+        let times = Replicates::of(&Vec::from_iter(0..runs.len()), |chosen| {
             let chosen: Vec<usize> = chosen.copied().collect();
             let sum = |value: fn(&RunFindings) -> f64| {
                 chosen.iter().map(|&run| value(&runs[run])).sum::<f64>()
             };
             let from_basins =
                 pooled.total_mcs(&chosen) + rows::total_mcs(chosen.iter().map(|&run| &rows[run]));
-            Some(((sum(|run| run.direct_mcs) + from_basins) / sum(|run| run.replicas.into())).ln())
+            let [weight, transit] =
+                [0, 1].map(|k| chosen.iter().map(|&run| transits[run][k]).sum::<f64>());
+            (
+                (sum(|run| run.direct_mcs) + from_basins) / sum(|run| run.replicas.into()),
+                transit / weight,
+            )
         });
+        let mut ln_tau = times.estimate(|(lifetime, _)| Some(lifetime.ln()));
         if sampled > 0 {
             ln_tau = ln_tau.explaining(Reason::OutOfRange, Reason::NoEscape);
         }
@@ -92,13 +103,13 @@ impl Lifetime {
                 .filter(|_| direct().count() < records.len())
                 .is_some_and(outlasts)
                 .then_some(Reason::OutlastsWindow));
-        ln_tau = match (refusal, verdict, ln_tau) {
-            (Some(reason), ..) => Estimate::Undetermined(reason),
-            (_, AuditVerdict::Doubt(missed), Estimate::Interval { value, low, high }) => {
+        let with_doubt = |ln_time: Estimate| match (verdict, ln_time) {
+            (AuditVerdict::Doubt(missed), Estimate::Interval { value, low, high }) => {
                 Estimate::new(value, low - missed.ln_1p(), high)
             }
-            _ => ln_tau,
+            _ => ln_time,
         };
+        ln_tau = refusal.map_or(with_doubt(ln_tau), Estimate::Undetermined);
         let working = match ln_tau.reason().filter(|_| ln_tau.value().is_none()) {
             Some(reason) => Working::withheld(reason),
             None if !with_working => Working::withheld(Reason::NoData),
@@ -107,8 +118,22 @@ impl Lifetime {
             }
             None => Working::new(&units, ln_tau, &sample.case.setup.model),
         };
+        let ln_wait = match ln_tau.reason().filter(|_| ln_tau.value().is_none()) {
+            Some(reason) => Estimate::Undetermined(reason),
+            None if times.whole.1 >= times.whole.0 => Estimate::Undetermined(Reason::MostlyGrowth),
+            None => times
+                .estimate(|(lifetime, transit)| Some((lifetime - transit).ln()))
+                .explaining(Reason::OutOfRange, Reason::NeverSettled),
+        };
+        let (wait, transit) = (with_doubt(ln_wait).map(f64::exp), Some(times.whole.1));
         Self {
             case: sample.case.clone(),
+            rate_per_site: rate_per_site_of_runs(
+                &sample.case.setup,
+                wait,
+                transit,
+                working.is_before_barrier,
+            ),
             ln_tau,
             units: records.len(),
             sampled,

@@ -4,6 +4,7 @@ mod lifetime;
 mod record;
 #[cfg(test)]
 mod tests;
+mod transit;
 mod working;
 
 pub use lifetime::Lifetime;

@@ -36,7 +36,7 @@ pub struct Record {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub audit: Option<Audit>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    escape: Option<Escape>,
+    pub(super) escape: Option<Escape>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     steps: Vec<RowStep>,
 }

@@ -3,18 +3,18 @@
 use super::{Claim, Kind, Rule};
 use crate::measure::kinetics::{FitKind, Statistic};
 use crate::paper::evidence::Evidence;
-use crate::sampling::Thresholds;
-use crate::sampling::first_passage::RecordedThresholds;
+use crate::sampling::first_passage::{RecordedThresholds, ThresholdIndices};
 use crate::stats::Moments;
 use crate::stats::estimate::{Estimate, Z_95};
 
 /// The first and last densities of the paper's Fig. 11a.
-const SNAPSHOTS: Thresholds = Thresholds { nucleation: 0.052, growth: 0.556 };
+const SNAPSHOTS: [f64; 2] = [0.052, 0.556];
 
 /// The paper has one run, so ours is the range that holds 95% of single runs.
 fn crossing(evidence: &Evidence) -> Estimate {
-    let indices =
-        RecordedThresholds::new(evidence.growing.case.setup.thresholds()).indices(SNAPSHOTS);
+    let recorded = RecordedThresholds::new(&evidence.growing.case.setup);
+    let [nucleation, growth] = SNAPSHOTS.map(|density| recorded.index_of_density(density));
+    let indices = ThresholdIndices { nucleation, growth };
     let growths = evidence.growing.records().filter_map(|record| record.times(indices).tau_g);
     let times = Moments::of(growths.filter(|time| time.is_event()).map(|time| time.time()));
     Estimate::around(times.mean, Z_95 * times.deviation())

@@ -5,6 +5,7 @@ use super::bend::Bend;
 use super::prediction::prediction;
 use crate::measure::kinetics::{CaseTimes, Fit, FitKind};
 use crate::report::comparison::h_spin;
+use crate::report::per_site::classical_rate;
 use crate::report::table::{Builder, Table};
 use crate::report::words::{NOTHING, maybe, p_value};
 use crate::scan::{Axes, keys};
@@ -25,6 +26,19 @@ fn times(axes: &Axes, points: &[&CaseTimes]) -> Table {
         .interval("mean τ_G", |point| point.tau_g.mean)
         .interval("mean τ_G/τ_N", |point| point.ratio_of_means)
         .build()
+}
+
+pub fn rates(axes: &Axes, points: &[CaseTimes]) -> Table {
+    Table::of(
+        "Nucleation rates per site and MCS",
+        points.iter().filter(|own| own.rate_per_site.parts() != [None; 3]),
+    )
+    .named(axes, &[], |point| &point.case)
+    .interval("J", |point| point.rate_per_site)
+    .column("classical theory", |point| maybe(classical_rate(&point.case), 2))
+    .interval("delay", |point| point.tail.delay)
+    .build()
+    .with_constants_in_title()
 }
 
 fn tails(axes: &Axes, points: &[&CaseTimes]) -> Table {

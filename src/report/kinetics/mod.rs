@@ -1,21 +1,23 @@
 //! The report of a `kinetics` scan.
 
 mod bend;
+mod clusters;
 mod display;
 mod figures;
 mod prediction;
 mod prose;
+mod shape;
 mod suggestions;
 mod tables;
 mod warnings;
 
-use super::{Place, Report, Reportable, Sweep, Warnings, by_system};
+use super::{Place, Report, Reportable, Sweep, Warnings, by_system, per_site};
 use crate::lattice::engine::EngineKind;
 use crate::measure::kinetics::{
     CaseTimes, Fit, FitKind, Kinetics, Record, Statistic, fits, ladder_fits,
 };
-use crate::sampling::Thresholds;
 use crate::sampling::first_passage::{RecordedThresholds, window};
+use crate::sampling::{RecordLists, Thresholds};
 use crate::scan::{BadInput, Case, ChosenThresholds, Scan};
 use crate::schedule::Workload;
 use crate::schedule::unit::Sample;
@@ -101,12 +103,7 @@ impl Reportable for Kinetics {
                 tables::survival(points),
                 tables::series(samples),
             ],
-            figures: figures::all(
-                scan,
-                &systems,
-                sweep.as_ref().map(|sweep| (sweep, points)),
-                chosen,
-            ),
+            figures: figures::all(scan, &systems, sweep.as_ref().map(|sweep| (sweep, points))),
             method: prose::method(scan, &systems, chosen),
             cases_with_window: scan.cases.iter().filter(has_window).count(),
             ..Report::default()
@@ -119,17 +116,27 @@ impl Reportable for Kinetics {
             let ln_tau: Vec<_> = means.iter().map(|mean| mean.map(f64::ln)).collect();
             sweep.add_trends(&ln_tau, &mut report);
         }
+        let rates = Vec::from_iter(points.iter().map(|point| (&point.case, point.rate_per_site)));
+        if per_site::is_headline(&rates) {
+            report.display.insert(1, display::rates(&scan.axes, points));
+        }
+        per_site::add_to(&mut report, scan, &rates);
+        clusters::add_to(&mut report, scan, &systems);
+        shape::add_to(&mut report, scan, &systems);
+        figures::name_thresholds(&mut report.figures, scan, chosen);
         report
     }
 
-    fn report_bytes(_: &Case, units: u64) -> u64 {
+    fn report_bytes(case: &Case, units: u64) -> u64 {
         const UNIT: u64 = 1200;
-        units * UNIT
+        const RECORDED_VALUE: u64 = 16;
+        let RecordLists { clusters, densities, times } = case.setup.record_lists();
+        units * (UNIT + RECORDED_VALUE * (clusters.len() + densities.len() + times.len()) as u64)
     }
 
     fn admit_thresholds(scan: &Scan, chosen: ChosenThresholds) -> Result<(), BadInput> {
         for case in &scan.cases {
-            let recorded = RecordedThresholds::new(case.setup.thresholds()).densities;
+            let recorded = RecordedThresholds::new(&case.setup).densities;
             let at = match scan.axes.further().next() {
                 Some(_) => format!(" at {}", Place::system(case).text(&scan.axes)),
                 None => String::new(),

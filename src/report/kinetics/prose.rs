@@ -75,11 +75,19 @@ pub fn method(scan: &Scan, systems: &[System], chosen: ChosenThresholds) -> Stri
         }
         _ => String::new(),
     };
+    let clusters = match scan.cases[0].setup.record_lists().clusters.is_empty() {
+        true => "",
+        false => {
+            " Clusters were joined by nearest neighbours, and the first passages of the largest were timed at the flip. \
+            An error function was fitted to their means by unweighted least squares, with intervals by jackknife over the replicas."
+        }
+    };
     let noun = if scan.budget.batch_size > 1 { "replica" } else { "independent replica" };
     format!(
         "We ran {}. τ_N is the first time at which the lattice reached {}, and τ_G the time from there to {}. \
          A replica that had not nucleated after {} MCS was censored. Medians are Kaplan–Meier estimates. Peaks and exponential tails \
-         were fitted by maximum likelihood with censoring, and slopes by unweighted least squares.{range}",
+         were fitted by maximum likelihood with censoring, and slopes by unweighted least squares.{range} \
+         The rate per site is one over the product of the free sites and the tail's lifetime.{clusters}",
         units_at_each_point(scan, noun),
         thresholds::in_words(scan, |case| chosen.applied_to(&case.setup).nucleation),
         thresholds::in_words(scan, |case| chosen.applied_to(&case.setup).growth),

@@ -3,8 +3,11 @@
 use super::bend::Bend;
 use super::prediction::prediction;
 use super::{System, time_step};
-use crate::measure::kinetics::{CaseTimes, Fit, FitKind, Record, SeriesMean, slope_range};
+use crate::measure::kinetics::{
+    CaseTimes, Fit, FitKind, Record, SeriesMean, replica_series, slope_range,
+};
 use crate::report::comparison::{depinning_barriers, h_spin, regime};
+use crate::report::per_site::classical_rate;
 use crate::report::spread;
 use crate::report::table::{Exact, Table};
 use crate::sampling::first_passage::{SeriesSites, Times};
@@ -61,6 +64,13 @@ pub fn points(points: &[CaseTimes]) -> Table {
         .column("regime", |point| regime(&point.case.setup.model, point.case.setup.h_b))
         .column("barrier_circle", |point| barriers(&point.case)[0])
         .column("barrier_wulff", |point| barriers(&point.case)[1])
+        .estimate("tau_n_cv", |point| point.spread)
+        .estimate("rate_per_site", |point| point.rate_per_site)
+        .column("rate_per_site_theory", |point| classical_rate(&point.case))
+        .estimate("delay", |point| point.tail.delay)
+        .column("poisson_p", |point| point.poisson_p)
+        .estimate("weibull_shape", |point| point.weibull_shape)
+        .estimate("avrami_exponent", |point| point.avrami.exponent)
         .build()
 }
 
@@ -120,10 +130,12 @@ pub fn series(samples: &[Sample<Record>]) -> Table {
         let sites = SeriesSites::of(&case.setup.model);
         let means = SeriesMean::of(sample, sites);
         rows.extend(means.iter().map(|mean| (case, None, mean.time, mean.densities)));
-        let singles =
-            sample.finished.iter().filter_map(|unit| Some((unit, unit.record.series.as_ref()?)));
+        let singles = sample
+            .finished
+            .iter()
+            .filter_map(|unit| Some((unit, replica_series(&case.setup, &unit.record, sites)?)));
         for (unit, series) in singles.take(SINGLE_SERIES) {
-            let samples = series.samples(unit.record.watched, sites).into_iter();
+            let samples = series.into_iter();
             rows.extend(
                 samples.map(|(time, own)| (case, Some(unit.index), time, own.map(Estimate::exact))),
             );

@@ -9,7 +9,7 @@ use super::comparison::{depinning_barriers, regime};
 use super::table::Table;
 use super::words::{NOTHING, count_interval, interval};
 use super::{
-    MOST_CURVES, MOST_PANELS, Marks, Place, Report, Reportable, Sweep, by_system, spread,
+    MOST_CURVES, MOST_PANELS, Marks, Place, Report, Reportable, Sweep, by_system, per_site, spread,
     units_at_each_point,
 };
 use crate::chart::Axis;
@@ -48,7 +48,7 @@ impl Reportable for Nucleus {
         fits::add_to(&mut report, axes, curves);
         let with_trials = curves.iter().filter(|curve| !curve.committors.shots.is_empty());
         for (k, curve) in spread(with_trials, MOST_PANELS).into_iter().enumerate() {
-            let suffix = suffix(k, &Place::point(&curve.case), axes);
+            let suffix = Place::point(&curve.case).suffix(k, axes);
             report.figures.extend(figures::committors(axes, curve, &suffix));
             report.figures.extend(
                 Nuclei::of(curve).into_iter().flat_map(|nuclei| nuclei.figures(axes, &suffix)),
@@ -57,6 +57,8 @@ impl Reportable for Nucleus {
         report
             .files
             .extend(curves.iter().filter_map(Nuclei::of).flat_map(|nuclei| nuclei.files(axes)));
+        let rates = Vec::from_iter(curves.iter().map(|curve| (&curve.case, curve.rate_per_site())));
+        per_site::add_to(&mut report, scan, &rates);
         report
     }
 
@@ -67,18 +69,13 @@ impl Reportable for Nucleus {
     }
 }
 
-/// The first figure of each kind has the plain name, so that a script can count on it.
-fn suffix(number: usize, place: &Place, axes: &Axes) -> String {
-    if number == 0 { String::new() } else { format!("_{}", place.tag(axes)) }
-}
-
 /// F(n), in a panel for each system if the field varies, and the barrier against whatever varies.
 fn add_curves(report: &mut Report, scan: &Scan, curves: &[Curve]) {
     let axes = &scan.axes;
     let panels =
         if scan.sweeps_field() { by_system(curves, |curve| &curve.case) } else { vec![curves] };
     for (k, panel) in spread(panels, MOST_PANELS).into_iter().enumerate() {
-        let suffix = suffix(k, &Place::system(&panel[0].case), axes);
+        let suffix = Place::system(&panel[0].case).suffix(k, axes);
         report.figures.push(figures::free_energy(axes, &spread(panel, MOST_CURVES), &suffix));
     }
     if scan.sweeps_field() {
@@ -137,6 +134,8 @@ fn nuclei(curves: &[Curve]) -> Table {
         .column("barrier_wulff", |curve| barriers(curve)[1])
         .estimate("barrier_per_site", |curve| curve.barrier_per_site)
         .column("fixed_sites", |curve| curve.fixed_sites)
+        .estimate("rate_per_site", |curve| curve.rate_per_site())
+        .column("rate_per_site_theory", |curve| per_site::classical_rate(&curve.case))
         .build()
 }
 
@@ -148,9 +147,8 @@ fn shown_tops(axes: &Axes, curves: &[Curve]) -> Table {
         })
         .column("n*", |curve| count_interval(curve.n_star))
         .interval("barrier/T", |curve| curve.barrier);
-    if curves.iter().any(|curve| curve.barrier_per_site.is_some()) {
-        table = table
-            .column("per site", |curve| curve.barrier_per_site.map_or(NOTHING.into(), interval));
+    if curves.iter().all(|curve| curve.case.setup.model.is_uniform()) {
+        table = table.interval("per site", |curve| curve.barrier_per_site);
     }
     table.interval("n at ½", |curve| curve.committors.n_half).build().with_constants_in_title()
 }
@@ -170,8 +168,9 @@ fn shown_theory(axes: &Axes, curves: &[Curve]) -> Table {
 
 fn answer(axes: &Axes, curve: &Curve) -> String {
     let place = Place::point(&curve.case).text(axes);
+    let is_told = |own: &Estimate| own.value().is_some() && curve.case.setup.model.is_uniform();
     let (size, per_site) =
-        (count_interval(curve.n_star), curve.barrier_per_site.filter(|own| own.value().is_some()));
+        (count_interval(curve.n_star), Some(curve.barrier_per_site).filter(is_told));
     if curve.barrier.parts() == [None; 3] {
         return match per_site {
             Some(own) => format!(

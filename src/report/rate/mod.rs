@@ -12,10 +12,11 @@ use super::thresholds::ThresholdWarning;
 use super::words::{self, interval, maybe};
 use super::{
     MOST_CURVES, MOST_PANELS, Marks, Place, Report, Reportable, Sweep, Warning, Warnings,
-    by_system, spread, thresholds, units_at_each_point,
+    by_system, per_site, spread, thresholds, units_at_each_point,
 };
 use crate::chart::Axis;
 use crate::measure::Stopped;
+use crate::measure::per_site::excess_sizes;
 use crate::measure::rate::{Lifetime, Rate, Record};
 use crate::sampling::forward_flux::{CRITERIA, OrderParameter, Zone, ZoneKind};
 use crate::scan::{Axes, Case, ChosenThresholds, Scan, keys};
@@ -44,10 +45,15 @@ impl Reportable for Rate {
         let against_barrier =
             AgainstBarrier(lifetimes.iter().map(|own| (&own.case, own.ln_tau)).collect());
         let lines = against_barrier.lines();
+        let rates_per_site =
+            Vec::from_iter(lifetimes.iter().map(|own| (&own.case, own.rate_per_site)));
+        let excesses =
+            by_system(&rates_per_site, |(case, _)| case).into_iter().flat_map(excess_sizes);
+        let rows = Vec::from_iter(lifetimes.iter().zip(excesses));
         let mut report = Report {
             answer: systems.iter().take(MOST_PANELS).map(|system| answer(axes, system)).collect(),
             display: vec![shown_rates(axes, lifetimes), shown_fits(axes, &lines)],
-            estimates: vec![rates(lifetimes), fits(&lines)],
+            estimates: vec![rates(&rows), fits(&lines)],
             figures: vec![figures::against_field(axes, &spread(systems, MOST_CURVES))],
             method: method(scan, samples, lifetimes),
             cases_with_window: lifetimes.iter().filter(|own| own.window_mcs.is_some()).count(),
@@ -75,6 +81,10 @@ impl Reportable for Rate {
         }
         interfaces::add_to(&mut report, axes, lifetimes);
         route::add_to(&mut report, axes, lifetimes);
+        if per_site::is_headline(&rates_per_site) {
+            report.display.insert(1, shown_per_site(axes, &rows));
+        }
+        per_site::add_to(&mut report, scan, &rates_per_site);
         report
     }
 
@@ -84,23 +94,42 @@ impl Reportable for Rate {
     }
 }
 
-fn rates(lifetimes: &[Lifetime]) -> Table {
-    Table::of("rates", lifetimes)
-        .points(|lifetime| &lifetime.case)
-        .estimate("ln_tau", |lifetime| lifetime.ln_tau)
-        .column("units", |lifetime| lifetime.units)
-        .column("units_sampled", |lifetime| lifetime.sampled)
-        .column("h_spin", |lifetime| h_spin(&lifetime.case.setup.model))
-        .column("regime", |lifetime| regime(&lifetime.case.setup.model, lifetime.case.setup.h_b))
-        .column("barrier_circle", |lifetime| barriers(lifetime)[0])
-        .column("barrier_wulff", |lifetime| barriers(lifetime)[1])
-        .column("units_stopped", |lifetime| lifetime.stopped.count())
-        .column("window_mcs", |lifetime| lifetime.window_mcs)
-        .estimate("n_half", |lifetime| lifetime.working.n_half)
-        .estimate("committor_at_threshold", |lifetime| lifetime.working.committor_at_threshold)
-        .estimate("share_before_quench", |lifetime| lifetime.share_before_quench)
-        .column("method", |lifetime| words::method(lifetime.direct_units, lifetime.units))
+/// Each lifetime comes with its excess size.
+fn rates(rows: &[(&Lifetime, Estimate)]) -> Table {
+    Table::of("rates", rows)
+        .points(|(lifetime, _)| &lifetime.case)
+        .estimate("ln_tau", |(lifetime, _)| lifetime.ln_tau)
+        .column("units", |(lifetime, _)| lifetime.units)
+        .column("units_sampled", |(lifetime, _)| lifetime.sampled)
+        .column("h_spin", |(lifetime, _)| h_spin(&lifetime.case.setup.model))
+        .column("regime", |(lifetime, _)| {
+            regime(&lifetime.case.setup.model, lifetime.case.setup.h_b)
+        })
+        .column("barrier_circle", |(lifetime, _)| barriers(lifetime)[0])
+        .column("barrier_wulff", |(lifetime, _)| barriers(lifetime)[1])
+        .column("units_stopped", |(lifetime, _)| lifetime.stopped.count())
+        .column("window_mcs", |(lifetime, _)| lifetime.window_mcs)
+        .estimate("n_half", |(lifetime, _)| lifetime.working.n_half)
+        .estimate("committor_at_threshold", |(lifetime, _)| lifetime.working.committor_at_threshold)
+        .estimate("share_before_quench", |(lifetime, _)| lifetime.share_before_quench)
+        .column("method", |(lifetime, _)| words::method(lifetime.direct_units, lifetime.units))
+        .estimate("rate_per_site", |(lifetime, _)| lifetime.rate_per_site)
+        .column("rate_per_site_theory", |(lifetime, _)| per_site::classical_rate(&lifetime.case))
+        .estimate("n_excess", |(_, excess)| *excess)
         .build()
+}
+
+fn shown_per_site(axes: &Axes, rows: &[(&Lifetime, Estimate)]) -> Table {
+    let mut table = Table::of("Nucleation rates per site and MCS", rows)
+        .named(axes, &[], |(lifetime, _)| &lifetime.case)
+        .interval("J", |(lifetime, _)| lifetime.rate_per_site)
+        .column("classical theory", |(lifetime, _)| {
+            maybe(per_site::classical_rate(&lifetime.case), 2)
+        });
+    if rows.iter().any(|(_, excess)| excess.value().is_some()) {
+        table = table.interval("excess size", |(_, excess)| *excess);
+    }
+    table.build().with_constants_in_title()
 }
 
 fn shown_rates(axes: &Axes, lifetimes: &[Lifetime]) -> Table {

@@ -65,10 +65,7 @@ pub fn add_to(report: &mut Report, axes: &Axes, lifetimes: &[Lifetime]) {
     report.estimates.extend([steps_file(lifetimes), channels_file(lifetimes)]);
     report.data.push(origins_file(lifetimes));
     // Where there is only the bulk, there is nothing to tell.
-    let is_uneven = |lifetime: &&Lifetime| {
-        let model = &lifetime.case.setup.model;
-        model.walls.is_some() || !model.substrate.is_bare()
-    };
+    let is_uneven = |lifetime: &&Lifetime| !lifetime.case.setup.model.is_homogeneous();
     let uneven: Vec<&Lifetime> = lifetimes.iter().filter(is_uneven).collect();
     report.display.extend([shown_steps(axes, lifetimes), shown_shares(axes, &uneven)]);
     let located = uneven.into_iter().filter(|lifetime| channels(lifetime).next().is_some());

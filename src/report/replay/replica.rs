@@ -33,8 +33,9 @@ fn nested(figure: Figure, scene: &Scene, passages: &[&(f64, Snapshot)]) -> Figur
 }
 
 fn tau_n(case: &Case, record: &Record) -> Option<f64> {
-    let thresholds = case.setup.thresholds();
-    record.passages.get(RecordedThresholds::new(thresholds).indices(thresholds).nucleation).copied()
+    let passage =
+        record.passage(RecordedThresholds::new(&case.setup).indices(&case.setup).nucleation);
+    passage.is_event().then_some(passage.time())
 }
 
 /// Runs the replica again, and checks it against its record.

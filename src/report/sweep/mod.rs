@@ -11,7 +11,7 @@ use crate::scan::{Case, Scan, axes};
 use crate::sort::OrderBy;
 use crate::stats::estimate::Estimate;
 
-/// Values that span this factor get a logarithmic axis.
+/// Values that span this factor get a logarithmic axis. So do the sides of the lattice, for the sake of power laws.
 const LOGARITHMIC_SPAN: f64 = 10.0;
 
 pub struct Sweep<'a> {
@@ -108,10 +108,17 @@ impl<'a> Sweep<'a> {
         self.values.first()?.number().zip(self.values.last()?.number())
     }
 
+    fn symbol(&self) -> String {
+        self.scan.axes.symbol(self.key)
+    }
+
     pub fn axis(&self) -> Axis {
-        let label = format!("{}{}", self.key.symbol(), self.key.unit());
+        let label = format!("{}{}", self.symbol(), self.key.unit());
         match self.ends() {
-            Some((least, most)) if least > 0.0 && most >= LOGARITHMIC_SPAN * least => {
+            Some((least, most))
+                if self.key.is_lattice_side()
+                    || (least > 0.0 && most >= LOGARITHMIC_SPAN * least) =>
+            {
                 Axis::log(label)
             }
             Some(_) => Axis::linear(label),
@@ -137,7 +144,7 @@ impl<'a> Sweep<'a> {
         } else {
             name.into()
         };
-        let caption = format!("{what} against {}.", plain(&self.key.symbol()));
+        let caption = format!("{what} against {}.", plain(&self.symbol()));
         let (heading, curves) = self.drawn(MOST_CURVES / all_marks.len().min(2));
         let mut figure = Figure::new(name, caption, self.axis(), y).heading(heading);
         let x = |case: usize| self.abscissa(&self.scan.cases[case]);

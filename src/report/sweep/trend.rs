@@ -93,7 +93,7 @@ impl Sweep<'_> {
 
     fn shown_trends(&self, trends: &[Trend]) -> Table {
         let p_value = |line: Option<Line>| words::p_value(line.and_then(|line| line.p_value));
-        let title = format!("ln τ against {}", plain(&self.key.symbol()));
+        let title = format!("ln τ against {}", plain(&self.symbol()));
         Table::of(title, trends.iter().filter(|trend| trend.straight.is_some()))
             .named(&self.scan.axes, &self.free, |trend| &trend.place.case)
             .interval("slope", |trend| slope(trend.straight))

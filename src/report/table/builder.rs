@@ -56,7 +56,7 @@ impl Table {
     fn add_names<'a>(&mut self, axes: &Axes, free: &[Key], case: &dyn Fn(usize) -> &'a Case) {
         for key in axes.naming().filter(|key| !free.contains(key)) {
             if (0..self.rows).any(|row| axes.mentions(key, case(row))) {
-                self.add_column(&plain(&key.symbol()), ColumnKind::Text, &|row| {
+                self.add_column(&plain(&axes.symbol(key)), ColumnKind::Text, &|row| {
                     let value = key.of(&case(row).setup);
                     let text = |value| {
                         axes.map_name(value)

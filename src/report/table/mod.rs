@@ -167,8 +167,18 @@ impl Table {
         terminal::table(&self.name, &headings, &rows, StandardStream::Output.width())
     }
 
-    pub fn markdown(&self) -> String {
+    /// The number of lines that it takes on a terminal of the usual width.
+    pub fn usual_lines(&self) -> usize {
         let (headings, rows) = self.spelt();
+        terminal::table(&self.name, &headings, &rows, terminal::USUAL_WIDTH).lines().count()
+    }
+
+    pub fn markdown(&self) -> String {
+        let (mut headings, rows) = self.spelt();
+        // A heading can hold the name of a feature.
+        for heading in headings.iter_mut().filter(|heading| heading.contains('"')) {
+            *heading = format!("`` {} ``", heading.replace('|', "\\|").replace('`', "'"));
+        }
         let rule = vec!["---".into(); headings.len()];
         let lines = [headings, rule].into_iter().chain(rows);
         lines.map(|line| format!("| {} |\n", line.join(" | "))).collect()

@@ -10,7 +10,7 @@ use terminal_size::{Width, terminal_size, terminal_size_of};
 use unicode_width::UnicodeWidthStr;
 
 /// For a pipe or a log, whose reader's terminal is unknown.
-const USUAL_WIDTH: usize = 80;
+pub const USUAL_WIDTH: usize = 80;
 /// Nothing can be laid out in fewer columns.
 const LEAST_WIDTH: usize = 20;
 

@@ -217,7 +217,7 @@ impl Batch {
     pub fn advance_until(&mut self, stop_at: Until) -> Vec<(u32, Passages)> {
         self.alone.take_if(|alone| {
             let Member { watch, is_wanted, .. } = &self.members[alone.lane];
-            watch.has_grown() || !(*is_wanted || alone.may_join)
+            watch.is_complete() || !(*is_wanted || alone.may_join)
         });
         let ended = if self.alone.is_some() {
             Vec::from_iter(self.advance_alone(stop_at))
@@ -375,7 +375,7 @@ impl Batch {
             if let Some(record) = watch.see(own_stop, until, seen) {
                 ended.push((lane, record));
             }
-            if watch.has_grown() {
+            if watch.is_complete() {
                 self.waiting.remove(lane);
             }
         }

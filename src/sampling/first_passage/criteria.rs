@@ -36,5 +36,20 @@ settings! {
         fewest_pairs: usize = 30,
         /// If so many events show no tail, the observation is too short, and more replicas will not help.
         ample_events: usize = 2000,
+
+        /// There is no rate per site if the delay is more than so many lifetimes. At 1, σ/⟨τ⟩ is about ½.
+        most_delay_per_lifetime: f64 = 1.0,
+        /// Many droplets grow, and there is an Avrami exponent, if the time to the highest fitted density has a
+        /// smaller σ/⟨τ⟩ than this. At 0.2, the wait for the first droplet raises the exponent by about a tenth.
+        most_spread_of_many_droplets: f64 = 0.2,
+        /// The exponent is fitted from this density, which lies clear of the vapour's.
+        lowest_avrami_density: f64 = 0.2,
+        /// It is fitted up to this one, beyond which the holes of the liquid would matter.
+        highest_avrami_density: f64 = 0.6,
+        /// The vapour's density is taken at this share of the time to the highest fitted density. Under 1% has
+        /// transformed by then.
+        vapour_time_share: f64 = 0.2,
+        /// At the lowest fitted density, at least this share of the vapour must have transformed.
+        least_transformed_share: f64 = 0.05,
     }
 }

@@ -1,6 +1,7 @@
 //! Direct simulation: replicas are watched from the quench, and their first-passage times recorded.
 
 mod batch;
+mod clusters;
 mod cost;
 mod criteria;
 mod group;
@@ -22,5 +23,5 @@ pub use passages::{Passages, Times};
 pub use replay::{Replay, Rerun};
 pub use series::{SeriesSites, TimeSeries};
 pub use single::DirectRun;
-pub use thresholds::{RecordedThresholds, ThresholdIndices};
+pub use thresholds::{RecordedThresholds, ThresholdIndex, ThresholdIndices};
 pub use watch::window;

@@ -34,7 +34,7 @@ pub struct SeriesSites([u32; 2]);
 
 impl SeriesSites {
     /// A column with no free site has no up spin either, and its density is given as 0.
-    fn densities(self, counts: [u32; 2]) -> [f64; 2] {
+    pub fn densities(self, counts: [u32; 2]) -> [f64; 2] {
         [0, 1].map(|k| f64::from(counts[k]) / f64::from(self.0[k].max(1)))
     }
 
@@ -84,6 +84,15 @@ impl TimeSeries {
             None => *self.early.get(step)?,
         };
         (sample_time(step) <= watched).then(|| sites.densities(counts))
+    }
+
+    /// ρ at any time, by interpolation in ln τ between the samples around it.
+    pub fn density_at(&self, time: f64, watched: f64, sites: SeriesSites) -> Option<f64> {
+        let after = (0..).find(|&step| sample_time(step) > time)?;
+        let steps = [after.checked_sub(1)?, after];
+        let [from, to] = steps.map(sample_time);
+        let [early, late] = steps.map(|step| self.densities(step, watched, sites));
+        Some(early?[0] + (late?[0] - early?[0]) * (time / from).ln() / (to / from).ln())
     }
 
     /// Every time with its ρ and ρ⊥, as far as the replica's end.

@@ -1,7 +1,8 @@
 //! Recording one replica's first passages, whichever engine runs it.
 
+use super::clusters::ClusterPassages;
 use super::series::{self, TimeSeries};
-use super::{Passages, RecordedThresholds};
+use super::{Passages, RecordedThresholds, ThresholdIndex};
 use crate::lattice::engine::{Configuration, Engine, Lane, Region, Stop, Until, WindowTerms};
 use crate::sampling::Setup;
 use crate::sampling::replica::Replica;
@@ -10,9 +11,9 @@ use serde::{Deserialize, Serialize};
 /// At this many MCS a clock resolves only 10⁻⁶ MCS, so each later passage rewinds it.
 const LONGEST_CLOCK: f64 = 4_294_967_296.0;
 
-/// The window for a replica that is watched at every recorded threshold, if the setup allows one.
+/// The window for a replica that is watched at every recorded density, if the setup allows one.
 pub fn window(setup: &Setup) -> Option<WindowTerms> {
-    let lowest = RecordedThresholds::new(setup.thresholds()).densities[0];
+    let lowest = RecordedThresholds::new(setup).densities[0];
     WindowTerms::new(&setup.model, setup.h_b, setup.model.spins_at(lowest))
 }
 
@@ -67,9 +68,9 @@ impl Watched<'_> {
 
 #[derive(Serialize, Deserialize)]
 pub struct Watch {
-    /// The recorded thresholds, in up spins.
+    /// The recorded densities, in up spins.
     counts: Vec<u32>,
-    nucleation_index: usize,
+    nucleation: ThresholdIndex,
     pub observation_mcs: f64,
     passages: Vec<f64>,
     /// The time at which the engine's clock was last rewound, or 0.
@@ -78,25 +79,37 @@ pub struct Watch {
     last_passage: f64,
     /// From each passage to the next.
     gaps: Vec<f64>,
+    pub(super) clusters: ClusterPassages,
+    /// Where nucleation is a size of cluster: its time on the engine's clock, and from there to each passage.
+    cluster_passage: Option<f64>,
+    since_cluster: Vec<f64>,
+    /// The times that the scan chose, and the counts of up spins at those that have passed.
+    times: Vec<f64>,
+    at_times: Vec<[u32; 2]>,
     series: Option<TimeSeries>,
     centre_column: Region,
 }
 
 impl Watch {
     pub fn new(setup: &Setup, index: u32) -> Self {
-        let recorded = RecordedThresholds::new(setup.thresholds());
+        let recorded = RecordedThresholds::new(setup);
         Self {
             counts: recorded
                 .densities
                 .iter()
                 .map(|&density| setup.model.spins_at(density))
                 .collect(),
-            nucleation_index: recorded.indices(setup.thresholds()).nucleation,
+            nucleation: recorded.indices(setup).nucleation,
             observation_mcs: setup.observation_mcs,
             passages: Vec::new(),
             epoch: 0.0,
             last_passage: 0.0,
             gaps: Vec::new(),
+            clusters: ClusterPassages::new(recorded.sizes),
+            cluster_passage: None,
+            since_cluster: Vec::new(),
+            times: setup.record_lists().times.clone(),
+            at_times: Vec::new(),
             series: (index < series::REPLICAS).then(TimeSeries::default),
             centre_column: series::centre_column(&setup.model),
         }
@@ -107,32 +120,54 @@ impl Watch {
         self.epoch + lattice.clock()
     }
 
-    pub fn has_grown(&self) -> bool {
+    /// Whether it has seen all that it records.
+    pub fn is_complete(&self) -> bool {
         self.passages.len() == self.counts.len()
+            && self.clusters.is_complete()
+            && self.at_times.len() == self.times.len()
+    }
+
+    fn tau_n(&self) -> Option<f64> {
+        match self.nucleation {
+            ThresholdIndex::Density(k) => self.passages.get(k).copied(),
+            ThresholdIndex::Cluster(k) => self.clusters.times.get(k).copied(),
+        }
     }
 
     fn end(&self) -> f64 {
-        self.passages.get(self.nucleation_index).unwrap_or(&0.0) + self.observation_mcs
+        self.tau_n().unwrap_or(0.0) + self.observation_mcs
     }
 
     fn next_sample(&self) -> f64 {
         self.series.as_ref().map_or(f64::INFINITY, TimeSeries::next_time)
     }
 
+    fn next_chosen_time(&self) -> f64 {
+        self.times.get(self.at_times.len()).copied().unwrap_or(f64::INFINITY)
+    }
+
+    fn next_count(&self) -> u32 {
+        self.counts.get(self.passages.len()).copied().unwrap_or(Until::NEVER.at_least)
+    }
+
     /// When the engine must stop next, in MCS since the quench. It also stops at `stop_at`.
     pub fn until(&self, stop_at: Until) -> Until {
-        let deadline = self.end().min(self.next_sample()).min(stop_at.time);
-        Until::time(deadline).or_at_least(self.counts[self.passages.len()].min(stop_at.at_least))
+        let sample = self.next_sample().min(self.next_chosen_time());
+        let deadline = self.end().min(sample).min(stop_at.time);
+        Until::time(deadline).or_at_least(self.next_count().min(stop_at.at_least))
     }
 
     /// One step of a replica that has its own engine.
     pub fn advance(&mut self, replica: &mut Replica, stop_at: Until) -> Option<Passages> {
-        let (until, passed) = (self.until(stop_at), self.passages.len());
-        let stop = replica.run(Until { time: until.time - self.epoch, ..until });
+        let passed = |watch: &Self| watch.passages.len() + watch.clusters.times.len();
+        let (until, passed_before) = (self.until(stop_at), passed(self));
+        let stop = self.clusters.run(replica, Until { time: until.time - self.epoch, ..until });
         let watched = self.note_passage(stop, until, Watched::Alone(&replica.engine));
-        if self.passages.len() > passed && replica.engine.time() > LONGEST_CLOCK {
+        let clock = replica.engine.time();
+        if passed(self) > passed_before && clock > LONGEST_CLOCK {
             replica.engine.rewind();
-            (self.epoch, self.last_passage) = (watched, replica.engine.time());
+            (self.epoch, self.last_passage) = (watched, self.last_passage - clock);
+            self.cluster_passage = self.cluster_passage.map(|time| time - clock);
         }
         self.conclude(stop, watched, Watched::Alone(&replica.engine))
     }
@@ -148,10 +183,18 @@ impl Watch {
         // The reference engine's clock steps past a deadline, and a rewound one may round short of it.
         let now = self.time(lattice);
         let watched = if stop == Stop::Time { now.max(until.time) } else { now }.min(self.end());
-        if stop == Stop::Above && lattice.up_spins() >= self.counts[self.passages.len()] {
+        if stop != Stop::Above {
+            return watched;
+        }
+        self.clusters.note(watched);
+        if matches!(self.nucleation, ThresholdIndex::Cluster(_)) && self.tau_n().is_some() {
+            self.cluster_passage.get_or_insert(lattice.clock());
+        }
+        if lattice.up_spins() >= self.next_count() {
             if !self.passages.is_empty() {
                 self.gaps.push(lattice.clock() - self.last_passage);
             }
+            self.since_cluster.push(self.cluster_passage.map_or(0.0, |at| lattice.clock() - at));
             self.passages.push(watched);
             self.last_passage = lattice.clock();
         }
@@ -160,13 +203,22 @@ impl Watch {
 
     fn conclude(&mut self, stop: Stop, watched: f64, lattice: Watched) -> Option<Passages> {
         let is_at = |time: f64| stop == Stop::Time && watched >= time;
-        let done = self.has_grown() || is_at(self.end());
+        let centre_column = self.centre_column;
+        let counts = || [lattice.up_spins(), lattice.up_spins_in(centre_column)];
+        if is_at(self.next_chosen_time()) {
+            self.at_times.push(counts());
+        }
+        let done = self.is_complete() || is_at(self.end());
         if (done || is_at(self.next_sample()))
             && let Some(series) = &mut self.series
         {
-            series.push([lattice.up_spins(), lattice.up_spins_in(self.centre_column)], done);
+            series.push(counts(), done);
         }
-        done.then(|| Passages { series: self.series.take(), ..self.record(watched, lattice) })
+        done.then(|| Passages {
+            series: self.series.take(),
+            at_times: self.at_times.as_slice().into(),
+            ..self.record(watched, lattice)
+        })
     }
 
     /// The time reached and the record so far, for a lattice that has been quenched. Before the quench
@@ -176,10 +228,20 @@ impl Watch {
         (watched > 0.0).then(|| (watched, self.record(watched, lattice)))
     }
 
-    /// Without its series.
+    /// Without its counts of up spins.
     fn record(&self, watched: f64, lattice: Watched) -> Passages {
-        let last_gap = lattice.clock() - self.last_passage;
-        let gaps = (self.epoch > 0.0).then(|| [&self.gaps[..], &[last_gap]].concat().into());
-        Passages { passages: self.passages.clone(), watched, series: None, gaps }
+        let to_end = |times: &[f64], from: f64| [times, &[lattice.clock() - from]].concat().into();
+        let is_late = self.epoch > 0.0;
+        let cluster_passage = self.cluster_passage.filter(|_| is_late);
+        Passages {
+            passages: self.passages.clone(),
+            watched,
+            gaps: is_late.then(|| to_end(&self.gaps, self.last_passage)),
+            clusters: self.clusters.times.as_slice().into(),
+            since_cluster: cluster_passage
+                .map(|from| to_end(&self.since_cluster, from))
+                .unwrap_or_default(),
+            ..Passages::default()
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The checks between keys, and the expansion of the file into cases.
 
 mod geometry;
+mod record;
 
 use super::file::ScanFile;
 use super::keys::{self, MAX_MCS};
@@ -12,6 +13,7 @@ use crate::sampling::{Setup, Threshold};
 use crate::sort::OrderBy;
 use geometry::Geometries;
 use std::fmt::Display;
+use std::sync::Arc;
 
 pub const MAX_CASES: f64 = 100_000.0;
 pub const MAX_UNITS: u64 = 10_000_000;
@@ -67,7 +69,7 @@ pub fn check(mut file: ScanFile, root: &Node, default_name: &str) -> Result<Scan
     check_fields(&checker, &file)?;
     check_count(&checker, &file)?;
     let mut cases = cases(&checker, &file)?;
-    let axes = Axes::of(&cases, temperature_key(&file), file.maps.names());
+    let axes = Axes::of(&cases, temperature_key(&file), &file);
     cases.order_by(|a, b| axes.compare(keys::all(&a.setup), a, b));
     cases.dedup();
     let budget = budget(&checker, &file, &cases)?;
@@ -81,6 +83,9 @@ pub fn check(mut file: ScanFile, root: &Node, default_name: &str) -> Result<Scan
 /// Why the engine cannot run these cases, to follow the key or the flag that chose it.
 pub fn engine_problem(cases: &[Case]) -> Option<String> {
     let batched = cases.iter().filter(|case| case.batch_size() > 1);
+    if batched.clone().any(|case| case.setup.watches_clusters()) {
+        return Some("is lanes, which cannot follow the largest cluster for \"nucleation_cluster\" or \"record.clusters\"; use fast".into());
+    }
     let lattice =
         batched.map(|case| case.setup.model.lattice).find(|own| own.sites() > MOST_SITES)?;
     Some(format!(
@@ -182,7 +187,8 @@ fn check_count(checker: &Checker, file: &ScanFile) -> Result<(), BadInput> {
 
 fn cases(checker: &Checker, file: &ScanFile) -> Result<Vec<Case>, BadInput> {
     let ScanFile { measure, seed, engine, observation_mcs, settling_mcs, .. } = *file;
-    let setup = Setup { engine, observation_mcs, settling_mcs, ..Setup::DEFAULT };
+    let record = file.record.clone().map(Arc::new);
+    let setup = Setup { engine, observation_mcs, settling_mcs, record, ..Setup::DEFAULT };
     let mut base = Case {
         setup,
         identity: Identity { measure, seed, method: file.method.unwrap_or_default() },
@@ -215,6 +221,7 @@ fn cases(checker: &Checker, file: &ScanFile) -> Result<Vec<Case>, BadInput> {
             case.setup.growth = unused_growth(case).unwrap_or(case.setup.growth);
         }
         check_thresholds(checker, case)?;
+        record::check(checker, case)?;
     }
 
     Ok(cases)
@@ -278,8 +285,8 @@ fn check_thresholds(checker: &Checker, case: &Case) -> Result<(), BadInput> {
     }
     let spelt = |name: &str, threshold: Threshold| match threshold {
         Threshold::Density(density) => (format!("thresholds.{name}"), density.to_string()),
-        Threshold::UpSpins(count) => (
-            format!("thresholds.{name}_spins"),
+        Threshold::UpSpins(count) | Threshold::Cluster(count) => (
+            format!("thresholds.{name}_{}", threshold.cluster().map_or("spins", |_| "cluster")),
             format!(
                 "{count} of {sites} {}sites",
                 if case.setup.model.substrate.is_bare() { "" } else { "free " }

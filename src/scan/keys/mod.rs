@@ -6,7 +6,7 @@ mod of_setup;
 mod setting;
 
 pub use of_setup::{
-    B, B_H_B, CUBIC_T_RANGE, H_B, OBJECTS, PERIODIC, SQUARE_T_RANGE, T, TEMPERATURE,
+    B, B_H_B, CUBIC_T_RANGE, H_B, OBJECTS, PERIODIC, SPINS, SQUARE_T_RANGE, T, TEMPERATURE,
 };
 pub use setting::{Domain, MapOf, Setting};
 
@@ -22,6 +22,9 @@ pub const MAX_FEATURES: usize = 10_000;
 
 /// The key that holds the list of features.
 pub const SUBSTRATE: &str = "substrate";
+
+/// The key of a feature that is no axis, and no part of a case.
+pub const FEATURE_NAME: &str = "name";
 
 const IN_J: &str = " / $J$";
 const IN_SITES: &str = " (sites)";
@@ -100,10 +103,14 @@ impl Key {
         self.about().meaning
     }
 
-    /// In the markup of figures.
-    pub fn symbol(self) -> String {
-        let symbol = self.about().symbol;
-        self.feature().map_or(symbol.into(), |index| format!("{symbol} of feature {index}"))
+    /// In the markup of figures. [`super::Axes::symbol`] adds which feature it belongs to.
+    pub(super) fn symbol(self) -> &'static str {
+        self.about().symbol
+    }
+
+    /// Whether it is a side of the lattice, on which results often depend as a power.
+    pub fn is_lattice_side(self) -> bool {
+        self.parent() == Some("lattice")
     }
 
     /// What follows the symbol on an axis.
@@ -215,10 +222,8 @@ pub fn outermost() -> impl Iterator<Item = Key> {
     [T, TEMPERATURE, B, H_B, B_H_B].into_iter().chain(further(0).filter(is_plain))
 }
 
-/// The key that stands in this one's place, where a threshold can be a density or a count.
-pub fn alternative_to(key: Key) -> Option<Key> {
-    match key.path().strip_suffix("_spins") {
-        Some(density) => named(density),
-        None => named(&format!("{}_spins", key.path())),
-    }
+/// The keys that can stand in this one's place, where a threshold can be a density, a count or a cluster.
+pub fn alternatives_to(key: Key) -> impl Iterator<Item = Key> {
+    let stem = |key: Key| key.about().name.split('_').next();
+    within("thresholds").filter(move |&other| other != key && stem(other) == stem(key))
 }

@@ -32,7 +32,7 @@ fn up_spins(threshold: Threshold) -> Option<Setting> {
 
 const IN_SPINS: &str = " (up spins)";
 const SIDES: Domain = Domain::Counts(MIN_SIDE as i64, (MAX_SITES / MIN_SIDE) as i64);
-const SPINS: Domain = Domain::Counts(1, MAX_SITES as i64);
+pub const SPINS: Domain = Domain::Counts(1, MAX_SITES as i64);
 
 pub const T: Key = Key(Home::Setup(&KeyDefinition {
     about: Description {
@@ -104,7 +104,7 @@ pub const B_H_B: Key = Key(Home::Setup(&KeyDefinition {
 }));
 
 /// The keys besides t, b and H_b. Each has a default, in [`Setup::DEFAULT`].
-pub(super) static FURTHER: [KeyDefinition<Setup>; 13] = [
+pub(super) static FURTHER: [KeyDefinition<Setup>; 14] = [
     KeyDefinition {
         about: Description {
             name: "lattice.width",
@@ -229,6 +229,17 @@ pub(super) static FURTHER: [KeyDefinition<Setup>; 13] = [
         },
         get: |setup| up_spins(setup.nucleation),
         set: |setup, count| setup.nucleation = Threshold::UpSpins(count.real() as u32),
+    },
+    KeyDefinition {
+        about: Description {
+            name: "thresholds.nucleation_cluster",
+            meaning: "Instead of nucleation, for the kinetics measure: the size of the largest cluster.",
+            symbol: "$n$_{cluster}",
+            unit: IN_SPINS,
+            domain: SPINS,
+        },
+        get: |setup| number(setup.nucleation.cluster()?),
+        set: |setup, size| setup.nucleation = Threshold::Cluster(size.real() as u32),
     },
     KeyDefinition {
         about: Description {

@@ -13,7 +13,7 @@ use crate::scan::{BadInput, Case, MeasureKind};
 pub fn grid(root: &Node, measure: MeasureKind) -> Parsed<Grid> {
     let mut factors = Vec::new();
     for key in keys::outermost() {
-        let given = optional(root, key.leaf(), |node| values(node, key))?;
+        let given = optional(root, key.leaf(), |node| values(node, key.domain()))?;
         let values = given.or(default(key));
         let alternatives = values.map(|values| vec![vec![(key, values)]]);
         factors.extend(alternatives.map(|alternatives| Factor { name: key.leaf(), alternatives }));
@@ -40,7 +40,7 @@ fn combination(name: &str, object: Option<&Node>, measure: MeasureKind) -> Parse
     let leaves: Vec<String> = keys::within(name).map(|key| key.leaf().into()).collect();
     match (object, keys::named(name)) {
         (Some(node), Some(key)) if !matches!(node.content, Content::Object(_)) => {
-            let word = setting(node, key).map_err(|BadInput(refusal)| {
+            let word = setting(node, key.domain()).map_err(|BadInput(refusal)| {
                 BadInput(format!("{refusal}, or an object with the keys {}", leaves.join(", ")))
             })?;
             return Ok(vec![(key, Values::One(word))]);
@@ -51,13 +51,13 @@ fn combination(name: &str, object: Option<&Node>, measure: MeasureKind) -> Parse
     let given = |key: Key| object?.given(key.leaf());
     let mut combination = Vec::new();
     for key in keys::within(name) {
-        match (given(key), keys::alternative_to(key).and_then(given)) {
+        match (given(key), keys::alternatives_to(key).find_map(given)) {
             (Some(node), Some(other)) => {
                 return Err(
                     node.error(format!("and {} set the same threshold; keep one", other.place()))
                 );
             }
-            (Some(node), None) => combination.push((key, values(node, key)?)),
+            (Some(node), None) => combination.push((key, values(node, key.domain())?)),
             (None, None) if key.leaf() == "growth" && measure != MeasureKind::Kinetics => {
                 combination.extend(unused_growth(&combination).map(|values| (key, values)));
             }
@@ -83,32 +83,32 @@ pub fn items(list: &Node) -> Parsed<&[Node]> {
     }
 }
 
-pub fn values(node: &Node, key: Key) -> Parsed<Values> {
-    match (&node.content, key.domain()) {
+pub fn values(node: &Node, domain: Domain) -> Parsed<Values> {
+    match (&node.content, domain) {
         (Content::List(_), _) => {
-            let list = items(node)?.iter().map(|item| setting(item, key));
+            let list = items(node)?.iter().map(|item| setting(item, domain));
             Ok(Values::List(distinct(list.collect::<Parsed<Vec<_>>>()?)))
         }
         (Content::Object(_), Domain::Numbers(..) | Domain::Counts(..) | Domain::Densities) => {
-            range(node, key)
+            range(node, domain)
         }
-        _ => setting(node, key).map(Values::One),
+        _ => setting(node, domain).map(Values::One),
     }
 }
 
-fn range(node: &Node, key: Key) -> Parsed<Values> {
+fn range(node: &Node, domain: Domain) -> Parsed<Values> {
     expect_keys(node, &["from", "to", "step"].map(String::from))?;
     let part = |name: &str| {
         let lacking = || format!("lacks \"{name}\"; a range needs \"from\", \"to\" and \"step\"");
         node.given(name).ok_or_else(|| node.error(lacking()))
     };
-    let (from, to) = (allowed_number(part("from")?, key)?, allowed_number(part("to")?, key)?);
+    let (from, to) = (allowed_number(part("from")?, domain)?, allowed_number(part("to")?, domain)?);
     let step = number(part("step")?)?;
     let problem = if step == 0.0 {
         "is zero; use a step that leads from \"from\" to \"to\"".into()
     } else if (to - from) / step < 0.0 {
         format!("is {step}, which leads away from \"to\"; swap \"from\" and \"to\"")
-    } else if matches!(key.domain(), Domain::Counts(..)) && step.fract() != 0.0 {
+    } else if matches!(domain, Domain::Counts(..)) && step.fract() != 0.0 {
         format!("is {step}; use a whole number")
     } else {
         return Ok(Values::Range { from, to, step });
@@ -116,9 +116,9 @@ fn range(node: &Node, key: Key) -> Parsed<Values> {
     Err(part("step")?.error(problem))
 }
 
-fn setting(node: &Node, key: Key) -> Parsed<Setting> {
-    let Domain::Words(words) = key.domain() else {
-        return allowed_number(node, key).map(Setting::Number);
+fn setting(node: &Node, domain: Domain) -> Parsed<Setting> {
+    let Domain::Words(words) = domain else {
+        return allowed_number(node, domain).map(Setting::Number);
     };
     let typed = text(node).unwrap_or_default();
     let word = words.iter().find(|word| word.eq_ignore_ascii_case(typed.trim()));
@@ -127,9 +127,9 @@ fn setting(node: &Node, key: Key) -> Parsed<Setting> {
     })
 }
 
-fn allowed_number(node: &Node, key: Key) -> Parsed<f64> {
+fn allowed_number(node: &Node, domain: Domain) -> Parsed<f64> {
     let value = number(node)?;
-    let remedy = match key.domain() {
+    let remedy = match domain {
         Domain::Numbers(least, most) if !(least..=most).contains(&value) => {
             format!("a value from {least:?} to {most:?}")
         }
@@ -139,7 +139,11 @@ fn allowed_number(node: &Node, key: Key) -> Parsed<f64> {
             format!("no more than the limit of {most}")
         }
         Domain::Densities if value <= 0.0 || value > 1.0 => {
-            format!("a density above 0 and up to 1, or \"{}_spins\" for a count", key.leaf())
+            let names = node.path.split(|letter: char| !letter.is_alphabetic());
+            let mut counts = names.map(|name| format!("thresholds.{}_spins", name.to_lowercase()));
+            let count = counts.find_map(|path| keys::named(&path));
+            let hint = count.map(|key| format!(", or \"{}\" for a count", key.leaf()));
+            format!("a density above 0 and up to 1{}", hint.unwrap_or_default())
         }
         _ => return Ok(value),
     };

@@ -3,13 +3,15 @@
 use super::Parsed;
 use super::axes::{items, values};
 use super::leaves::text;
-use super::members::expect_keys;
-
+use super::members::{expect_keys, optional};
 use crate::scan::grid::{Combination, Factor, Values};
-use crate::scan::keys::{self, Domain, Key, MAX_FEATURES, MapOf, SUBSTRATE, Setting};
+use crate::scan::keys::{self, Domain, FEATURE_NAME, Key, MAX_FEATURES, MapOf, SUBSTRATE, Setting};
 use crate::scan::maps::Maps;
 use crate::scan::syntax::{Content, Node};
 use std::path::Path;
+
+/// A longer name would not fit on an axis.
+pub const MAX_FEATURE_NAME: usize = 40;
 
 pub fn factor(list: &Node, folder: &Path, maps: &mut Maps) -> Parsed<Factor> {
     let Content::List(features) = &list.content else {
@@ -23,19 +25,34 @@ pub fn factor(list: &Node, folder: &Path, maps: &mut Maps) -> Parsed<Factor> {
         for (key, node) in given_keys(feature, index)? {
             combination.push(match key.domain() {
                 Domain::Maps(of) => (key, files(node, of, folder, maps)?),
-                _ => (key, values(node, key)?),
+                _ => (key, values(node, key.domain())?),
             });
         }
     }
     Ok(Factor { name: SUBSTRATE, alternatives: vec![combination] })
 }
 
+/// The name of each feature of a list that has been read as a [`factor`].
+pub fn names(list: &Node) -> Parsed<Vec<Option<String>>> {
+    let name = |node: &Node| {
+        let name = text(node)?;
+        let is_short_line =
+            name.chars().count() <= MAX_FEATURE_NAME && !name.contains(char::is_control);
+        if is_short_line && !name.trim().is_empty() {
+            return Ok(name);
+        }
+        Err(node.error(format!(
+            "must be one line of 1 to {MAX_FEATURE_NAME} characters, such as \"pore\""
+        )))
+    };
+    let Content::List(features) = &list.content else { return Ok(Vec::new()) };
+    features.iter().map(|feature| optional(feature, FEATURE_NAME, name)).collect()
+}
+
 /// The keys of a shape that does something, or the keys of maps.
 fn given_keys(feature: &Node, index: usize) -> Parsed<Vec<(Key, &Node)>> {
-    expect_keys(
-        feature,
-        &keys::of_feature(index).map(|key| key.leaf().into()).collect::<Vec<_>>(),
-    )?;
+    let leaves = keys::of_feature(index).map(Key::leaf).chain([FEATURE_NAME]);
+    expect_keys(feature, &Vec::from_iter(leaves.map(String::from)))?;
     let given: Vec<_> =
         keys::of_feature(index).filter_map(|key| Some((key, feature.given(key.leaf())?))).collect();
     let first = |of_map: bool| {

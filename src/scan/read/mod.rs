@@ -4,6 +4,10 @@ mod axes;
 mod features;
 mod leaves;
 mod members;
+mod record;
+
+pub use features::MAX_FEATURE_NAME;
+pub use record::{MAX_RECORDED, RECORD_LISTS};
 
 use super::file::{FieldRange, ScanFile};
 use super::maps::Maps;
@@ -52,6 +56,8 @@ pub fn scan_file(root: &Node, folder: &Path) -> Parsed<ScanFile> {
             .unwrap_or(Case::DEFAULT.setup.observation_mcs),
         settling_mcs: optional(root, "settling_mcs", number)?,
         fit_h_b: optional(root, "fit_h_b", field_range)?,
+        record: optional(root, "record", record::lists)?.flatten(),
+        feature_names: optional(root, keys::SUBSTRATE, features::names)?.unwrap_or_default(),
         grid,
         maps,
     })

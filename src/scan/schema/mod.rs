@@ -3,7 +3,8 @@
 use super::Case;
 use super::check::{MAX_NAME_BYTES, MAX_UNITS, MIN_OBSERVATION};
 use super::file::ScanFile;
-use super::keys::{self, Domain, Key, MAX_FEATURES, MAX_MCS, PERIODIC, SUBSTRATE};
+use super::keys::{self, Domain, FEATURE_NAME, Key, MAX_FEATURES, MAX_MCS, PERIODIC, SUBSTRATE};
+use super::read::{MAX_FEATURE_NAME, MAX_RECORDED, RECORD_LISTS};
 use crate::sampling::Setup;
 use serde_json::{Map, Value, json};
 
@@ -18,6 +19,7 @@ pub fn schema() -> String {
         let forms = json!([one, list_of(&one), {"type": "null"}]);
         schema["properties"][name] = json!({"description": meaning, "anyOf": forms});
     }
+    schema["properties"]["record"] = record();
     schema["$defs"]["feature"] = feature();
     schema["properties"][SUBSTRATE] = json!({
         "description": "Features, which are laid over the walls in order.",
@@ -46,9 +48,31 @@ fn list_of(item: &Value) -> Value {
     json!({"type": "array", "minItems": 1, "items": item})
 }
 
-/// A value, a list of them or, for a number, a range.
 fn axis(key: Key) -> Value {
-    let one = match key.domain() {
+    let mut axis = values(key.domain(), key.meaning());
+    if let Some(default) = key.default() {
+        axis["default"] = default.json();
+    }
+    axis
+}
+
+fn record() -> Value {
+    let lists = RECORD_LISTS.map(|(name, domain, meaning)| {
+        let mut list = values(domain, meaning);
+        list["maxItems"] = json!(MAX_RECORDED);
+        (name.into(), list)
+    });
+    json!({
+        "description": "For the kinetics measure: further sizes, densities and times to record.",
+        "type": "object",
+        "properties": Map::from_iter(lists),
+        "additionalProperties": false,
+    })
+}
+
+/// A value, a list of them or, for a number, a range.
+fn values(domain: Domain, meaning: &str) -> Value {
+    let one = match domain {
         Domain::Numbers(least, most) => {
             json!({"type": "number", "minimum": least, "maximum": most})
         }
@@ -68,11 +92,7 @@ fn axis(key: Key) -> Value {
         })
     });
     let forms = [one.clone(), list_of(&one), json!({"type": "null"})].into_iter().chain(range);
-    let mut axis = json!({"description": key.meaning(), "anyOf": forms.collect::<Value>()});
-    if let Some(default) = key.default() {
-        axis["default"] = default.json();
-    }
-    axis
+    json!({"description": meaning, "anyOf": forms.collect::<Value>()})
 }
 
 /// An object that holds axes, or the word that may stand in its place.
@@ -80,10 +100,10 @@ fn object(name: &str) -> Value {
     let leaves = Map::from_iter(keys::within(name).map(|key| (key.leaf().into(), axis(key))));
     let mut object = json!({"type": "object", "properties": leaves, "additionalProperties": false});
     let both = |key: Key| {
-        let other = keys::alternative_to(key).filter(|other| other.path() > key.path())?;
-        Some(json!({"allOf": [given(key.leaf()), given(other.leaf())]}))
+        let later = keys::alternatives_to(key).filter(move |other| other.path() > key.path());
+        later.map(move |other| json!({"allOf": [given(key.leaf()), given(other.leaf())]}))
     };
-    let clashes: Vec<Value> = keys::within(name).filter_map(both).collect();
+    let clashes: Vec<Value> = keys::within(name).flat_map(both).collect();
     if !clashes.is_empty() {
         object["not"] = json!({"anyOf": clashes});
     }
@@ -95,7 +115,14 @@ fn object(name: &str) -> Value {
 
 /// A shape that does something, or maps.
 fn feature() -> Value {
-    let leaves = Map::from_iter(keys::of_feature(0).map(|key| (key.leaf().into(), axis(key))));
+    let mut leaves = Map::from_iter(keys::of_feature(0).map(|key| (key.leaf().into(), axis(key))));
+    let name = json!({
+        "description": "What tables and figures call it. It is no part of a point's identity.",
+        "type": ["string", "number", "null"],
+        "maxLength": MAX_FEATURE_NAME,
+        "not": {"type": "string", "pattern": r"[\u0000-\u001f\u007f-\u009f]|^\s*$"},
+    });
+    leaves.insert(FEATURE_NAME.into(), name);
     let (of_maps, of_shape): (Vec<Key>, Vec<Key>) =
         keys::of_feature(0).partition(|key| matches!(key.domain(), Domain::Maps(_)));
     json!({
@@ -168,6 +195,11 @@ fn rule(condition: Value, consequence: Value) -> Value {
     json!({"if": condition, "then": consequence})
 }
 
+/// Holds one object, or each of a list of them, to a schema.
+fn each(name: &str, schema: Value) -> Value {
+    key(name, json!({"if": {"type": "array"}, "then": {"items": schema}, "else": schema}))
+}
+
 fn is_kinetics() -> Value {
     key("measure", json!({"enum": ["kinetics", null]}))
 }
@@ -186,6 +218,14 @@ fn rules_of_measures() -> Vec<Value> {
             json!({"properties": {"h_b": positive, "b_h_b": positive}}),
         ),
         rule(json!({"not": is_kinetics()}), json!({"allOf": [below_critical, absent("fit_h_b")]})),
+        rule(
+            json!({"anyOf": [{"not": is_kinetics()}, is("engine", "lanes")]}),
+            json!({"allOf": [each("thresholds", absent("nucleation_cluster")), key("record", absent("clusters"))]}),
+        ),
+        rule(
+            json!({"not": is_kinetics()}),
+            key("record", json!({"allOf": [absent("densities"), absent("times")]})),
+        ),
         rule(given("settling_mcs"), is("measure", "droplet")),
         rule(given("method"), is("measure", "rate")),
     ]
@@ -219,12 +259,10 @@ fn is_periodic() -> Value {
 fn rules_of_defaults() -> Vec<Value> {
     let Setup { model, observation_mcs, .. } = Setup::DEFAULT;
     let densities = Case::DEFAULT.setup.thresholds();
-    // These hold one object, or each of a list of them, to a schema.
-    let each = |name: &str, schema: Value| {
-        key(name, json!({"if": {"type": "array"}, "then": {"items": schema}, "else": schema}))
-    };
     let beside_default = |own: &str, other: &str, limits: Value| {
-        let is_default = json!({"allOf": [absent(other), absent(&format!("{other}_spins"))]});
+        let spellings = keys::within("thresholds").filter(|key| key.leaf().starts_with(other));
+        let is_default =
+            json!({"allOf": Value::from_iter(spellings.map(|key| absent(key.leaf())))});
         each("thresholds", rule(is_default, key(own, each_value(limits))))
     };
     vec![

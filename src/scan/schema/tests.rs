@@ -5,7 +5,8 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 /// The refusals that need two values compared, or a feature laid on its lattice.
-const COMPARISONS: [&str; 15] = [
+const COMPARISONS: [&str; 16] = [
+    "goes up to",
     "wider than \"lattice.depth\" (line",
     "leaves no free site",
     "shrink the feature",
@@ -42,6 +43,10 @@ fn bases() -> Vec<Value> {
             "walls": {"h_w1": 0, "h_w2": 0, "h_w3": 0.5}, "observation_mcs": 50,
             "thresholds": {"nucleation": 0.2, "growth": 0.3}, "fit_h_b": {"from": 0.1, "to": 0.2},
         }),
+        json!({
+            "t": 0.4, "b": 9, "h_b": 0.1, "thresholds": {"nucleation_cluster": 5},
+            "record": {"clusters": [5, 9], "densities": [0.05], "times": [0, 1]},
+        }),
         json!({"measure": "rate", "t": 0.4, "h_b": 0.1, "walls": "periodic"}),
         json!({"measure": "limit", "t": 0.4, "b": 9, "thresholds": {"nucleation": 0.7, "growth": 0.7}}),
         json!({"measure": "droplet", "t": 0.4, "b": [5, 9], "b_h_b": 1, "settling_mcs": 10}),
@@ -50,7 +55,7 @@ fn bases() -> Vec<Value> {
             "temperature": 2, "h_b": 0.1, "walls": "periodic", "lattice": {"width": 30, "height": 20, "depth": 10},
             "substrate": [{
                 "shape": "ball", "width": 3, "height": 3, "depth": 3, "x": 1, "y": 1, "z": 1,
-                "share": 0.5, "seed": 1, "site": "up", "field": 1,
+                "share": 0.5, "seed": 1, "site": "up", "field": 1, "name": "n",
             }],
         }),
     ]
@@ -117,7 +122,7 @@ fn schema_and_parser_accept_the_same_scans() {
         null, true, -101, -100, -1, 0, 1e-4, 1e-3, 0.05, 0.1, 0.5, 0.6, 1, 2, 3, 5.5, 7.0, 100, 101,
         453, 454, 1e7, 2e7, 3e7, 1e18, u64::MAX, 1e20, 1e30, 1e31,
         "", " ", "..", "a.b", "a/b", "a\\b", "a\tb", "é", "x".repeat(200), "x".repeat(201),
-        "kinetics", "rate", "limit", "droplet", "nucleus", "periodic", "glauber", "reference", "ball", "absent",
+        "kinetics", "rate", "limit", "droplet", "nucleus", "periodic", "glauber", "reference", "lanes", "ball", "absent",
         [], [0], [0.4], [5, 9], [5.5], [0.4, 1], [-1, 1], [null], [[1]], {}, {"x": 1}, {"from": 0.1},
         {"from": 1, "to": 3, "step": 1}, {"from": 0, "to": 0.4, "step": 0.2},
         {"from": 1, "to": 3, "step": 0.5}, {"from": 1, "to": 500, "step": 250},

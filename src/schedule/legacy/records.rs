@@ -11,6 +11,6 @@ pub fn has_rounded_growth(record: &Passages, indices: ThresholdIndices) -> bool 
     let Times { tau_n, tau_g } = record.times(indices);
     let resolution = f64::EPSILON * tau_n.time();
     record.gaps.is_none()
-        && indices.growth > indices.nucleation
+        && indices.growth != indices.nucleation
         && tau_g.is_some_and(|tau_g| resolution > ROUNDING_ALLOWED * tau_g.time().max(1.0))
 }

@@ -119,6 +119,21 @@ impl Estimate {
         }
     }
 
+    /// The estimate of 1 over a positive quantity.
+    pub fn recip(self) -> Self {
+        let [value, low, high] = self.parts().map(|part| part.map(f64::recip));
+        match self {
+            Self::Exact(own) => Self::exact(own.recip()),
+            _ => Self::from_parts([value, high, low], self.reason().unwrap_or(Reason::OutOfRange)),
+        }
+    }
+
+    /// The same for a sample with this design effect, if the interval took it to be independent.
+    pub fn correlated(self, design_effect: f64) -> Self {
+        let Self::Interval { value, .. } = self else { return self };
+        self.map(|own| value + (own - value) * design_effect.sqrt())
+    }
+
     /// The same, with these half-widths added in quadrature below and above the value.
     pub fn widened(self, below: f64, above: f64) -> Self {
         let Self::Interval { value, low, high } = self else { return self };

@@ -28,6 +28,21 @@ pub enum Reason {
     ClockRanOut,
     FewFields,
     FewValues,
+    // Rates per site, and the shape of a decay.
+    NotMetastable,
+    MostlyGrowth,
+    ThresholdBeforeBarrier,
+    NeverSettled,
+    FewRates,
+    NoCrossover,
+    NotUniform,
+    FewDroplets,
+    FewDensities,
+    NoVapour,
+    // The largest cluster.
+    ClustersAtQuench,
+    FewSizes,
+    NoPlateau,
     // Forward flux sampling.
     NoBasin,
     SecondBasin,
@@ -119,13 +134,13 @@ impl Reason {
                 "Some replicas were still waiting when watching ended, which leaves only a bound; the median and the tail allow for them. For the mean, raise \"observation_mcs\" and run the scan again into this folder, which runs only the censored replicas."
             }
             Self::FewEvents => {
-                "Ten events or fewer are too few to fit a peak or a tail; raise \"replicas\" or \"observation_mcs\"."
+                "Ten events or fewer are too few to fit a peak, a tail or a shape; raise \"replicas\" or \"observation_mcs\"."
             }
             Self::NoSpread => {
                 "Most of the times are equal, so they have no peak, tail or interval; choose thresholds that lie further apart and above the equilibrated density."
             }
             Self::FewTimes => {
-                "Ten times or fewer are too few to fit a peak or a tail; ask for more \"replicas\"."
+                "Ten times or fewer are too few to fit a peak, a tail or a shape; ask for more \"replicas\"."
             }
             Self::PeakUnresolved => {
                 "Too few replicas fall in the rise of the distribution to locate its peak. Where the wait is exponential, use the mean; otherwise ask for more \"replicas\"."
@@ -159,6 +174,45 @@ impl Reason {
             }
             Self::FewValues => {
                 "A trend needs three values of its key with a determined mean time; add values or, where replicas are censored, raise \"observation_mcs\"."
+            }
+            Self::NotMetastable => {
+                "At H_b = 0, and from T_c up, the vapour is not metastable, so nothing nucleates in it."
+            }
+            Self::MostlyGrowth => {
+                "Growth takes longer than the wait for a nucleus, as when several droplets grow at once, so the times give no rate per site; lower the field, or use a smaller lattice."
+            }
+            Self::ThresholdBeforeBarrier => {
+                "Reaching a threshold that lies before the barrier is not nucleation, so it gives no rate per site; raise the nucleation threshold."
+            }
+            Self::NeverSettled => {
+                "Too few replicas settled before they nucleated, as when several droplets grow at once, so the wait cannot be told from the growth; lower the field, or use the kinetics measure."
+            }
+            Self::FewRates => {
+                "The nucleation theorem needs the rate at three fields or more; add fields."
+            }
+            Self::NoCrossover => {
+                "The fields do not show σ/mean of τ_N falling through ½. That needs three fields or more without censoring, on both sides of the crossover."
+            }
+            Self::NotUniform => {
+                "The Avrami law is for droplets that form anywhere alike, so it is not fitted with walls or a local feature."
+            }
+            Self::FewDroplets => {
+                "The Avrami law needs many droplets to grow at once, and the times vary too much for that; raise the field, or use a larger lattice."
+            }
+            Self::FewDensities => {
+                "The Avrami exponent needs three recorded densities from 0.2 to 0.6; raise \"thresholds.growth\"."
+            }
+            Self::NoVapour => {
+                "No dilute vapour was recorded before the transformation, so there is no transformed share for the Avrami law; lower the field or the temperature."
+            }
+            Self::ClustersAtQuench => {
+                "Every replica had clusters of the smallest recorded sizes at the quench, so their rows of \"clusters.csv\" have no interval."
+            }
+            Self::FewSizes => {
+                "A fit to the first passages needs five sizes or more; add some to \"record.clusters\"."
+            }
+            Self::NoPlateau => {
+                "The first-passage times do not show both a rise and a plateau, so no error function is fitted. Let \"record.clusters\" run from well below the critical size to about twice that or, if there is no barrier, lower the field."
             }
             Self::NoBasin => {
                 "A trajectory neither settled nor nucleated; watch the system with the kinetics measure."

@@ -47,6 +47,21 @@ impl Clusters {
         sums
     }
 
+    /// The chain with those states first in which every cluster is smaller than this, and the number of them.
+    pub fn with_smaller_first(self, size: usize) -> (Chain, usize) {
+        let is_reached = |index: usize| self.sizes[index].iter().any(|&own| own >= size);
+        let mut states: Vec<_> = self.chain.0.into_iter().enumerate().collect();
+        states.sort_by_key(|(index, _)| is_reached(*index));
+        let mut place_of = vec![0; states.len()];
+        states.iter().enumerate().for_each(|(place, (index, _))| place_of[*index] = place);
+        let transient = states.partition_point(|(index, _)| !is_reached(*index));
+        let mut chain = Chain(states.into_iter().map(|(_, state)| state).collect());
+        for flip in chain.0.iter_mut().flat_map(|state| &mut state.flips) {
+            flip.0 = place_of[flip.0];
+        }
+        (chain, transient)
+    }
+
     /// F(n) by size from 0.
     pub fn free_energies(&self, top: usize) -> Vec<f64> {
         let sums = self.sums(top, |_| 1.0);

@@ -151,6 +151,40 @@ impl Law {
         before.time + share * (after.time - before.time)
     }
 
+    /// The shape of the Weibull law with the highest expected likelihood, for times above 0 that are watched until `end`.
+    pub fn weibull_shape(&self, end: f64) -> f64 {
+        const POINTS: usize = 20_000;
+        // The times at evenly spaced values of −ln S resolve the long ones, which weigh most.
+        let (start, last) = (self.curve[0].survival, self.curve[self.curve.len() - 1]);
+        let time_at = |survival: f64| match survival > last.survival {
+            true => self.time_at(survival),
+            false => last.time + self.decay * (last.survival / survival).ln(),
+        };
+        let survival = |k: f64| start * (-30.0 * (k / POINTS as f64).powi(3)).exp();
+        let point = |k: f64| (time_at(survival(k + 0.5)), survival(k) - survival(k + 1.0));
+        let points: Vec<(f64, f64)> =
+            (0..POINTS).map(|k| point(k as f64)).filter(|own| own.0 > 0.0).collect();
+        let mean = |weight: &dyn Fn(f64) -> f64| {
+            let sum = |value: &dyn Fn(f64) -> f64| {
+                points
+                    .iter()
+                    .map(|&(time, mass)| mass * weight(time) * value(time.min(end)))
+                    .sum::<f64>()
+            };
+            sum(&f64::ln) / sum(&|_| 1.0)
+        };
+        let (of_events, scale) =
+            (mean(&|time| f64::from(time < end)), end.min(time_at(0.5 * start)));
+        let (mut low, mut high) = (0.05f64, 30.0f64);
+        while high / low > 1.0 + 1e-6 {
+            let shape = (low * high).sqrt();
+            let score =
+                shape.recip() + of_events - mean(&|time| (time.min(end) / scale).powf(shape));
+            *(if score > 0.0 { &mut low } else { &mut high }) = shape;
+        }
+        low
+    }
+
     pub fn median(&self) -> f64 {
         self.time_at(0.5)
     }

@@ -2,6 +2,7 @@
 
 use super::chain::{Chain, State};
 use super::cholesky::Cholesky;
+use super::clusters::Clusters;
 use super::krylov::Law;
 use crate::system::System;
 
@@ -47,6 +48,21 @@ impl Passage {
 
     pub fn mean_tau_n(&self) -> f64 {
         self.until_nucleated.iter().sum()
+    }
+
+    /// σ/⟨τ_N⟩. The second power of the inverse rates gives half of the mean square.
+    pub fn relative_spread(&self) -> f64 {
+        let square = 2.0 * self.factor.dwell_times(&self.until_nucleated).iter().sum::<f64>();
+        (square / self.mean_tau_n().powi(2) - 1.0).sqrt()
+    }
+
+    /// The mean time from all spins down until some cluster has this size. `None` if none can, or not soon.
+    pub fn mean_to_cluster(system: &System, size: usize) -> Option<f64> {
+        const LONGEST_MEAN: f64 = 1e6;
+        let (chain, transient) = Clusters::new(system).with_smaller_first(size);
+        let factor = Cholesky::new(&chain, transient).filter(|_| transient < chain.0.len())?;
+        let mean = factor.dwell_times(&chain.all_down()[..transient]).iter().sum();
+        (mean < LONGEST_MEAN).then_some(mean)
     }
 
     pub fn mean_tau_g(&self) -> f64 {

@@ -3,6 +3,7 @@
 use super::{Family, MORE_SCANS, Question, Trial, solve, with_lanes};
 use crate::direct::{self, Runs};
 use crate::draw::{Draw, Geometry, rounded};
+use crate::exact::Passage;
 use crate::system::System;
 use crate::tally::Row;
 use crate::verdict::Truth;
@@ -42,8 +43,8 @@ const BARRIER_MCS: f64 = 300.0;
 const DIRECT_REPLICAS: usize = 4000;
 /// A slowest mode with less weight than this is a trap that a usual sample need not enter at all,
 /// so that it can judge a lower bound but not a fitted tail.
-const LEAST_AMPLITUDE: f64 = 0.05;
-const UNCENSORED_MCS: f64 = 1e15;
+pub const LEAST_AMPLITUDE: f64 = 0.05;
+pub const UNCENSORED_MCS: f64 = 1e15;
 
 /// `quantile` gives the time by which a share of the replicas have nucleated.
 fn trial(
@@ -70,7 +71,7 @@ fn trial(
     Trial { scan, table: "points", questions }
 }
 
-fn tiny(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
+pub fn tiny_system(draw: &mut Draw) -> (System, Passage) {
     // Most random systems this small have no barrier to speak of, so half are made to have one.
     let (t, h_b, least_mean) = if draw.chance(0.5) {
         (0.2..0.5, 0.05..1.5, BARRIER_MCS)
@@ -83,7 +84,11 @@ fn tiny(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
         (passage.flips() < MOST_FLIPS && passage.mean_tau_n() > least_mean)
             .then_some((system, passage))
     };
-    let (system, passage) = std::iter::repeat_with(draw_one).flatten().next()?;
+    std::iter::repeat_with(draw_one).flatten().next().unwrap()
+}
+
+fn tiny(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
+    let (system, passage) = tiny_system(draw);
     let law = passage.law()?;
     let exact = |row, column, value| Question::new(row, column, Truth::exact(value));
     let questions = [

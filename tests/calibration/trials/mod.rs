@@ -2,12 +2,14 @@
 //! but never for what the program under test makes of it.
 
 mod droplet;
+mod homogeneous;
 mod kinetics;
 mod limit;
 mod nucleus;
 mod precision;
 mod rate;
 mod routes;
+mod shape;
 
 use crate::direct;
 use crate::draw::{Draw, Geometry};
@@ -33,7 +35,7 @@ pub struct Question {
     pub row: Row,
     pub column: &'static str,
     /// A column and its value, which pick the table's row. Otherwise it is the first.
-    pub chosen_by: Option<(&'static str, usize)>,
+    pub chosen_by: Option<(&'static str, f64)>,
     /// `None` where no value exists.
     pub truth: Option<Truth>,
     /// Whether the truth is known well enough only to judge a bound.
@@ -85,6 +87,14 @@ pub const STEPS: [Family; 1] = [routes::STEPS];
 /// `rate` with its own choice of method, which for most of these systems is direct runs.
 pub const AUTOMATIC: [Family; 2] = [rate::AUTOMATIC, routes::AUTOMATIC_CHANNELS];
 pub const TRACED_STEPS: [Family; 1] = [routes::TRACED_STEPS];
+/// The quantities that nucleation papers report.
+pub const STANDARD_EXACT: [Family; 3] = [shape::FAMILY, shape::EXCESS, shape::CLUSTER_THRESHOLD];
+pub const STANDARD_MIDDLING: [Family; 4] = [
+    homogeneous::PASSAGE_FIT,
+    homogeneous::AVRAMI,
+    homogeneous::CROSSOVER,
+    homogeneous::RATE_PER_SITE,
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Replicas {

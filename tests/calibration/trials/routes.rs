@@ -77,7 +77,7 @@ fn two_cavities(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     };
     let share = 1.0 / (1.0 + alone(first)? / alone(second)?);
     let question = Question::new(Row::Share, "share", Truth::exact(share));
-    let questions = vec![Question { chosen_by: Some(("x_first", 0)), ..question }];
+    let questions = vec![Question { chosen_by: Some(("x_first", 0.0)), ..question }];
     // The program looks for channels only on larger lattices, so these sites are added. None flips.
     let inert = cavity(14, [8, 5, 1], -20.0);
     let scan = hollowed(system, &[first, second, inert]).scan("rate");
@@ -107,7 +107,7 @@ fn pore(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     watch(REPLICAS[0]).filter(has_two_steps)?;
     let visits = watch(REPLICAS[1])?;
     let of_step = |step: usize, row: Row, column: &'static str, truth: Truth| Question {
-        chosen_by: Some(("step", step)),
+        chosen_by: Some(("step", step as f64)),
         ..Question::new(row, column, truth)
     };
     let times = (1..).zip(visits.mcs());

@@ -10,16 +10,16 @@
 use super::Fast;
 use super::cell::{
     Cell, EVENTS, HOT, JOINS_HOT_SHIFT, JOINS_WARM_SHIFT, ON_WARM_LIST, Tables, Transition,
-    UNIT_RATE, UP, event,
+    UNIT_RATE, UP, event, flip_of,
 };
 use super::lists::neighbours;
-use crate::lattice::engine::Until;
 use crate::lattice::engine::draws::BLOCK;
+use crate::lattice::engine::{Observer, Until};
 use std::hint::select_unpredictable;
 
 /// Why a burst ended.
 pub enum Interruption {
-    /// The random numbers ran out, or the count of up spins reached a bound.
+    /// The random numbers ran out, the count of up spins reached a bound, or the observer wants to stop.
     Routine,
     /// The next event falls after the deadline; it has not been used up.
     Deadline,
@@ -97,12 +97,12 @@ fn high_half(a: u64, b: u64) -> u64 {
 
 impl Fast {
     /// The count of up spins must be within the bounds of `until`.
-    pub(super) fn burst(&mut self, until: Until) -> Interruption {
+    pub(super) fn burst(&mut self, until: Until, observer: &mut impl Observer) -> Interruption {
         match (self.model.lattice.is_cubic(), self.tables.rate_classes.has_ranges()) {
-            (false, false) => self.burst_of::<4, false>(until),
-            (false, true) => self.burst_of::<4, true>(until),
-            (true, false) => self.burst_of::<6, false>(until),
-            (true, true) => self.burst_of::<6, true>(until),
+            (false, false) => self.burst_of::<4, false>(until, observer),
+            (false, true) => self.burst_of::<4, true>(until, observer),
+            (true, false) => self.burst_of::<6, false>(until, observer),
+            (true, true) => self.burst_of::<6, true>(until, observer),
         }
     }
 
@@ -110,6 +110,7 @@ impl Fast {
     fn burst_of<const NEIGHBOURS: usize, const HAS_RANGES: bool>(
         &mut self,
         until: Until,
+        observer: &mut impl Observer,
     ) -> Interruption {
         make_room(&mut self.hot, (NEIGHBOURS + 1) * BLOCK + 1);
         make_room(&mut self.warm, (NEIGHBOURS + 1) * BLOCK + 1);
@@ -189,6 +190,7 @@ impl Fast {
                 let (after, any) =
                     flip(tables, (&cells, &hot, &mut hot_len), (place, cell, own), around);
                 tally += tables.tally[event(cell)];
+                let wants_stop = observer.see_place(place, flip_of(cell), around);
                 if any & 1 << JOINS_WARM_SHIFT != 0 {
                     let mut join = |(place, transition): (usize, Transition)| {
                         *warm.at(warm_len) = place as u32;
@@ -204,6 +206,9 @@ impl Fast {
                     {
                         break Interruption::NearEdge(place as u32);
                     }
+                }
+                if wants_stop {
+                    break Interruption::Routine;
                 }
             }
         };

@@ -1,5 +1,6 @@
 //! One site's state in sixteen bits, and the tables that are indexed by it.
 
+use crate::lattice::engine::cluster_watch::Flip;
 use crate::lattice::engine::fixed_point;
 use crate::lattice::model::{Environment, RateClasses, SOLID};
 use serde::{Deserialize, Serialize};
@@ -63,6 +64,12 @@ pub const EVENTS: usize = 4;
 /// The column of [`Tables::neighbour`] for a pick of this cell from the hot list.
 pub fn event(cell: Cell) -> usize {
     usize::from((cell & (HOT | UP)) / UP)
+}
+
+/// What a pick of this cell from the hot list does to its spin.
+#[inline(always)]
+pub fn flip_of(cell: Cell) -> Flip {
+    Flip { rises: cell & (HOT | UP) == HOT, falls: cell & (HOT | UP) == HOT | UP }
 }
 
 /// Every rate and transition at one bulk field. Each table has an entry for every possible cell.

@@ -73,7 +73,7 @@ impl Fast {
 mod tests {
     use super::*;
     use crate::lattice::engine::fast::cell::SEAM;
-    use crate::lattice::engine::{Stream, Until};
+    use crate::lattice::engine::{Stream, Unobserved, Until};
     use crate::lattice::model::{Lattice, Layout, Model};
 
     fn loads_after(change: fn(&mut Fast)) -> bool {
@@ -82,7 +82,7 @@ mod tests {
         let mut engine = Fast::new(layout, None, Stream::new([1; 4], 0));
         engine.quench(0.3);
         while engine.up_spins() < 12 {
-            engine.run(Until::NEVER.or_at_least(12));
+            engine.run(Until::NEVER.or_at_least(12), &mut Unobserved);
         }
         change(&mut engine);
         postcard::from_bytes::<Fast>(&postcard::to_stdvec(&engine).unwrap()).is_ok()

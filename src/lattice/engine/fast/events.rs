@@ -2,17 +2,17 @@
 
 use super::Fast;
 use super::burst::Interruption;
-use super::cell::{Tier, UNIT_RATE};
+use super::cell::{Tier, UNIT_RATE, UP};
 use crate::lattice::engine::draws::BLOCK;
-use crate::lattice::engine::{Stop, Until};
+use crate::lattice::engine::{Observer, Stop, Until};
 
 const BLOCKS_PER_PAUSE: u32 = 1024;
 
 impl Fast {
-    pub(super) fn run_events(&mut self, until: Until) -> Stop {
+    pub(super) fn run_events(&mut self, until: Until, observer: &mut impl Observer) -> Stop {
         let mut blocks = 0;
         let stop = loop {
-            if let Some(stop) = until.reached(self.up_spins()) {
+            if let Some(stop) = until.reached(self.up_spins(), observer) {
                 break stop;
             }
             if self.draws.next == BLOCK {
@@ -22,9 +22,9 @@ impl Fast {
                 }
                 self.draws.refill();
             }
-            match self.burst(until) {
+            match self.burst(until, observer) {
                 Interruption::Routine => {}
-                Interruption::ColdEvent => self.cold_event(),
+                Interruption::ColdEvent => self.cold_event(observer),
                 Interruption::NearEdge(place) => self.keep_margin(place),
                 Interruption::Deadline => {
                     self.now = self.now.max(until.time);
@@ -36,7 +36,7 @@ impl Fast {
         stop
     }
 
-    fn cold_event(&mut self) {
+    fn cold_event(&mut self, observer: &mut impl Observer) {
         // The whole part of (uniform × area) is the site; the fraction decides the attempt.
         let product = u128::from(self.draws.word()) * u128::from(self.window.volume());
         let (slot, chance) =
@@ -51,6 +51,7 @@ impl Fast {
             self.toggle(place);
             self.flips += 1;
             self.enlist_around(place);
+            observer.see_site(place - self.model.lattice.layer(), cell & UP == 0);
         }
     }
 }

@@ -7,13 +7,13 @@
 
 use super::Fast;
 use super::burst::{Unchecked, flip, make_room};
-use super::cell::{HOT, LEAST_PADDING, UNIT_RATE, UP, event};
+use super::cell::{HOT, LEAST_PADDING, UNIT_RATE, UP, event, flip_of};
 use super::lists::neighbours;
 use crate::lattice::engine::clock::Clock;
 use crate::lattice::engine::draws::BLOCK;
 use crate::lattice::engine::sfc64::Sfc64;
 use crate::lattice::engine::vector::{Bits, Instructions, Vector, VectorTask};
-use crate::lattice::engine::{Stop, Stream, Until, fixed_point};
+use crate::lattice::engine::{Observer, Stop, Stream, Until, fixed_point};
 use serde::{Deserialize, Serialize};
 
 const BLOCKS_PER_PAUSE: u32 = 1024;
@@ -88,13 +88,14 @@ impl Fast {
         &mut self,
         method: &mut HighTemperature,
         until: Until,
+        observer: &mut impl Observer,
     ) -> Stop {
         let lattice = self.model.lattice;
         let cold_rate =
             f64::from(lattice.sites()) * self.tables.cold_ceiling as f64 / UNIT_RATE as f64;
         let mut blocks = 0;
         let stop = loop {
-            if let Some(stop) = until.reached(self.up_spins) {
+            if let Some(stop) = until.reached(self.up_spins, observer) {
                 break stop;
             }
             if method.picks_made == BLOCK || self.hot.len() > method.slots {
@@ -114,23 +115,24 @@ impl Fast {
                 return Stop::Time;
             }
             match (lattice.is_cubic(), self.tables.rate_classes.has_ranges()) {
-                (false, false) => self.pick::<4, false>(method, last, until),
-                (false, true) => self.pick::<4, true>(method, last, until),
-                (true, false) => self.pick::<6, false>(method, last, until),
-                (true, true) => self.pick::<6, true>(method, last, until),
+                (false, false) => self.pick::<4, false>(method, last, until, observer),
+                (false, true) => self.pick::<4, true>(method, last, until, observer),
+                (true, false) => self.pick::<6, false>(method, last, until, observer),
+                (true, true) => self.pick::<6, true>(method, last, until, observer),
             }
         };
         self.now = self.now.max(method.clock.time_after(method.picks_made));
         stop
     }
 
-    /// Until `last` picks of the block are made, a bound is reached, or the hot list outgrows its slots.
+    /// Until `last` picks of the block are made, a bound is reached, the observer wants to stop, or the hot list outgrows its slots.
     #[inline(never)]
     fn pick<const NEIGHBOURS: usize, const HAS_RANGES: bool>(
         &mut self,
         method: &mut HighTemperature,
         last: usize,
         until: Until,
+        observer: &mut impl Observer,
     ) {
         let (mut hot_len, slots, hot_share) = (self.hot.len(), method.slots, method.hot_share);
         make_room(&mut self.hot, slots - hot_len + NEIGHBOURS + 2);
@@ -185,6 +187,9 @@ impl Fast {
                 let around = neighbours::<NEIGHBOURS>(&self.model, cell, place, [width, layer]);
                 flip(tables, (&cells, &hot, &mut hot_len), (place, cell, own), around);
                 tally += tables.tally[event(cell)];
+                if observer.see_place(place, flip_of(cell), around) {
+                    break;
+                }
             }
             if tally as u32 >= span || hot_len > slots {
                 break;

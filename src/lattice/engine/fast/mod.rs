@@ -24,7 +24,7 @@ mod tests;
 
 use super::draws::Draws;
 use super::site_set::{SiteSet, WORD_SITES, push_sites};
-use super::{Configuration, Region, Stop, Stream, Until, WindowTerms, differences};
+use super::{Configuration, Observer, Region, Stop, Stream, Until, WindowTerms, differences};
 use crate::lattice::model::{Layout, Model};
 use cell::{Cell, GHOST, SEAM, Tables, UP, down_cell};
 use high_temperature::HighTemperature;
@@ -98,15 +98,20 @@ impl Fast {
         self.restart_clock(0.0);
     }
 
-    pub fn run(&mut self, until: Until) -> Stop {
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    pub fn run(&mut self, until: Until, observer: &mut impl Observer) -> Stop {
         if let Some(mut method) =
             self.high_temperature.take_if(|_| self.tables.is_high_temperature())
         {
-            let stop = self.run_at_high_temperature(&mut method, until);
+            let stop = self.run_at_high_temperature(&mut method, until, observer);
             self.high_temperature = Some(method);
             return stop;
         }
-        let stop = self.run_events(Until { time: until.time.min(self.window_expiry), ..until });
+        let stop =
+            self.run_events(Until { time: until.time.min(self.window_expiry), ..until }, observer);
         if stop == Stop::Time && self.now >= self.window_expiry {
             self.restart_clock(self.window_expiry);
             self.window_expiry = f64::INFINITY;

@@ -1,5 +1,6 @@
 use super::cell::{HOT, ON_HOT_LIST, ON_WARM_LIST, Tier, UP_NEIGHBOURS};
 use super::*;
+use crate::lattice::engine::Unobserved;
 use crate::lattice::model::tests::models;
 use crate::lattice::model::{Lattice, Site};
 use proptest::prelude::*;
@@ -77,7 +78,7 @@ proptest! {
                 _ => {}
             }
             engine.assert_equals_a_recount();
-            engine.run(Until::time(engine.time() + mcs));
+            engine.run(Until::time(engine.time() + mcs), &mut Unobserved);
             engine.assert_equals_a_recount();
         }
     }
@@ -94,7 +95,7 @@ fn window_keeps_its_margin_around_a_growing_droplet() {
     );
     engine.quench(0.09);
     for count in (100..19_000).step_by(300) {
-        while engine.run(Until::time(1e6).or_at_least(count)) == Stop::Pause {}
+        while engine.run(Until::time(1e6).or_at_least(count), &mut Unobserved) == Stop::Pause {}
         engine.assert_equals_a_recount();
         let Region { left, right, top, .. } = engine.window;
         for site in engine.up_sites() {

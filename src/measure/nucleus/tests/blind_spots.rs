@@ -44,7 +44,7 @@ fn the_barrier_per_site_does_not_depend_on_the_lattice() {
             r#""walls": "periodic", "temperature": 1.5, "h_b": 0.2, {lattice}, "thresholds": {{"nucleation": 0.5}}"#
         ))
     });
-    assert_estimates_agree(small.barrier_per_site.unwrap(), large.barrier_per_site.unwrap());
+    assert_estimates_agree(small.barrier_per_site, large.barrier_per_site);
     assert_estimates_agree(small.n_star, large.n_star);
 }
 

@@ -1,13 +1,12 @@
 //! The times against the field: the paper's Fig. 16.
 
 use super::quantity::{Estimator, Quantity};
-use super::{TAU_G_AXIS, TAU_N_AXIS};
+use super::{TAU_G_AXIS, TAU_N_AXIS, labels};
 use crate::chart::{Axis, Figure, Ink, Series, Style};
 use crate::measure::kinetics::{Fit, FitKind, Statistic};
 use crate::report::comparison::h_spin;
 use crate::report::kinetics::System;
 use crate::report::kinetics::bend::{self, Bend};
-use crate::report::place;
 use crate::report::words::{FIELD_AXIS, SPINODAL_LABEL, interval, label, typeset};
 use crate::scan::Axes;
 
@@ -56,10 +55,6 @@ pub fn all(axes: &Axes, systems: &[&System]) -> [Figure; 4] {
         against_field(ratio, axes, systems, Quantity::Ratio),
         threshold(axes, systems),
     ]
-}
-
-fn labels(axes: &Axes, systems: &[&System]) -> (String, Vec<String>) {
-    place::labels(axes, &systems.iter().map(|system| system.place()).collect::<Vec<_>>())
 }
 
 fn against_field(figure: Figure, axes: &Axes, systems: &[&System], quantity: Quantity) -> Figure {

@@ -6,8 +6,8 @@ use crate::measure::kinetics::{CaseTimes, Distribution};
 use crate::report::kinetics::System;
 use crate::report::words::{FIELD_AXIS, field_label, interval, shortened, typeset};
 use crate::report::{MOST_CURVES, spread};
+use crate::stats::Density;
 use crate::stats::estimate::{Estimate, Reason};
-use crate::stats::{Density, Survival};
 
 /// A tail this many times shorter than the longest would be a vertical line beside it.
 const TAIL_RANGE: f64 = 12.0;
@@ -138,7 +138,10 @@ fn survival(system: &System) -> Figure {
     );
     figure.tagged_by(FIELD_AXIS).with(inked(system.points).into_iter().filter_map(
         |(point, ink)| {
-            let (h_b, corners) = (point.case.setup.h_b, staircase(&point.tau_n.survival));
+            let (h_b, corners) = (
+                point.case.setup.h_b,
+                staircase(spread(point.tau_n.survival.steps(), SURVIVAL_STEPS)),
+            );
             let start = corners.iter().take_while(|&&(time, _)| time == 0.0).last()?.1.value()?;
             let fall = corners.iter().find(|&&(time, share)| {
                 time > 0.0 && share.value().is_none_or(|value| value < TAGGED_SHARE * start)
@@ -155,9 +158,8 @@ fn survival(system: &System) -> Figure {
     ))
 }
 
-/// The corners of the survival curve, from the quench to the end of observation.
-fn staircase(survival: &Survival) -> Vec<(f64, Estimate)> {
-    let steps = spread(survival.steps(), SURVIVAL_STEPS);
+/// The corners of a survival curve through these steps, from the quench to the end of observation.
+pub fn staircase(steps: Vec<(f64, Estimate)>) -> Vec<(f64, Estimate)> {
     let start = steps.first().map(|&(_, first)| match first.value() {
         Some(1.0) => (0.0, first),
         _ => (0.0, Estimate::new(1.0, 1.0, 1.0)),

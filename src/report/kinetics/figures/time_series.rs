@@ -2,7 +2,7 @@
 
 use super::{TIME_AXIS, inked};
 use crate::chart::{Axis, Figure, Ink, Series, Style};
-use crate::measure::kinetics::{Record, SeriesMean};
+use crate::measure::kinetics::{Record, SeriesMean, replica_series};
 use crate::report::kinetics::System;
 use crate::report::words::field_label;
 use crate::sampling::first_passage::{RecordedThresholds, SeriesSites};
@@ -23,7 +23,7 @@ struct FieldSeries<'a> {
 pub fn all<'a>(system: &System<'a>) -> [Figure; 2] {
     let (case, samples) = (system.case(), system.samples);
     let sites = SeriesSites::of(&case.setup.model);
-    let thresholds = RecordedThresholds::new(case.setup.thresholds()).densities.len();
+    let thresholds = RecordedThresholds::new(&case.setup).densities.len();
     let field = |(sample, ink): (&'a Sample<Record>, Ink)| FieldSeries {
         sample,
         ink,
@@ -41,9 +41,11 @@ pub fn all<'a>(system: &System<'a>) -> [Figure; 2] {
         None => "The density of the middle column",
     };
     let panel = |which: usize, name: &str, what: &str, symbol: &str| {
-        let caption = format!(
-            "{what}, as the mean over replicas at each field. Each curve ends where its first replica does."
-        );
+        let ending = match case.setup.record_lists().times.is_empty() {
+            true => " Each curve ends where its first replica does.",
+            false => "",
+        };
+        let caption = format!("{what}, as the mean over replicas at each field.{ending}");
         Figure::new(name, caption, Axis::log(TIME_AXIS), Axis::log(symbol))
             .with(slowest_to_grow.and_then(|field| field.one_replica(which, sites)))
             .with(fields.iter().filter_map(|field| field.mean(which)))
@@ -56,7 +58,7 @@ impl FieldSeries<'_> {
     fn mean(&self, which: usize) -> Option<Series> {
         let drawn = |mean: &SeriesMean| {
             let [value, low, high] = mean.densities[which].parts();
-            let value = value.filter(|&value| value > 0.0)?;
+            let value = value.filter(|&value| value > 0.0 && mean.time > 0.0)?;
             let low = low.map(|low| low.max(DEEPEST_BAND * value));
             Some((mean.time, Estimate::from_parts([Some(value), low, high], Reason::OneReplica)))
         };
@@ -67,9 +69,11 @@ impl FieldSeries<'_> {
     }
 
     fn one_replica(&self, which: usize, sites: SeriesSites) -> Option<Series> {
-        let (series, watched) =
-            self.sample.records().find_map(|own| Some((own.series.as_ref()?, own.watched)))?;
-        let data = series.samples(watched, sites).into_iter().map(|(time, own)| (time, own[which]));
+        let series = self
+            .sample
+            .records()
+            .find_map(|own| replica_series(&self.sample.case.setup, own, sites))?;
+        let data = series.into_iter().map(|(time, own)| (time, own[which]));
         let label = format!("{}, one replica", field_label(self.sample.case.setup.h_b));
         let visible = data.filter(|&(time, rho)| time > 0.0 && rho > 0.0);
         Some(Series::exact(label, Style::Thin, Ink::Grey, visible))
