@@ -176,23 +176,37 @@ pub fn tail(survival: &Survival) -> Tail {
     Tail {
         wait: Some(history.steps[start].time),
         tau: Estimate::from_parts([Some(tau), low, high], Reason::NotConverged),
-        delay: delay(survival, history.steps[start].time, tau, events),
+        delay: delay(survival, &history, start),
         events,
         p_value: (!uniforms.is_empty()).then(|| anderson_darling(&uniforms, 1.0)),
     }
 }
 
-/// The waiting time less `tau` times the cumulative hazard up to it, which is independent of the later `events`.
-fn delay(survival: &Survival, wait: f64, tau: f64, events: usize) -> Estimate {
+/// What is left of the rise after the `start` shortens the delay. So its interval reaches up as far as that of a tail
+/// which starts twice as many events later.
+fn delay(survival: &Survival, history: &History, start: usize) -> Estimate {
+    let later = (2 * start + 1).min(start + history.events_after(start) / 2);
+    let [value, low, high] = delay_from(survival, history, start);
+    let high = high.zip(delay_from(survival, history, later)[2]).map(|(own, other)| own.max(other));
+    Estimate::from_parts([value, low, high], Reason::NotConverged)
+}
+
+/// The time of the event at `start`, less the later lifetime times the cumulative hazard up to that event. The two are
+/// independent, and the hazard is about a gamma variable. Returns the value and the ends of its interval.
+fn delay_from(survival: &Survival, history: &History, start: usize) -> [Option<f64>; 3] {
+    let (wait, tau) = (history.steps[start].time, history.lifetime_after(start));
     let early = survival.sorted.iter().enumerate().take_while(|(_, own)| own.time() <= wait);
     let steps = early.filter(|(_, own)| own.is_event());
     let steps = steps.map(|(passed, _)| ((survival.replicas() - passed) as f64).recip());
     let (hazard, variance) =
         steps.fold((0.0, 0.0), |sums, step| (sums.0 + step, sums.1 + step * step));
-    let relative_variance = variance / (hazard * hazard) + (events as f64).recip();
-    let factor = (Z_95 * (survival.design_effect * relative_variance).sqrt()).exp();
-    let [value, low, high] = [1.0, factor, factor.recip()].map(|own| wait - own * tau * hazard);
-    Estimate::new(value, low, high)
+    let shape = hazard * hazard / (variance * survival.design_effect);
+    let of_lifetime = Z_95 * (survival.design_effect / history.events_after(start) as f64).sqrt();
+    let factor = |p: f64| {
+        let of_hazard = (gamma_quantile(shape, p)? / shape).ln();
+        Some(of_hazard.hypot(of_lifetime).copysign(p - 0.5).exp())
+    };
+    [Some(1.0), factor(0.975), factor(0.025)].map(|factor| Some(wait - factor? * tau * hazard))
 }
 
 /// The p-value for all of the times being one exponential from time 0, however they were censored.
