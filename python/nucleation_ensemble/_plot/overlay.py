@@ -52,7 +52,9 @@ def set_apart(figure: Description, earlier: list[Layer], *, keeps_colours: bool)
     taken = {to_hex(one["colour"]) for one in before}
     every = [*PALETTE, *map(to_hex, mpl.colormaps["tab20"](range(20)))]
     unused = chain((colour for colour in every if colour not in taken), cycle(every))
-    colours = {own: next(unused) for own in dict.fromkeys(one["colour"] for one in figure["series"])}
+    colours = {
+        own: next(unused) for own in dict.fromkeys(one["colour"] for one in figure["series"])
+    }
     for one in figure["series"]:
         one["marker"] = (one["marker"] + len(earlier)) % len(MARKERS)
         if not keeps_colours:

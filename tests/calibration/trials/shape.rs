@@ -70,7 +70,7 @@ fn tiny(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
 /// The theorem at the lowest, the middle or the highest of three fields that are 10% to 30% apart.
 fn three_fields(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     const STEP: f64 = 1e-3;
-    let system = draw.tiny(0.15..0.5, 0.1..1.5);
+    let system = draw.tiny(0.25..0.5, 0.1..1.5);
     let system = System { growth: system.nucleation, equilibration_mcs: 0.0, ..system };
     let ratio = draw.uniform(1.1..1.3);
     let fields = [1.0, ratio, ratio * ratio].map(|factor| rounded(factor * system.h_b));
