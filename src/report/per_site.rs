@@ -41,8 +41,8 @@ pub fn is_headline(rates: &Rates) -> bool {
         && rates.iter().any(|(_, rate)| rate.value().is_some())
 }
 
-/// Adds the figure and any headline. `rates` has one for each of the scan's cases.
-pub fn add_to(report: &mut Report, scan: &Scan, rates: &Rates) {
+/// Adds the figure and any headline, which calls J by this `name`. `rates` has one for each of the scan's cases.
+pub fn add_to(report: &mut Report, scan: &Scan, name: &str, rates: &Rates) {
     let is_local = |&(case, rate): &(&Case, Estimate)| {
         !case.setup.model.is_uniform() && rate.value().is_some()
     };
@@ -57,15 +57,15 @@ pub fn add_to(report: &mut Report, scan: &Scan, rates: &Rates) {
     });
     if is_headline(rates) {
         let sentences = match sweep {
-            Some(sweep) => sweep.answer("the nucleation rate J", " per site and MCS", &estimates),
-            None => headline(&scan.axes, rates),
+            Some(sweep) => sweep.answer(name, " per site and MCS", &estimates),
+            None => headline(&scan.axes, name, rates),
         };
         report.answer.splice(..0, sentences);
         report.first_on_page = Some(FIGURE);
     }
 }
 
-fn headline(axes: &Axes, rates: &Rates) -> Vec<String> {
+fn headline(axes: &Axes, name: &str, rates: &Rates) -> Vec<String> {
     let sentence = |system: &Rates| {
         let known = system.iter().filter(|(_, rate)| rate.value().is_some());
         let at = |(case, rate): &(&Case, Estimate)| {
@@ -73,9 +73,8 @@ fn headline(axes: &Axes, rates: &Rates) -> Vec<String> {
         };
         let ends = Vec::from_iter(spread(known, 2).into_iter().map(at));
         let place = Place::system(system[0].0).text(axes);
-        (!ends.is_empty()).then(|| {
-            format!("At {place}, the nucleation rate J per site and MCS is {}.", ends.join(" and "))
-        })
+        (!ends.is_empty())
+            .then(|| format!("At {place}, {name} per site and MCS is {}.", ends.join(" and ")))
     };
     by_system(rates, |(case, _)| case).into_iter().filter_map(sentence).take(MOST_PANELS).collect()
 }

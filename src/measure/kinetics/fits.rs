@@ -2,7 +2,7 @@
 
 use super::{CROSSOVER_SPREAD, CaseTimes, Distribution};
 use crate::scan::{Case, FieldRange};
-use crate::stats::estimate::{Estimate, Reason};
+use crate::stats::estimate::{Estimate, Reason, Z_95};
 use crate::stats::{Line, fall_through, line};
 
 /// The paper fits H_b > 0.04 at b = 51. This multiple of H_b^spin is the same range for any b.
@@ -125,6 +125,12 @@ pub fn ladder_fits(points: &[CaseTimes], range: Option<FieldRange>) -> Vec<(f64,
 /// The field at which σ/⟨τ⟩ falls through [`CROSSOVER_SPREAD`]. It is interpolated in ln H_b.
 pub fn crossover_field(points: &[CaseTimes]) -> Estimate {
     let positive = points.iter().filter(|point| point.case.setup.h_b > 0.0);
-    let spreads = Vec::from_iter(positive.map(|point| (point.case.setup.h_b.ln(), point.spread)));
+    // A spread's interval leaves room above for times that its sample lacks. Several samples seldom all lack them,
+    // so only its width is carried over.
+    let spread = |point: &CaseTimes| {
+        let even = Estimate::around(point.spread.value()?, Z_95 * point.spread.standard_error()?);
+        Some((point.case.setup.h_b.ln(), even))
+    };
+    let spreads = Vec::from_iter(positive.filter_map(spread));
     fall_through(&spreads, CROSSOVER_SPREAD).map(f64::exp)
 }

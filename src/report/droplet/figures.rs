@@ -8,7 +8,7 @@ use crate::report::comparison::h_spin;
 use crate::report::picture::is_worth_drawing;
 use crate::report::words::{FIELD_AXIS, SCALED_FIELD_AXIS, field_label, label};
 use crate::report::{MOST_CURVES, MOST_PANELS, Marks, Place, Sweep, place, spread};
-use crate::scan::{Axes, Scan};
+use crate::scan::{Axes, Scan, keys};
 use crate::stats::estimate::Estimate;
 
 const ROW_AXIS: &str = "Row $i$";
@@ -61,9 +61,17 @@ fn along(sweep: &Sweep, shapes: &[Shape]) -> [Figure; 3] {
         ];
         sweep.figure(name, what, Axis::linear(y).from(0.0), &both)
     };
+    // The size of a droplet grows as a power of its patch's.
+    let is_power = sweep.key == keys::B && shapes.iter().all(|shape| shape.case.setup.model.b > 0);
+    let of_size = |mut figure: Figure| {
+        if is_power {
+            (figure.x, figure.y) = (Axis::log(&figure.x.label), Axis::log(&figure.y.label));
+        }
+        figure
+    };
     [
-        figure("delta_m", "The excess of up spins", "Δ$m$", |shape| shape.delta_m),
-        figure("h_eff", "The droplet's height", "$h$_{eff} (sites)", |shape| shape.h_eff),
+        of_size(figure("delta_m", "The excess of up spins", "Δ$m$", |shape| shape.delta_m)),
+        of_size(figure("h_eff", "The droplet's height", "$h$_{eff} (sites)", |shape| shape.h_eff)),
         figure("theta_eff", "The effective contact angle", ANGLE_AXIS, theta),
     ]
 }

@@ -120,7 +120,7 @@ impl Reportable for Kinetics {
         if per_site::is_headline(&rates) {
             report.display.insert(1, display::rates(&scan.axes, points));
         }
-        per_site::add_to(&mut report, scan, &rates);
+        per_site::add_to(&mut report, scan, "the nucleation rate J", &rates);
         clusters::add_to(&mut report, scan, &systems);
         shape::add_to(&mut report, scan, &systems);
         figures::name_thresholds(&mut report.figures, scan, chosen);

@@ -58,7 +58,7 @@ impl Reportable for Nucleus {
             .files
             .extend(curves.iter().filter_map(Nuclei::of).flat_map(|nuclei| nuclei.files(axes)));
         let rates = Vec::from_iter(curves.iter().map(|curve| (&curve.case, curve.rate_per_site())));
-        per_site::add_to(&mut report, scan, &rates);
+        per_site::add_to(&mut report, scan, "the rate J from F(n)", &rates);
         report
     }
 

@@ -84,7 +84,7 @@ impl Reportable for Rate {
         if per_site::is_headline(&rates_per_site) {
             report.display.insert(1, shown_per_site(axes, &rows));
         }
-        per_site::add_to(&mut report, scan, &rates_per_site);
+        per_site::add_to(&mut report, scan, "the nucleation rate J", &rates_per_site);
         report
     }
 
@@ -229,8 +229,13 @@ fn method(scan: &Scan, samples: &[Sample<Record>], lifetimes: &[Lifetime]) -> St
              Any steps and channels there come from further runs that were traced through the metastable states."
         )
     });
-    let parts =
-        [Some(definition), by_flux.then(|| forward_flux_method(scan, samples, lifetimes)), by_runs];
+    let per_site = "The rate per site is one over the product of the free sites and the lifetime less the growth time of the successful nuclei.";
+    let parts = [
+        Some(definition),
+        by_flux.then(|| forward_flux_method(scan, samples, lifetimes)),
+        by_runs,
+        Some(per_site.into()),
+    ];
     Vec::from_iter(parts.into_iter().flatten()).join(" ")
 }
 
