@@ -60,16 +60,14 @@ fn polynomial(points: &[Known], x: f64) -> Estimate {
 /// x at which the curve's own interval holds that level, which is Fieller's method.
 pub fn fall_through(points: &[(f64, Estimate)], level: f64) -> Estimate {
     let points = known(points);
-    // The first place at which one part of the curve through so many neighbours is below the level, or the last above.
+    // The first or the last place at which one part of the curve through so many neighbours falls through the level.
     let crossing = |part: usize, neighbours: usize, is_last: bool| {
-        let is_above = |point: &Known| point.1[part] > level;
-        let before = match is_last {
-            true => points.iter().rposition(is_above)?,
-            false => points.iter().position(|point| !is_above(point))?.checked_sub(1)?,
-        };
+        let falls = |pair: &[Known]| pair[0].1[part] > level && pair[1].1[part] <= level;
+        let mut pairs = points.windows(2);
+        let before = if is_last { pairs.rposition(falls) } else { pairs.position(falls) }?;
         let near = window(&points, (before + 1).saturating_sub(neighbours / 2), neighbours);
         let excess = |x: f64| polynomial(near, x).parts()[part].unwrap_or(f64::NAN) - level;
-        root(points[before].0, points.get(before + 1)?.0, excess)
+        root(points[before].0, points[before + 1].0, excess)
     };
     let middle = |neighbours: usize| {
         Some(crossing(0, neighbours, false)?.midpoint(crossing(0, neighbours, true)?))
@@ -77,7 +75,8 @@ pub fn fall_through(points: &[(f64, Estimate)], level: f64) -> Estimate {
     let Some((value, straight)) = middle(4).zip(middle(2)).filter(|_| points.len() > 2) else {
         return Estimate::Undetermined(Reason::NoCrossover);
     };
-    let ends = [Some(value), crossing(1, 4, false), crossing(2, 4, true)];
+    let low = crossing(1, 4, false).filter(|&low| low < value);
+    let ends = [Some(value), low, crossing(2, 4, true).filter(|&high| high > value)];
     let doubt = (value - straight).abs();
     Estimate::from_parts(ends, Reason::NoCrossover).widened(doubt, doubt)
 }

@@ -20,8 +20,8 @@ pub const FAMILY: Family = Family {
 pub const EXCESS: Family = Family {
     name: "excess_size",
     rows: &[Row::ExcessSize, Row::RatePerSiteOfRate],
-    default_replicas: 32,
-    fewer_replicas: &[8, 16],
+    default_replicas: 12,
+    fewer_replicas: &[8],
     exact: three_fields,
     ..FAMILY
 };
@@ -67,31 +67,29 @@ fn tiny(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     Some((0..scans).map(trial).collect())
 }
 
-/// The theorem at the lowest, the middle or the highest of three fields that are 10% to 30% apart.
+/// The theorem at each of three fields that are 10% to 30% apart.
 fn three_fields(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     const STEP: f64 = 1e-3;
+    /// With several slow steps, the lifetime is not that of the tail.
+    const MOST_LN_AMPLITUDE: f64 = 0.02;
     let system = draw.tiny(0.25..0.5, 0.1..1.5);
-    let system = System { growth: system.nucleation, equilibration_mcs: 0.0, ..system };
-    let ratio = draw.uniform(1.1..1.3);
+    let system = System { nucleation: system.growth, equilibration_mcs: 0.0, ..system };
+    let (ratio, sites) = (draw.uniform(1.1..1.3), system.free_sites().len() as f64);
     let fields = [1.0, ratio, ratio * ratio].map(|factor| rounded(factor * system.h_b));
-    let (chosen, sites) = (draw.count(0..=2), system.free_sites().len() as f64);
     let law_at = |h_b: f64| solve(&System { h_b, ..system })?.law();
-    // With several slow steps, the lifetime is not that of the tail.
-    let own = law_at(fields[chosen])?;
-    fields
-        .into_iter()
-        .try_for_each(|h_b| (law_at(h_b)?.amplitude.ln().abs() < 0.02).then_some(()))?;
-    let [lower, higher] = [-STEP, STEP].map(|step| law_at(fields[chosen] + step));
-    let slope = (lower?.decay / higher?.decay).ln() / (2.0 * STEP);
-    let questions = [
-        exact(Row::ExcessSize, "n_excess", slope * system.temperature() / 2.0),
-        exact(Row::RatePerSiteOfRate, "rate_per_site", (sites * own.decay).recip()),
-    ];
-    let questions =
-        questions.map(|own| Question { chosen_by: Some(("h_b", fields[chosen])), ..own });
+    let mut questions = Vec::new();
+    for h_b in fields.into_iter().rev() {
+        let own = law_at(h_b).filter(|law| law.amplitude.ln().abs() < MOST_LN_AMPLITUDE)?;
+        let slope = (law_at(h_b - STEP)?.decay / law_at(h_b + STEP)?.decay).ln() / (2.0 * STEP);
+        let asked = [
+            exact(Row::ExcessSize, "n_excess", slope * system.temperature() / 2.0),
+            exact(Row::RatePerSiteOfRate, "rate_per_site", (sites * own.decay).recip()),
+        ];
+        questions.extend(asked.map(|own| Question { chosen_by: Some(("h_b", h_b)), ..own }));
+    }
     let mut scan = system.scan("rate");
-    scan["h_b"] = json!(fields);
-    Some(vec![Trial { scan, table: "rates", questions: questions.into() }; scans])
+    (scan["h_b"], scan["replicas"]) = (json!(fields), json!(EXCESS.default_replicas));
+    Some(vec![Trial { scan, table: "rates", questions }; scans])
 }
 
 fn to_cluster(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
