@@ -4,7 +4,7 @@
 
 use super::linear::solve;
 use super::root::root;
-use super::{Estimate, Reason};
+use super::{Estimate, Reason, Z_95};
 
 /// x, and an estimate of y with both ends of its interval.
 type Known = (f64, [f64; 3]);
@@ -77,14 +77,14 @@ pub fn fall_through(points: &[(f64, Estimate)], level: f64) -> Estimate {
     };
     let low = crossing(1, 4, false).filter(|&low| low < value);
     let ends = [Some(value), low, crossing(2, 4, true).filter(|&high| high > value)];
-    let doubt = (value - straight).abs();
+    // A bias does not average out, so the difference counts as a whole standard error.
+    let doubt = Z_95 * (value - straight).abs();
     Estimate::from_parts(ends, Reason::NoCrossover).widened(doubt, doubt)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stats::Z_95;
     use crate::stats::tests::assert_covers;
     use rand::{Rng, SeedableRng};
     use rand_chacha::ChaCha8Rng;

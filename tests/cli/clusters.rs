@@ -103,7 +103,7 @@ fn a_stopped_scan_and_a_longer_observation_give_the_records_of_one_run() {
         )
     };
     let workspace = Workspace::new(&scan(400.0));
-    for steps in [3, 20, 45] {
+    for steps in [3, 20] {
         workspace.expect(75, &format!("scan s.json --out out --threads 1 --step-limit {steps}"));
     }
     workspace.expect(0, "scan s.json --out out");

@@ -53,13 +53,18 @@ fn one_droplet_gives_a_rate_per_site_and_many_give_an_avrami_exponent() {
     }
 }
 
-/// At 1 < H_b < 2 and low temperature, the critical nucleus has three spins, so that Γ = 16 − 6 H_b.
+/// At 1 < H_b < 2 and low temperature, the critical nucleus has three spins, so that Γ = 16 − 6 H_b. Other
+/// nuclei add a share of about e^(−1/T).
 #[test]
 fn the_nucleation_theorem_counts_the_spins_of_a_cold_nucleus() {
     let keys = r#""measure": "rate", "temperature": 0.3, "h_b": [1.4, 1.5, 1.6], "thresholds": {"nucleation": 0.4}"#;
     let row = periodic(8, keys).rows("out/rates.csv").remove(1);
     let (excess, high) = (number(&row, "n_excess"), number(&row, "n_excess_high"));
-    assert!(high - excess < 0.3 && (excess - 3.0).abs() < 2.0 * (high - excess), "{row:?}");
+    assert!(
+        high - excess < 0.3
+            && (excess - 3.0).abs() < 2.0 * (high - excess) + 3.0 * f64::exp(-1.0 / 0.3),
+        "{row:?}"
+    );
 }
 
 #[test]

@@ -12,7 +12,7 @@ const FEWEST_DENSITIES: usize = 3;
 
 pub struct Avrami {
     pub exponent: Estimate,
-    /// The mean time and X, at each recorded density above the vapour's.
+    /// The mean time and X, at each recorded density that lies clear of the vapour's.
     pub points: Vec<(f64, f64)>,
     /// The line's intercept, and the first and the last time that it was fitted to.
     pub fitted: Option<(f64, [f64; 2])>,
@@ -66,7 +66,7 @@ impl Avrami {
         let (intercept, _) = avrami_line(used).ok_or(Reason::NoSpread)?;
         let exponent = plots.estimate(|plot| Some(avrami_line(&plot[fitted.clone()])?.1));
         let is_shown =
-            |&(time, share): &(f64, f64)| time > vapour_time && 0.0 < share && share < 1.0;
+            |&(_, share): &(f64, f64)| (CRITERIA.least_transformed_share..1.0).contains(&share);
         Ok(Self {
             exponent: exponent.correlated(last.design_effect),
             points: plots.whole.iter().copied().filter(is_shown).collect(),

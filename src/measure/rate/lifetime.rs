@@ -1,7 +1,7 @@
 //! From one point's runs to its mean lifetime.
 
 use super::Record;
-use super::transit::transit_sums;
+use super::transit::{from_quickest_replica, transit_sums};
 use super::working::Working;
 use crate::measure::per_site::rate_per_site_of_runs;
 use crate::measure::stopped::Stopped;
@@ -125,13 +125,14 @@ impl Lifetime {
                 .estimate(|(lifetime, transit)| Some((lifetime - transit).ln()))
                 .explaining(Reason::OutOfRange, Reason::NeverSettled),
         };
-        let (wait, transit) = (with_doubt(ln_wait).map(f64::exp), Some(times.whole.1));
+        let (ln_wait, transit) =
+            from_quickest_replica(&records, ln_tau).unwrap_or((with_doubt(ln_wait), times.whole.1));
         Self {
             case: sample.case.clone(),
             rate_per_site: rate_per_site_of_runs(
                 &sample.case.setup,
-                wait,
-                transit,
+                ln_wait.map(f64::exp),
+                Some(transit),
                 working.is_before_barrier,
             ),
             ln_tau,

@@ -12,7 +12,7 @@ use crate::stats::{BENDING_P, PassageFit};
 
 #[derive(Debug, thiserror::Error)]
 #[error(
-    "The mean first-passage times do not follow an error function (p < {BENDING_P}), so the fitted n* and Zeldovich factor are biased. Growth adds to the times of large clusters, and a low barrier is not a parabola: end \"record.clusters\" near 2 n*, or lower the field."
+    "The mean first-passage times do not follow an error function (p < {BENDING_P}), so the fitted n* and Zeldovich factor may be biased. A real barrier is not a parabola, and growth adds to the times of large clusters. The bias is less at a lower field, and the nucleus measure has none of it."
 )]
 struct PoorFit;
 
