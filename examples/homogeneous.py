@@ -35,7 +35,7 @@ def main() -> None:
     draw_ratio(right, kinetics.cluster_fits, "n_star", nucleus.nuclei, "first passages")
     right.axhline(1, color="grey", linestyle=":")
     right.set(xlabel=left.get_xlabel(), ylabel="Critical size over that of $F(n)$")
-    right.legend(fontsize="small")
+    right.legend(loc="lower left", fontsize="small")
     figure.savefig("docs/homogeneous.svg", metadata={"Date": None})
 
 
