@@ -299,7 +299,7 @@ fn a_quick_sample_of_standard_results_covers() {
 }
 
 #[test]
-#[ignore = "takes ten core-minutes"]
+#[ignore = "takes a quarter of a core-hour"]
 fn between_92_and_98_percent_of_standard_results_cover() {
     assert_coverage(22, &STANDARD_EXACT, Replicas::Usual, Geometry::Substrates);
 }

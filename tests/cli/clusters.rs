@@ -143,6 +143,10 @@ fn what_cannot_be_recorded_is_refused_before_the_run_with_a_remedy() {
             "use \"nucleation_spins\"",
         ),
         (r#""thresholds": {"nucleation_cluster": 20, "nucleation_spins": 9}"#, "keep one"),
+        (
+            r#""thresholds": {"nucleation_cluster": 120, "growth": 0.9}, "substrate": [{"width": 1, "x": 0, "site": "up"}, {"width": 1, "x": 8, "site": "absent"}]"#,
+            "at most 112 free sites",
+        ),
         (r#""thresholds": {"nucleation_cluster": 200}"#, "raise growth"),
     ] {
         let workspace = Workspace::new(&format!("{{{PERIODIC}, {keys}}}"));

@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 
 /// The branch of the replica's stream on which it goes on within a late window.
 const WINDOW_BRANCH: u32 = 1;
-/// A size of cluster may shorten the life of the window to this share.
+/// A size of cluster may shorten the life of the window to this share of its own, or of the default observation. The
+/// scan's observation may be raised later, so no record may depend on it.
 const LEAST_SHARE_OF_LIFE: f64 = 0.5;
 
 #[derive(Serialize, Deserialize)]
@@ -34,7 +35,7 @@ fn window_beyond_small_sizes(setup: &Setup) -> Option<(usize, WindowTerms)> {
     let plain = window(setup).filter(|_| setup.engine.uses_window())?;
     let sizes = RecordedThresholds::new(setup).sizes;
     let terms_from = |size: u32| plain.below_cluster(&setup.model, setup.h_b, size);
-    let wanted_mcs = LEAST_SHARE_OF_LIFE * plain.expiry().min(setup.observation_mcs);
+    let wanted_mcs = LEAST_SHARE_OF_LIFE * plain.expiry().min(Setup::DEFAULT.observation_mcs);
     let small_sizes = sizes.partition_point(|&size| terms_from(size).expiry() < wanted_mcs);
     Some((small_sizes, sizes.get(small_sizes).map_or(plain, |&size| terms_from(size))))
 }

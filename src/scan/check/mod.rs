@@ -223,7 +223,7 @@ fn cases(checker: &Checker, file: &ScanFile) -> Result<Vec<Case>, BadInput> {
         check_thresholds(checker, case)?;
         record::check(checker, case)?;
     }
-
+    record::check_room(checker, &cases)?;
     Ok(cases)
 }
 

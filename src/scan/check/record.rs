@@ -1,6 +1,8 @@
 //! The checks of what only direct runs can watch for: the largest cluster, and the key `record`.
 
 use super::Checker;
+use crate::lattice::engine::largest_cluster;
+use crate::lattice::model::{Model, Site};
 use crate::scan::{BadInput, Case, MeasureKind};
 
 pub(super) fn check(checker: &Checker, Case { setup, identity }: &Case) -> Result<(), BadInput> {
@@ -37,4 +39,38 @@ pub(super) fn check(checker: &Checker, Case { setup, identity }: &Case) -> Resul
         );
     }
     Ok(())
+}
+
+/// Solids can divide the free sites, so that no cluster ever has a size that the scan waits for.
+pub(super) fn check_room(checker: &Checker, cases: &[Case]) -> Result<(), BadInput> {
+    let is_same_geometry = |a: &Case, b: &Case| {
+        let (a, b) = (&a.setup.model, &b.setup.model);
+        (a.lattice, a.walls.is_some(), &a.substrate) == (b.lattice, b.walls.is_some(), &b.substrate)
+    };
+    for alike in cases.chunk_by(is_same_geometry) {
+        let model = &alike[0].setup.model;
+        if model.substrate.is_bare() || !alike.iter().any(|case| case.setup.watches_clusters()) {
+            continue;
+        }
+        let room = largest_region(model);
+        let threshold = alike.iter().filter_map(|case| case.setup.nucleation.cluster()).max();
+        let recorded = alike[0].setup.record_lists().clusters.last().copied();
+        for (path, size) in
+            [("thresholds.nucleation_cluster", threshold), ("record.clusters", recorded)]
+        {
+            if let Some(size) = size.filter(|&size| size as usize > room) {
+                return checker.refuse(
+                    path,
+                    format_args!("goes up to {size}, but the substrate leaves at most {room} free sites joined together; give a smaller size"),
+                );
+            }
+        }
+    }
+    Ok(())
+}
+
+fn largest_region(model: &Model) -> usize {
+    let sites = (0..).zip(model.substrate.sites(model.lattice));
+    let free = Vec::from_iter(sites.filter(|&(_, kind)| kind == Site::Free).map(|(site, _)| site));
+    largest_cluster(model, &free, |_| true).len()
 }
