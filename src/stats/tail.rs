@@ -279,7 +279,8 @@ fn anderson_darling(sorted: &[f64], design_effect: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::stats::tests::{assert_agree, assert_covers, exponential, staggered};
+    use crate::stats::Moments;
+    use crate::stats::tests::{assert_agree, exponential, staggered};
     use rand::SeedableRng;
     use rand_chacha::ChaCha8Rng;
 
@@ -319,15 +320,25 @@ mod tests {
         assert!(share_rejected(80, 0.7, f64::MAX) > 0.88);
     }
 
+    /// The upper end allows for a rise that goes on within the tail. These samples have none, so the interval
+    /// covers more than 95% of them. The calibration has the gradual rises.
     #[test]
     #[ignore = "slow; CI runs it"]
-    fn the_delay_covers_after_a_sharp_rise_and_after_none() {
+    fn a_sharp_delay_is_found_and_its_interval_covers_at_least_95_percent() {
+        const SAMPLES: u32 = 600;
         for truth in [0.0, 0.3] {
-            assert_covers(truth, 600, |seed| {
-                let mut generator = ChaCha8Rng::seed_from_u64(seed);
+            let delays = Vec::from_iter((0..SAMPLES).filter_map(|seed| {
+                let mut generator = ChaCha8Rng::seed_from_u64(seed.into());
                 let time = |_| Observation::Event(truth + exponential(&mut generator)).until(4.0);
-                tail(&Survival::new((0..200).map(time))).delay
-            });
+                let [value, low, high] = tail(&Survival::new((0..200).map(time))).delay.parts();
+                Some([value?, low?, high?])
+            }));
+            let count = delays.len() as f64;
+            let covering = delays.iter().filter(|[_, low, high]| (low..=high).contains(&&truth));
+            assert!(count >= 0.9 * f64::from(SAMPLES));
+            assert!(covering.count() as f64 / count >= 0.95 - 3.0 * f64::sqrt(0.05 * 0.95 / count));
+            let values = Moments::of(delays.iter().map(|&[value, ..]| value));
+            assert_agree(values.mean, truth, values.standard_error());
         }
     }
 }
