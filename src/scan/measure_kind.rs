@@ -40,7 +40,8 @@ impl MeasureKind {
         match self {
             Self::Kinetics if engine.batches_replicas() => 7,
             Self::Kinetics => 3,
-            Self::Rate | Self::Limit | Self::Droplet | Self::Nucleus | Self::Committor => 7,
+            Self::Droplet | Self::Committor => 7,
+            Self::Rate | Self::Limit | Self::Nucleus => 8,
         }
     }
 

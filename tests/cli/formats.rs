@@ -196,7 +196,7 @@ fn invalid_records_are_named_left_out_and_run_again() {
     );
     workspace.expect(0, "scan s.json --out old");
     let sound = workspace.read("old/rates.csv");
-    rewrite_journal(&workspace, r#""stream":7"#, r#""stream":1"#);
+    rewrite_journal(&workspace, r#""stream":8"#, r#""stream":1"#);
     workspace.expect(0, "report old");
     assert_eq!(workspace.rows("old/rates.csv")[0]["ln_tau"], "");
     assert!(workspace.json("old/summary.json")["warnings"].to_string().contains("attractive wall"));
@@ -228,7 +228,7 @@ fn an_old_limit_with_a_precision_keeps_its_larger_first_round() {
     };
     let workspace = Workspace::new(&scan(r#""replicas": 20"#));
     workspace.expect(0, "scan s.json --out old");
-    rewrite_journal(&workspace, r#""stream":7"#, r#""stream":6"#);
+    rewrite_journal(&workspace, r#""stream":8"#, r#""stream":6"#);
     workspace.write("s.json", scan(r#""precision": 0.5"#));
     for (folder, units) in [("old", "20"), ("new", "12")] {
         workspace.expect(0, &format!("scan s.json --out {folder}"));

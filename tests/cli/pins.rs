@@ -129,7 +129,7 @@ pins! {
         r#"{"measure": "rate", "temperature": 2.662, "h_b": 0.62, "walls": "periodic",
             "lattice": {"width": 10, "height": 10, "depth": 10}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.4}, "replicas": 1}"#;
-    rate_by_the_count_of_up_spins: "b89628ead2267fa0",
+    rate_by_the_count_of_up_spins: "7c756f32a2aeda58",
         r#"{"measure": "rate", "method": "forward flux", "t": 0.3, "b": 2, "h_b": 0.1,
             "lattice": {"width": 4, "height": 3}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.75}, "replicas": 2}"#;
@@ -163,7 +163,7 @@ pins! {
         r#"{"measure": "rate", "method": "forward flux", "t": 0.4, "h_b": 1.3, "walls": "periodic",
             "lattice": {"width": 6, "height": 6, "depth": 6}, "equilibration_mcs": 0,
             "thresholds": {"nucleation": 0.4}, "replicas": 1}"#;
-    limit_by_rates: "9987f3e45252d836",
+    limit_by_rates: "eceea6272996d0cb",
         r#"{"measure": "limit", "t": 0.3, "b": 2, "lattice": {"width": 4, "height": 3},
             "equilibration_mcs": 0, "thresholds": {"nucleation": 0.75}, "observation_mcs": 1e6,
             "replicas": 6}"#;

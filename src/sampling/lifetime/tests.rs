@@ -48,7 +48,7 @@ fn assert_master_equation_holds(options: Options) {
     let mut first = start(0);
     finish(|| first.advance());
     let plan = first.plan().unwrap();
-    let results = map_indices(400, |index: u32| {
+    let results = map_indices(600, |index: u32| {
         let mut sampler = start(index);
         sampler.adopt(plan);
         let LifetimeResult::ForwardFlux(result) = finish(|| sampler.advance()) else {

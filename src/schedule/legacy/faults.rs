@@ -26,7 +26,7 @@ enum Handling {
     Warn(fn(&Setup) -> bool),
 }
 
-const FAULTS: [Fault; 12] = [
+const FAULTS: [Fault; 13] = [
     Fault {
         measures: &[MeasureKind::Rate, MeasureKind::Limit],
         last_version: 1,
@@ -103,6 +103,12 @@ const FAULTS: [Fault; 12] = [
         last_version: 5,
         description: "a place whose first flip is a million times rarer than those elsewhere could be missed",
         handling: Handling::Warn(|setup| setup.model.is_uneven() && setup.model.t < 0.25),
+    },
+    Fault {
+        measures: &[MeasureKind::Rate, MeasureKind::Limit],
+        last_version: 7,
+        description: "on a lattice of up to 36 free sites, a site that often flips could hide the nuclei elsewhere from most units, so that a few units gave far too long a lifetime",
+        handling: Handling::Warn(|setup| setup.model.free_sites() <= 36),
     },
 ];
 

@@ -72,7 +72,7 @@ impl Bench {
     fn backdate(&self, journal: &Journal) {
         let backdated = |line: &str| {
             let entry = str::from_utf8(journal::verified(line.as_bytes()).unwrap()).unwrap();
-            journal::line_of(entry.replace(r#""stream":7"#, r#""stream":1"#).as_bytes())
+            journal::line_of(entry.replace(r#""stream":8"#, r#""stream":1"#).as_bytes())
         };
         let text = std::fs::read_to_string(journal.path()).unwrap();
         std::fs::write(journal.path(), Vec::from_iter(text.lines().flat_map(backdated))).unwrap();

@@ -51,6 +51,22 @@ fn a_basin_whose_droplet_is_there_half_of_the_time_gives_the_lifetime_of_direct_
     assert_estimates_agree(measured(system).ln_tau, direct(system, 2000));
 }
 
+/// The site's spin crosses λ_0 of the count of up spins thousands of times for each spin on the top wall that does.
+#[test]
+#[ignore = "slow; CI runs it"]
+fn a_site_that_often_flips_does_not_hide_the_nuclei_elsewhere() {
+    let ln_tau = |b: u32| {
+        measured(&format!(
+            r#""t": 0.18, "b": {b}, "h_b": 0.11, "lattice": {{"width": 4, "height": 6}}, "equilibration_mcs": 0,
+            "walls": {{"h_w1": 0.1, "h_w2": -1.655, "h_w3": 1.9}}, "thresholds": {{"nucleation_spins": 8}}"#
+        ))
+        .ln_tau
+    };
+    let with_site = ln_tau(1);
+    assert!(with_site.standard_error().unwrap() < 0.15);
+    assert_estimates_agree(with_site, ln_tau(0));
+}
+
 #[test]
 #[ignore = "slow; CI runs it"]
 fn interval_of_the_default_units_covers_the_master_equations_lifetime() {

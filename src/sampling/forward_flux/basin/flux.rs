@@ -172,7 +172,7 @@ impl FluxStage {
 
     /// A walker that escapes before it has crossed any λ_0 counts for the first channel that is in use.
     fn add_crossing(&mut self, lambda_0: &Lambdas, walker: &Walker, generator: &mut ChaCha8Rng) {
-        let channel = walker.lambdas().reaching(lambda_0, 0).unwrap_or(lambda_0.first_in_use());
+        let channel = walker.lambdas().reaching(lambda_0, BULK).unwrap_or(lambda_0.first_in_use());
         let most = self.most_kept;
         let FirstCrossings { count, kept, .. } = &mut self.crossings[channel];
         *count += 1;

@@ -27,8 +27,11 @@ impl Lambdas {
     }
 
     /// A channel that is at its goal or beyond, with preference for the `favoured` one.
+    ///
+    /// The counts of spins come last. They rise with a cluster at any place, so in their channel the
+    /// clusters of a common place would crowd those of a rare one out of the sample.
     pub fn reaching(&self, goal: &Self, favoured: usize) -> Option<usize> {
-        let mut channels = std::iter::once(favoured).chain(0..MOST_CHANNELS);
+        let mut channels = std::iter::once(favoured).chain(BULK..MOST_CHANNELS).chain(0..BULK);
         channels.find(|&channel| self.0[channel] >= goal.0[channel])
     }
 
