@@ -3,11 +3,14 @@
 use super::chain::Chain;
 use crate::system::System;
 
-/// Each leg is solved in so many steps, with the conditions of their middles.
+/// Each leg is solved in at least so many steps, with the conditions of their middles.
 const STEPS_PER_LEG: usize = 160;
+/// The steps are halved whenever more than this share of all replicas nucleates in one, so that quantiles can be interpolated.
+const MOST_LOSS_PER_STEP: f64 = 0.05;
 /// The last values are held until no more than this is left, for at most so many steps.
 const NEGLIGIBLE_SURVIVAL: f64 = 1e-6;
 const MOST_HELD_STEPS: usize = 600;
+const HELD_STEP_MCS: f64 = 0.1;
 
 /// A linear change to these values.
 #[derive(Clone, Copy)]
@@ -34,26 +37,41 @@ impl Evolution {
         let mut from = [system.t, system.h_b];
         let mut chances = chain_at(from).all_down();
         chances.truncate(chain_at(from).below(system.nucleation));
-        let mut moments = vec![Moment { time: 0.0, survival: 1.0, conditions: from }];
-        let mut step = |chain: &Chain, conditions: [f64; 2], mcs: f64| {
-            chances = chain.evolve(&chances, mcs);
-            let (time, survival) = (moments[moments.len() - 1].time + mcs, chances.iter().sum());
-            moments.push(Moment { time, survival, conditions });
-            survival > NEGLIGIBLE_SURVIVAL
-        };
+        let mut law = Self(vec![Moment { time: 0.0, survival: 1.0, conditions: from }]);
         for &Ramp { mcs, t, h_b } in ramps {
-            for k in (0..STEPS_PER_LEG).filter(|_| mcs > 0.0) {
-                let share = (k as f64 + 0.5) / STEPS_PER_LEG as f64;
+            let (mut done, mut step) = (0.0, mcs / STEPS_PER_LEG as f64);
+            while done + step / 2.0 < mcs {
+                let share = (done + step / 2.0) / mcs;
                 let middle = [from[0] + share * (t - from[0]), from[1] + share * (h_b - from[1])];
-                if !step(&chain_at(middle), middle, mcs / STEPS_PER_LEG as f64) {
-                    return Some(Self(moments));
+                let later = chain_at(middle).evolve(&chances, step);
+                if law.last().survival - later.iter().sum::<f64>() > MOST_LOSS_PER_STEP {
+                    step /= 2.0;
+                    continue;
+                }
+                (chances, done) = (later, done + step);
+                if law.add_step(step, &chances, middle) {
+                    return Some(law);
                 }
             }
             from = [t, h_b];
         }
         let held = chain_at(from);
-        let has_ended = (0..MOST_HELD_STEPS).any(|_| !step(&held, from, 0.1));
-        has_ended.then_some(Self(moments))
+        let has_ended = (0..MOST_HELD_STEPS).any(|_| {
+            chances = held.evolve(&chances, HELD_STEP_MCS);
+            law.add_step(HELD_STEP_MCS, &chances, from)
+        });
+        has_ended.then_some(law)
+    }
+
+    fn last(&self) -> Moment {
+        self.0[self.0.len() - 1]
+    }
+
+    /// Returns whether next to nothing survives the step.
+    fn add_step(&mut self, mcs: f64, chances: &[f64], conditions: [f64; 2]) -> bool {
+        let survival = chances.iter().sum();
+        self.0.push(Moment { time: self.last().time + mcs, survival, conditions });
+        survival <= NEGLIGIBLE_SURVIVAL
     }
 
     /// The means of t and of the field at nucleation.
@@ -61,7 +79,7 @@ impl Evolution {
         let part = |pair: &[Moment], k: usize| {
             (pair[0].survival - pair[1].survival) * pair[1].conditions[k]
         };
-        let nucleated = 1.0 - self.0[self.0.len() - 1].survival;
+        let nucleated = 1.0 - self.last().survival;
         [0, 1].map(|k| self.0.windows(2).map(|pair| part(pair, k)).sum::<f64>() / nucleated)
     }
 
