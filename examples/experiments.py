@@ -25,8 +25,8 @@ def draw_predictions(of_median: Axes, of_hazard: Axes, rates: DataFrame) -> None
     integral = np.cumsum(hazard[1:] + hazard[:-1]) * (fields[1] - fields[0]) / 2
     speeds = integral / np.log(2)
     shown = speeds > 2e-7
-    of_median.plot(speeds[shown], fields[1:][shown], "k--", label="from rate")
-    of_hazard.plot(fields, hazard, "k--", label="from rate", zorder=5)
+    of_median.plot(speeds[shown], fields[1:][shown], "k--", label="predicted from constant fields")
+    of_hazard.plot(fields, hazard, "k--", label="constant field", zorder=5)
 
 
 def draw_ramps() -> None:
@@ -48,7 +48,8 @@ def draw_seeds() -> None:
     seeding.plot("committor", ax)
     same = nuclei[nuclei.h_b.isin(seeding.starts.h_b)]
     errors = [same.n_half - same.n_half_low, same.n_half_high - same.n_half]
-    ax.errorbar(same.n_half, [0.5] * len(same), xerr=errors, fmt="kx", label="from nucleus")
+    label = "clusters that form by themselves"
+    ax.errorbar(same.n_half, [0.5] * len(same), xerr=errors, fmt="kx", label=label)
     ax.legend(loc="lower right", fontsize="small")
     figure.savefig("docs/seeding.svg", metadata={"Date": None})
 
