@@ -19,6 +19,12 @@ impl Truth {
     pub fn ln(self) -> Self {
         Self { value: self.value.ln(), error: self.error / self.value }
     }
+
+    /// Rounded as results are. A truth can lie at an end of its interval, as when all replicas
+    /// nucleate at one held field, and must not miss by the rounding.
+    fn as_printed(self) -> Self {
+        Self { value: format!("{:.6e}", self.value).parse().unwrap(), ..self }
+    }
 }
 
 /// The columns `x`, `x_low` and `x_high`.
@@ -55,6 +61,7 @@ impl Answer {
 
     /// The estimate's error in standard errors: its own on the truth's side, and the truth's.
     pub fn deviation(&self, truth: Truth) -> Option<f64> {
+        let truth = truth.as_printed();
         let value = self.value.filter(|_| self.is_estimate())?;
         let end = if truth.value < value { self.low } else { self.high };
         let error = ((end.unwrap_or(value) - value) / Z_95).hypot(truth.error);
@@ -62,6 +69,7 @@ impl Answer {
     }
 
     pub fn covers(&self, truth: Truth) -> bool {
+        let truth = truth.as_printed();
         let slack = Z_95 * truth.error;
         match self.deviation(truth) {
             Some(deviation) => deviation.abs() <= Z_95,
@@ -85,4 +93,7 @@ fn an_interval_covers_only_within_its_own_ends_and_the_truths_error() {
         bound.is_bound() && bound.covers(Truth::exact(1e9)) && !bound.covers(Truth::exact(8.9))
     );
     assert!(!Answer { low: None, high: None, ..lopsided }.covers(Truth::exact(10.1)));
+
+    let rounded = Answer { value: Some(0.3), low: Some(0.2), high: Some(0.3) };
+    assert!(rounded.covers(Truth::exact(0.3 + 1e-9)) && !rounded.covers(Truth::exact(0.3 + 1e-6)));
 }

@@ -5,7 +5,8 @@ use crate::system::System;
 
 /// Each leg is solved in at least so many steps, with the conditions of their middles.
 const STEPS_PER_LEG: usize = 160;
-/// The steps are halved whenever more than this share of all replicas nucleates in one, so that quantiles can be interpolated.
+/// On a leg, the step is halved whenever more than this share of all replicas nucleates in one, so
+/// that quantiles can be interpolated. After the last leg the step is always `HELD_STEP_MCS`.
 const MOST_LOSS_PER_STEP: f64 = 0.05;
 /// The last values are held until no more than this is left, for at most so many steps.
 const NEGLIGIBLE_SURVIVAL: f64 = 1e-6;

@@ -61,9 +61,7 @@ fn tiny(draw: &mut Draw, scans: usize) -> Option<Vec<Trial>> {
     // Questions are copied freely, and a run keeps only a few hundred of these.
     let law: &Evolution = Box::leak(Box::new(Evolution::new(&system, &ramps)?));
     let [t, h_b] = law.mean_conditions();
-    // If all nucleate at one held value, that is an end of the interval, so the truth is rounded as results are.
-    let as_printed = |value: f64| format!("{value:.6e}").parse().unwrap();
-    let exact = |row, column, value| Question::new(row, column, Truth::exact(as_printed(value)));
+    let exact = |row, column, value| Question::new(row, column, Truth::exact(value));
     let mut questions = vec![exact(Row::MeanFieldOnRamp, "h_b_at_nucleation_mean", h_b)];
     // A median that is a held value, or a mean that hardly differs from one, cannot be missed.
     let [early, median, late] =
