@@ -81,6 +81,15 @@ fn basin(free_energies: &[f64], top: usize) -> Option<usize> {
     (1..top).filter(is_basin).min_by(|&a, &b| free_energies[a].total_cmp(&free_energies[b]))
 }
 
+/// Whether the barrier before `dip` is higher than the one after it, each measured from the states
+/// below it. The units choose their tops on rough curves, and can mistake two of similar height.
+fn is_past_highest_barrier(free_energies: &[f64], dip: usize, top: Top) -> bool {
+    let earlier = highest(&free_energies[..=dip], top.sought_from as usize);
+    let later = highest(free_energies, dip);
+    let share_below_earlier = 1.0 - clusters(&free_energies[earlier + 1..=top.size as usize]);
+    share_below_earlier > (free_energies[later] - free_energies[earlier]).exp()
+}
+
 /// Whether clusters at the top are rare in a volume that is a few times their own.
 fn is_barrier_per_site(free_energies: &[f64], top: usize, model: &Model) -> bool {
     let shift =
@@ -177,7 +186,8 @@ impl Curve {
     fn pool(&mut self, units: &[&ClusterCounts], usual: Top, with_trials: bool) {
         let curves = pooled(units);
         let values = &curves.whole;
-        let stable = basin(values, usual.size as usize);
+        let stable = basin(values, usual.size as usize)
+            .filter(|&dip| !is_past_highest_barrier(values, dip, usual));
         let from = stable.unwrap_or(usual.sought_from.max(1) as usize);
         let top = highest(values, from);
         // A unit's states end at its own top, so its counts may be off by the clusters between the two.

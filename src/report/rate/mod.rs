@@ -285,7 +285,7 @@ enum Caution {
     )]
     FewAncestors { number: usize, lambda: u32, channel: String, step: usize, replica: u32 },
     #[error(
-        "Every replica nucleated before it reached a steady state, so there is hardly any barrier, and the lifetime is the mean of direct runs."
+        "Every replica nucleated before a steady flux could be measured, so the lifetime is the mean of direct runs. There may be hardly any barrier."
     )]
     NoBarrier,
     #[error(

@@ -1,6 +1,7 @@
 mod blind_spots;
 mod free_energy;
 mod top;
+mod two_barriers;
 
 use super::*;
 use crate::scan::Scan;
