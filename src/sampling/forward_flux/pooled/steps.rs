@@ -302,7 +302,8 @@ impl<'a> Steps<'a> {
                 .filter_map(|(way, uses)| Some(way.route.critical_size? * uses));
             Some(sizes.sum::<f64>() / uses.iter().sum::<f64>())
         });
-        mean.explaining(Reason::OutOfRange, Reason::NoCriticalSize)
+        // Where one run carries the rate, the jackknife's interval can reach below zero.
+        mean.map(|size| size.max(0.0)).explaining(Reason::OutOfRange, Reason::NoCriticalSize)
     }
 
     /// For each run, its share of the replicas that leave a step for good.
