@@ -119,8 +119,9 @@ pub fn deviations(seed: u64, geometry: Geometry) -> Table {
     let tally = plan.run(None);
     let mut markdown = String::from("| Estimator | Errors, in standard errors |\n|---|---|\n");
     for (row, count) in tally.rows.iter().filter(|(row, _)| !row.is_one_sided()) {
-        let errors: Vec<String> =
-            count.deviations.iter().map(|(z, _)| format!("{z:+.1}")).collect();
+        let mut errors: Vec<f64> = count.deviations.iter().map(|&(z, _)| z).collect();
+        errors.sort_by(f64::total_cmp);
+        let errors: Vec<String> = errors.iter().map(|z| format!("{z:+.1}")).collect();
         writeln!(markdown, "| {} | {} |", row.label(), errors.join(", ")).unwrap();
     }
     let deviations = tally.rows.values().flat_map(|count| &count.deviations);

@@ -6,17 +6,21 @@ use crate::record::Checkpoint;
 use crate::tally::{Row, Tally};
 use crate::trials::{
     AUTOMATIC, EXPERIMENTS_EXACT, EXPERIMENTS_LONG, FAMILIES, Family, LANES, NUCLEI, PINNED,
-    Replicas, SHARES, STANDARD_EXACT, STANDARD_MIDDLING, STEPS, TRACED_STEPS, WIDE_NUCLEI,
+    Replicas, SHARES, STANDARD_EXACT, STANDARD_MIDDLING, STEPS, TRACED_STEPS, Trial, WIDE_NUCLEI,
 };
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use std::env;
-use std::time::Instant;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
 /// A row that so many systems for each answer wanted do not fill is withheld too often.
 const MOST_SYSTEMS_PER_ANSWER: usize = 6;
 /// A small sample may draw this many in any case, since a rare row is then a matter of luck.
 const SYSTEMS_ALWAYS_ALLOWED: usize = 200;
+/// The saved state can be megabytes long, and a tiny system takes milliseconds.
+const SAVE_EVERY: Duration = Duration::from_secs(10);
 
 pub struct Plan {
     pub seed: u64,
@@ -36,7 +40,21 @@ struct Progress {
     /// The place of the present family, and the systems that it has drawn.
     family: usize,
     systems: usize,
+    /// A batch can take an hour, so its systems are saved one by one.
+    counted_in_batch: Vec<usize>,
     tally: Tally,
+}
+
+impl Progress {
+    fn count(&mut self, system: usize, outcomes: Vec<(Result<Value, String>, Trial)>) {
+        for (summary, trial) in outcomes {
+            match summary {
+                Ok(summary) => self.tally.add(&trial, &summary),
+                Err(failure) => self.tally.failures.push(failure),
+            }
+        }
+        self.counted_in_batch.push(system);
+    }
 }
 
 pub fn number_from(variable: &str) -> Option<usize> {
@@ -90,21 +108,26 @@ impl Plan {
                 (program::run(&trial.scan, self.time_limit).map(|r| r.summary()), trial)
             })
         };
-        while short_row(&progress.tally).is_some()
-            && progress.systems < SYSTEMS_ALWAYS_ALLOWED.max(MOST_SYSTEMS_PER_ANSWER * wanted)
+        let most_systems = SYSTEMS_ALWAYS_ALLOWED.max(MOST_SYSTEMS_PER_ANSWER * wanted);
+        let mut saved = Instant::now();
+        while !progress.counted_in_batch.is_empty()
+            || (short_row(&progress.tally).is_some() && progress.systems < most_systems)
         {
-            let (tally, systems) = (&mut progress.tally, progress.systems);
-            let batch = (systems..systems + self.batch).into_par_iter();
-            for (summary, trial) in batch.flat_map(run_system).collect::<Vec<_>>() {
-                match summary {
-                    Ok(summary) => tally.add(&trial, &summary),
-                    Err(failure) => tally.failures.push(failure),
+            let batch: Vec<usize> = (progress.systems..progress.systems + self.batch)
+                .filter(|index| !progress.counted_in_batch.contains(index))
+                .collect();
+            let shared = Mutex::new((&mut *progress, &mut saved));
+            batch.into_par_iter().for_each(|index| {
+                let outcomes = run_system(index).collect();
+                let (progress, saved) = &mut *shared.lock().unwrap();
+                progress.count(index, outcomes);
+                if let Some(checkpoint) = checkpoint.filter(|_| saved.elapsed() > SAVE_EVERY) {
+                    checkpoint.save(*progress);
+                    **saved = Instant::now();
                 }
-            }
+            });
             progress.systems += self.batch;
-            if let Some(checkpoint) = checkpoint {
-                checkpoint.save(progress);
-            }
+            progress.counted_in_batch.clear();
         }
         let (tally, systems) = (&mut progress.tally, progress.systems);
         // Bounds stand in for estimates that are withheld, so fewer of them is no fault.
@@ -122,6 +145,10 @@ impl Plan {
                 self.fill(&mut progress, checkpoint);
             }
             (progress.family, progress.systems) = (progress.family + 1, 0);
+        }
+        // A recount may follow, and a stop during it must not repeat any of this count.
+        if let Some(checkpoint) = checkpoint {
+            checkpoint.save(&progress);
         }
         let tally = progress.tally;
         if env::var_os("CALIBRATION_MISSES").is_some() {
