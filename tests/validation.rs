@@ -166,7 +166,7 @@ fn half_nucleate_at_a_row_of_the_published_table_ii() {
 
 /// The master equation gives an exponential lifetime of 1,550,647.7 MCS at H_b = 0.1.
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "takes most of a core-hour"]
 fn interval_of_the_limit_covers_the_master_equations_field() {
     const SEEDS: usize = 600;
     let covers = |seed: &usize| {
